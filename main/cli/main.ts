@@ -1,0 +1,28 @@
+#!/usr/bin/env node
+import { CommanderError } from 'commander';
+import { messageOf } from '../../app/errors';
+import { version } from '../../package.json';
+import { openWindow } from './open-window';
+import { splitArguments, windowCommand } from './window-arguments';
+
+const UNUSABLE_INPUT = 1;
+const WRONG_USAGE = 2;
+
+const argv = process.argv.slice(2);
+const command = windowCommand(async () => {
+  process.exitCode = await openWindow(argv);
+})
+  .version(version)
+  .enablePositionalOptions();
+
+const isSubcommand = command.commands.some((subcommand) => subcommand.name() === argv[0]);
+command
+  .parseAsync(isSubcommand ? argv : splitArguments(argv).own, { from: 'user' })
+  .catch((error: unknown) => {
+    if (error instanceof CommanderError) {
+      process.exitCode = error.exitCode === 0 ? 0 : WRONG_USAGE;
+    } else {
+      console.error(`faultline: ${messageOf(error)}`);
+      process.exitCode = UNUSABLE_INPUT;
+    }
+  });

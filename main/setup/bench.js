@@ -1,0 +1,4 @@
+import { prepareTestBed, runInWindow } from './test-bed.js';
+
+prepareTestBed();
+runInWindow('bench');
