@@ -1,0 +1,97 @@
+export interface CommandInfo {
+  title: string;
+  /** In Electron's accelerator syntax. */
+  key?: string;
+  /** A codicon's name. */
+  icon?: string;
+}
+
+const commands = {
+  openProgram: { title: 'Open Program…', key: 'Ctrl+O', icon: 'folder-opened' },
+  attach: { title: 'Attach to Process…', icon: 'plug' },
+  connect: { title: 'Connect to Server…', icon: 'remote' },
+  openDemo: { title: 'Open the Demo', icon: 'beaker' },
+  quickOpen: { title: 'Go to Source File…', key: 'Ctrl+P', icon: 'go-to-file' },
+  launchSettings: { title: 'Launch Settings…', key: 'Ctrl+,', icon: 'settings-gear' },
+  pathMappings: { title: 'Source Path Mappings…' },
+  closeSession: { title: 'Close Session' },
+  quit: { title: 'Quit', key: 'Ctrl+Q' },
+
+  resume: { title: 'Run or Continue', key: 'F5', icon: 'debug-continue' },
+  resumeAll: { title: 'Continue All Threads' },
+  startAtMain: { title: 'Run to main' },
+  pause: { title: 'Pause', key: 'F6', icon: 'debug-pause' },
+  stepOver: { title: 'Step Over', key: 'F10', icon: 'debug-step-over' },
+  stepInto: { title: 'Step Into', key: 'F11', icon: 'debug-step-into' },
+  stepOut: { title: 'Step Out', key: 'Shift+F11', icon: 'debug-step-out' },
+  stepInstruction: { title: 'Step Into by Instruction', key: 'Alt+F11' },
+  stepOverInstruction: { title: 'Step Over by Instruction', key: 'Alt+F10' },
+  runToCursor: { title: 'Run to Cursor', key: 'Ctrl+F10' },
+  jumpToCursor: { title: 'Jump to Cursor', key: 'Ctrl+Shift+F10' },
+  returnNow: { title: 'Return Now…' },
+  restart: { title: 'Restart', key: 'Ctrl+Shift+F5', icon: 'debug-restart' },
+  stop: { title: 'Stop', key: 'Shift+F5', icon: 'debug-stop' },
+  detach: { title: 'Detach', icon: 'debug-disconnect' },
+  kill: { title: 'Kill' },
+  lockNoThreads: { title: 'Scheduler Locking: Off' },
+  lockWhileStepping: { title: 'Scheduler Locking: While Stepping' },
+  lockAlways: { title: 'Scheduler Locking: On' },
+
+  toggleBreakpoint: { title: 'Toggle Breakpoint', key: 'F9' },
+  addBreakpoint: { title: 'Add Breakpoint…', key: 'Ctrl+Shift+B', icon: 'add' },
+  addWatchpoint: { title: 'Add Watchpoint…', icon: 'eye' },
+  addCatchpoint: { title: 'Add Catchpoint…', icon: 'symbol-event' },
+  enableAllBreakpoints: { title: 'Enable All Breakpoints' },
+  disableAllBreakpoints: { title: 'Disable All Breakpoints' },
+  importBreakpoints: { title: 'Import Breakpoints…' },
+  exportBreakpoints: { title: 'Export Breakpoints…' },
+
+  palette: { title: 'Command Palette…', key: 'Ctrl+Shift+P', icon: 'search' },
+  showSource: { title: 'Show Source', key: 'Ctrl+1' },
+  showStack: { title: 'Show Call Stack', key: 'Ctrl+2' },
+  showVariables: { title: 'Show Variables', key: 'Ctrl+3' },
+  showWatches: { title: 'Show Watches', key: 'Ctrl+4' },
+  showConsole: { title: 'Show gdb Console', key: 'Ctrl+5' },
+  showTerminal: { title: 'Show Program Terminal', key: 'Ctrl+6' },
+  showBreakpoints: { title: 'Show Breakpoints', key: 'Ctrl+7' },
+  showSignals: { title: 'Show Signals' },
+  resetLayout: { title: 'Reset Layout' },
+  lightTheme: { title: 'Theme: Light' },
+  darkTheme: { title: 'Theme: Dark' },
+  systemTheme: { title: 'Theme: Follow the System' },
+} satisfies Record<string, CommandInfo>;
+
+export type CommandId = keyof typeof commands;
+
+/** The one list behind the menus, the toolbar, the palette and the keys. */
+export const COMMANDS: Record<CommandId, CommandInfo> = commands;
+export const COMMAND_IDS = Object.keys(commands) as CommandId[];
+
+/** Each menu is groups of commands, with a rule between the groups. */
+export const MENUS: Record<'File' | 'Run' | 'Breakpoints' | 'View', CommandId[][]> = {
+  File: [
+    ['openProgram', 'attach', 'connect', 'openDemo'],
+    ['quickOpen'],
+    ['launchSettings', 'pathMappings'],
+    ['closeSession', 'quit'],
+  ],
+  Run: [
+    ['resume', 'resumeAll', 'startAtMain', 'pause'],
+    ['stepOver', 'stepInto', 'stepOut', 'stepOverInstruction', 'stepInstruction'],
+    ['runToCursor', 'jumpToCursor', 'returnNow'],
+    ['lockNoThreads', 'lockWhileStepping', 'lockAlways'],
+    ['restart', 'stop', 'detach', 'kill'],
+  ],
+  Breakpoints: [
+    ['toggleBreakpoint', 'addBreakpoint', 'addWatchpoint', 'addCatchpoint'],
+    ['enableAllBreakpoints', 'disableAllBreakpoints'],
+    ['importBreakpoints', 'exportBreakpoints'],
+  ],
+  View: [
+    ['palette'],
+    ['showSource', 'showStack', 'showVariables', 'showWatches'],
+    ['showConsole', 'showTerminal', 'showBreakpoints', 'showSignals'],
+    ['resetLayout'],
+    ['lightTheme', 'darkTheme', 'systemTheme'],
+  ],
+};

@@ -1,0 +1,54 @@
+import type { Frame, Stop, StopReason } from './model/execution';
+import { baseName } from './paths';
+
+export function describeReason(reason: StopReason): string {
+  switch (reason.kind) {
+    case 'step':
+      return 'Stopped after a step';
+    case 'pause':
+      return 'Paused';
+    case 'attach':
+      return 'Attached and paused';
+    case 'entry':
+      return 'Stopped at the start';
+    case 'cursor':
+      return 'Stopped at the cursor';
+    case 'other':
+      return 'Stopped';
+    case 'breakpoint':
+      return `Stopped at breakpoint ${reason.breakpointId}`;
+    case 'watchpoint':
+      return reason.old === undefined
+        ? `Watchpoint ${reason.breakpointId}: ${reason.expression} was accessed, and is ${reason.value}`
+        : `Watchpoint ${reason.breakpointId}: ${reason.expression} changed from ${reason.old} to ${reason.value}`;
+    case 'watchpoint-scope':
+      return `Watchpoint ${reason.breakpointId} went out of scope and was deleted`;
+    case 'catch':
+      return `Caught ${reason.event}`;
+    case 'returned':
+      return reason.value === undefined ? 'Returned' : `Returned ${reason.value}`;
+    case 'signal':
+      return `Stopped by ${reason.name} (${reason.meaning})`;
+    case 'exit':
+      return reason.signal ? `Ended by ${reason.signal}` : `Exited with code ${reason.code ?? 0}`;
+    case 'killed':
+      return 'The program was killed';
+    case 'detached':
+      return 'Detached; the program runs on';
+    case 'disconnected':
+      return 'The connection to the server closed';
+  }
+}
+
+export function describeFrame(frame: Frame): string {
+  const where = frame.file ? `${baseName(frame.file)}:${frame.line}` : shortAddress(frame.pc);
+  return frame.function ? `${frame.function}, ${where}` : where;
+}
+
+export function describeStop({ reason, frame }: Stop): string {
+  return describeReason(reason) + (frame ? ` · ${describeFrame(frame)}` : '');
+}
+
+export function shortAddress(address: string): string {
+  return address.replace(/^0x0+(?=.)/, '0x');
+}

@@ -1,0 +1,124 @@
+import type { Breakpoint, CodeLocation, Definition, Place } from './model/breakpoints';
+import type {
+  Frame,
+  FramePage,
+  FrameRef,
+  Inferior,
+  Selection,
+  SignalRule,
+  SourceLine,
+  StepKind,
+  Stop,
+  Thread,
+  ThreadDetails,
+} from './model/execution';
+import type { Notice } from './model/session-state';
+import type { LaunchSettings } from './model/target';
+import type { ValueFormat, Variable, VariablePage } from './model/variables';
+import type { PathMapping } from './model/workspace';
+
+/** A change that the user made at the console, and that the workspace keeps. */
+export interface ConsoleChanges {
+  settings: Partial<LaunchSettings>;
+  signals: SignalRule[];
+  /** Set when another program was loaded. */
+  program?: string;
+}
+
+/** Facts, sent whether a request or a console command caused them. */
+export type EngineEvent =
+  | { type: 'threads'; inferiors: Inferior[]; threads: Thread[] }
+  | { type: 'stopped'; stop: Stop }
+  | { type: 'selected'; selection: Selection }
+  | { type: 'breakpoint'; breakpoint: Breakpoint }
+  | { type: 'breakpoint-deleted'; id: number }
+  | { type: 'console-command'; changes: ConsoleChanges }
+  | { type: 'notice'; severity: Notice['severity']; message: string }
+  | { type: 'busy'; activity: string | null }
+  | { type: 'lost'; reason: string };
+
+export interface StackReader {
+  threadDetails(threadIds: number[]): Promise<ThreadDetails[]>;
+  frames(threadId: number, from: number, count: number): Promise<FramePage>;
+  /** Returns no frame for a thread that is running. */
+  select(frame: FrameRef): Promise<Frame | undefined>;
+}
+
+export interface ValueReader {
+  locals(frame: FrameRef): Promise<Variable[]>;
+  /** With no frame, only globals are in scope. A failure is the variable's `problem`. */
+  evaluate(frame: FrameRef | null, expression: string, allowCalls: boolean): Promise<Variable>;
+  children(ref: number, from: number, count: number): Promise<VariablePage>;
+  format(refs: number[], format: ValueFormat): Promise<string[]>;
+  /** The value at greater length, for copying. */
+  fullText(ref: number, format: ValueFormat): Promise<string>;
+  expressionOf(ref: number): Promise<string>;
+  /** Ends the life of every ref. */
+  forget(): void;
+}
+
+export interface SourceIndex {
+  files(): Promise<string[]>;
+  entry(): Promise<SourceLine | undefined>;
+  /** Whether the program itself, rather than a library that is not loaded, has the file. */
+  has(file: string): Promise<boolean>;
+  setMappings(mappings: PathMapping[]): Promise<void>;
+}
+
+export interface Execution {
+  /** Reads the program's file again, which is needed after a rebuild. */
+  load(program: string): Promise<void>;
+  configure(settings: LaunchSettings): Promise<void>;
+  start(stopAtMain: boolean): Promise<void>;
+  attach(pid: number): Promise<void>;
+  connect(address: string): Promise<void>;
+  /** Runs a task once the next process has reached `main`, and holds the process meanwhile. */
+  atNextMain(task: () => Promise<void>): Promise<void>;
+  /** Without a thread, resumes them all. */
+  resume(threadId?: number): Promise<void>;
+  pause(): Promise<void>;
+  step(kind: StepKind, frame: FrameRef): Promise<void>;
+  runTo(line: SourceLine, threadId: number): Promise<void>;
+  jumpTo(line: SourceLine, threadId: number): Promise<void>;
+  returnNow(frame: FrameRef, value: string): Promise<void>;
+  end(how: 'kill' | 'detach'): Promise<void>;
+  signals(): Promise<(SignalRule & { description: string })[]>;
+  setSignal(rule: SignalRule): Promise<void>;
+}
+
+export interface BreakpointControl {
+  /** Creates all of the definition or nothing, and returns the new id. */
+  add(definition: Definition, options?: { restoring: boolean }): Promise<number>;
+  /** Leaves the breakpoint as it was on failure. Some changes give it a new id. */
+  change(id: number, changes: Partial<Definition>): Promise<number>;
+  remove(ids: number[]): Promise<void>;
+  enable(ids: number[], enabled: boolean): Promise<void>;
+  enableLocation(id: number, index: number, enabled: boolean): Promise<void>;
+  /** Where a place is in the code, with no breakpoint made. */
+  locate(place: Place): Promise<CodeLocation[]>;
+  complete(spec: string): Promise<string[]>;
+  /** One place for each function whose name matches. */
+  matchFunctions(pattern: string): Promise<Place[]>;
+}
+
+/** The far end of a terminal that the window shows. */
+export interface TerminalDevice {
+  onData(listener: (data: Uint8Array) => void): void;
+  write(data: string): void;
+  resize(columns: number, rows: number): void;
+  setPaused(paused: boolean): void;
+}
+
+export interface Engine {
+  readonly name: string;
+  readonly stack: StackReader;
+  readonly values: ValueReader;
+  readonly sources: SourceIndex;
+  readonly execution?: Execution;
+  readonly breakpoints?: BreakpointControl;
+  readonly writing?: { assign(ref: number, value: string): Promise<void> };
+  /** Abandons the request that is being served. */
+  cancel(): void;
+  /** Always finishes, however stuck the engine is. */
+  dispose(): Promise<void>;
+}

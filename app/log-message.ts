@@ -1,0 +1,37 @@
+import { UserError } from './errors';
+
+const VALUE = /\{\{|\}\}|\{([^{}]+)\}/g;
+
+/** Turns `n is {n}` into dprintf's format and arguments. Text in that form already is kept. */
+export function toDprintfFormat(message: string): string {
+  if (message.trimStart().startsWith('"')) return message.trim();
+  if (/[{}]/.test(message.replace(VALUE, ''))) {
+    throw new UserError('A brace in the message has no partner. Write {{ or }} for a plain brace.');
+  }
+  const values: string[] = [];
+  const pieces = message.split(/(\{\{|\}\}|\{[^{}]+\})/).map((piece) => {
+    if (piece === '{{' || piece === '}}') return piece[0];
+    if (!piece.startsWith('{')) return piece.replace(/["\\]/g, '\\$&').replaceAll('%', '%%');
+    values.push(`, $_as_string(${piece.slice(1, -1)})`);
+    return '%s';
+  });
+  return `"${pieces.join('')}\\n"${values.join('')}`;
+}
+
+/** The inverse, for a format that `toDprintfFormat` could have made. */
+export function toLogMessage(format: string): string {
+  const match = /^"((?:[^"\\]|\\["\\])*)\\n"((?:, ?\$_as_string\(.*\))?)$/.exec(format);
+  if (!match) return format;
+  const values = match[2]!.split(/, ?\$_as_string\(/).map((value) => value.slice(0, -1));
+  let next = 1;
+  const message = match[1]!.replace(/%[%s]|\\.|[{}]/g, (piece) => {
+    if (piece === '%s') return `{${values[next++]}}`;
+    return piece[1] ?? piece + piece;
+  });
+  const spaced = format.replace(/,(?=\$_as_string)/g, ', ');
+  try {
+    return toDprintfFormat(message) === spaced ? message : format;
+  } catch {
+    return format;
+  }
+}

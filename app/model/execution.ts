@@ -1,0 +1,79 @@
+export interface SourceLine {
+  file: string;
+  line: number;
+}
+
+export interface Frame {
+  level: number;
+  pc: string;
+  function?: string;
+  file?: string;
+  line?: number;
+  library?: string;
+  inlined?: boolean;
+  /** Marks a boundary, which is not a call. */
+  kind?: 'signal' | 'debugger-call';
+}
+
+export interface FrameRef {
+  threadId: number;
+  level: number;
+}
+
+export interface FramePage {
+  frames: Frame[];
+  more: boolean;
+}
+
+export interface Inferior {
+  id: number;
+  pid?: number;
+  program?: string;
+}
+
+export interface Thread {
+  id: number;
+  inferiorId: number;
+  running: boolean;
+}
+
+export interface ThreadDetails {
+  id: number;
+  name?: string;
+  /** The system's name for it, such as "LWP 4242". */
+  systemId: string;
+  frame?: Frame;
+}
+
+export type StopReason =
+  | { kind: 'step' | 'pause' | 'attach' | 'entry' | 'cursor' | 'other' }
+  | { kind: 'breakpoint'; breakpointId: number }
+  | { kind: 'watchpoint'; breakpointId: number; expression: string; old?: string; value: string }
+  | { kind: 'watchpoint-scope'; breakpointId: number }
+  | { kind: 'catch'; breakpointId?: number; event: string }
+  | { kind: 'returned'; value?: string; expression?: string }
+  | { kind: 'signal'; name: string; meaning: string }
+  | { kind: 'exit'; code?: number; signal?: string }
+  | { kind: 'killed' | 'detached' | 'disconnected' };
+
+export interface Stop {
+  reason: StopReason;
+  threadId?: number;
+  frame?: Frame;
+}
+
+export interface Selection {
+  threadId: number;
+  /** Absent while the thread runs. */
+  frame?: Frame;
+}
+
+export const STEP_KINDS = ['over', 'into', 'out', 'instruction', 'over-instruction'] as const;
+export type StepKind = (typeof STEP_KINDS)[number];
+
+export interface SignalRule {
+  name: string;
+  stop: boolean;
+  print: boolean;
+  pass: boolean;
+}

@@ -1,0 +1,113 @@
+import type { Breakpoint } from './breakpoints';
+import type { Inferior, Selection, SourceLine, Stop, Thread } from './execution';
+import type { LaunchSettings, Target } from './target';
+import type { PathMapping, Theme, View } from './workspace';
+
+/** In non-stop mode, `running` and `stopped` speak of the selected thread. */
+export type Phase = 'idle' | 'loading' | 'ready' | 'running' | 'stopped' | 'exited' | 'lost';
+
+export type Capability = 'execution' | 'breakpoints' | 'writing' | 'console';
+
+export interface Notice {
+  id: number;
+  severity: 'info' | 'warning' | 'error';
+  message: string;
+}
+
+export interface RecentSession {
+  target: Target;
+  openedAt: number;
+}
+
+export type SourceFile =
+  | { path: string; text: string; encoding: string; newerThanProgram: boolean }
+  | { path: string; problem: string };
+
+/** Absent values are null, so that a patch can tell "now absent" from "unchanged". */
+export interface SessionState {
+  phase: Phase;
+  /** Changes whenever another target is opened. */
+  targetSerial: number;
+  target: Target | null;
+  program: string | null;
+  /** The engine's name and version. */
+  engine: string | null;
+  capabilities: Capability[];
+  settings: LaunchSettings | null;
+  /** Changes whenever frames or values may have. Requests about them name it. */
+  generation: number;
+  /** Counts stops alone, which is what "changed since" is measured from. */
+  stopCount: number;
+  inferiors: Inferior[];
+  threads: Thread[];
+  selection: Selection | null;
+  stop: Stop | null;
+  /** Where `main` is, to show before the program runs. */
+  entry: SourceLine | null;
+  /** Changes whenever source files should be read again. */
+  sourceRevision: number;
+  pathMappings: PathMapping[];
+  watches: string[];
+  view: View;
+  /** Work that is taking long enough to show. */
+  busy: string | null;
+  /** Why the engine is gone, in the phase `lost`. */
+  lostReason: string | null;
+  notices: Notice[];
+  recent: RecentSession[];
+  theme: Theme;
+}
+
+export interface Snapshot {
+  state: SessionState;
+  breakpoints: Breakpoint[];
+}
+
+export interface Patch {
+  state: Partial<SessionState>;
+  /** Left out are the locations of a breakpoint whose locations did not change. */
+  changedBreakpoints: (Omit<Breakpoint, 'locations'> & Partial<Breakpoint>)[];
+  deletedBreakpoints: number[];
+}
+
+export const NO_TARGET = {
+  phase: 'idle',
+  target: null,
+  program: null,
+  engine: null,
+  capabilities: [],
+  settings: null,
+  inferiors: [],
+  threads: [],
+  selection: null,
+  stop: null,
+  entry: null,
+  pathMappings: [],
+  watches: [],
+  view: { openFiles: [] },
+  busy: null,
+  lostReason: null,
+} satisfies Partial<SessionState>;
+
+export const INITIAL_STATE: SessionState = {
+  ...NO_TARGET,
+  targetSerial: 0,
+  generation: 0,
+  stopCount: 0,
+  sourceRevision: 0,
+  notices: [],
+  recent: [],
+  theme: 'system',
+};
+
+export function patchBreakpoints(breakpoints: Breakpoint[], patch: Patch): Breakpoint[] {
+  if (patch.changedBreakpoints.length + patch.deletedBreakpoints.length === 0) return breakpoints;
+  const byId = new Map(breakpoints.map((breakpoint) => [breakpoint.id, breakpoint]));
+  for (const id of patch.deletedBreakpoints) byId.delete(id);
+  for (const changed of patch.changedBreakpoints) {
+    const locations = changed.locations ?? byId.get(changed.id)?.locations ?? [];
+    byId.set(changed.id, { ...changed, locations });
+  }
+  const rank = ({ id }: Breakpoint) => (id > 0 ? id : 2 ** 32 - id);
+  return [...byId.values()].sort((a, b) => rank(a) - rank(b));
+}

@@ -1,0 +1,61 @@
+import { z } from 'zod';
+
+export const text = z
+  .string()
+  .max(1 << 17, 'This text is too long; the limit is 131,072 characters.')
+  .refine((value) => !value.includes('\0'), 'Text cannot hold a NUL character; remove it.');
+
+const gdbPath = text.optional();
+
+/** What a session debugs. `gdb` names a gdb to use in place of the one that would be found. */
+export const targetSchema = z.discriminatedUnion('kind', [
+  z.object({
+    kind: z.literal('launch'),
+    program: text,
+    args: z.array(text).optional(),
+    gdb: gdbPath,
+  }),
+  z.object({
+    kind: z.literal('attach'),
+    pid: z.int().positive(),
+    program: text.optional(),
+    gdb: gdbPath,
+  }),
+  z.object({ kind: z.literal('wait'), name: text.min(1), gdb: gdbPath }),
+  z.object({ kind: z.literal('remote'), address: text, program: text.optional(), gdb: gdbPath }),
+]);
+export type Target = z.infer<typeof targetSchema>;
+
+export const launchSettingsSchema = z.object({
+  args: z.array(text),
+  /** Empty for the folder that Faultline was started in. */
+  cwd: text,
+  /** Added to Faultline's own environment. */
+  env: z.array(z.object({ name: text, value: text })),
+  /** Empty to find one by the program's architecture. */
+  gdb: text,
+  stopAtMain: z.boolean(),
+  followFork: z.enum(['parent', 'child', 'both']),
+  schedulerLocking: z.enum(['off', 'step', 'on']),
+  nonStop: z.boolean(),
+});
+export type LaunchSettings = z.infer<typeof launchSettingsSchema>;
+
+export const DEFAULT_LAUNCH_SETTINGS: LaunchSettings = {
+  args: [],
+  cwd: '',
+  env: [],
+  gdb: '',
+  stopAtMain: false,
+  followFork: 'parent',
+  schedulerLocking: 'off',
+  nonStop: false,
+};
+
+export interface ProcessEntry {
+  pid: number;
+  name: string;
+  commandLine: string;
+  user: string;
+  own: boolean;
+}

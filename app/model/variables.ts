@@ -1,0 +1,24 @@
+export const VALUE_FORMATS = ['natural', 'hex', 'decimal', 'binary'] as const;
+export type ValueFormat = (typeof VALUE_FORMATS)[number];
+
+export interface Variable {
+  /** Names the value in later requests, until the generation changes. */
+  ref: number;
+  name: string;
+  type: string;
+  /** One bounded line; where there is a `problem`, the reason. */
+  value: string;
+  expandable: boolean;
+  /** Known for arrays, whose elements can be asked for in any order. */
+  length?: number;
+  editable: boolean;
+  problem?: 'optimized-out' | 'unreadable';
+  argument?: boolean;
+  /** Hidden by a variable of the same name in an inner scope. */
+  shadowed?: boolean;
+}
+
+export interface VariablePage {
+  variables: Variable[];
+  more: boolean;
+}

@@ -1,0 +1,96 @@
+import { execFile } from 'node:child_process';
+import { readFile } from 'node:fs/promises';
+import { UserError } from '../../../app/errors';
+import type { Trigger } from '../../../app/model/breakpoints';
+import type { MiConnection } from '../mi/connection';
+import { textOf, tupleOf } from '../mi/fields';
+import { mi } from '../mi/quoting';
+import type { StopMonitor } from '../stop-monitor';
+import type { Emit, ThreadTable } from '../thread-table';
+
+const DEAD = 'This machine accepts hardware watchpoints and breakpoints but never fires them, as some virtual machines do.';
+const USES_SOFTWARE = `${DEAD} Faultline uses software watchpoints instead, which are much slower and see only the current thread.`;
+
+const probes = new Map<string, Promise<boolean>>();
+
+/** Watches the argument count of a program that does nothing, which its start-up code must read. */
+function debugRegistersAreDead(gdbPath: string): Promise<boolean> {
+  const commands = ['set startup-with-shell off', 'starti', 'set language c', 'awatch *(int *) $sp', 'continue'];
+  const args = ['-nx', '-batch', '-readnever', ...commands.flatMap((line) => ['-ex', line]), '/bin/true'];
+  const probe = probes.get(gdbPath) ?? new Promise<boolean>((resolve) => {
+    execFile(gdbPath, args, { timeout: 20_000, env: { ...process.env, LC_ALL: 'C' } }, (_, output) =>
+      resolve(/Hardware access/.test(output) && /exited normally/.test(output)),
+    );
+  });
+  probes.set(gdbPath, probe);
+  return probe;
+}
+
+/** Finds out whether the processor's debug registers work, and does without them if not. */
+export class HardwareSupport {
+  private dead = false;
+  private told = false;
+
+  constructor(
+    private readonly gdb: MiConnection,
+    private readonly gdbPath: string,
+    private readonly threads: ThreadTable,
+    private readonly monitor: StopMonitor,
+    private readonly emit: Emit,
+  ) {
+    // Ahead of need, since a `watch` typed at the console gives no warning.
+    gdb.on('async', (name, data) => {
+      if (name === 'thread-group-started') monitor.inBackground(this.check());
+      if (name !== 'breakpoint-created') return;
+      const type = textOf(tupleOf(data, 'bkpt') ?? {}, 'type') ?? '';
+      if (/watchpoint|^hw /.test(type)) monitor.inBackground(this.explainCreated(type));
+    });
+  }
+
+  /** Returns the nearest trigger that will really fire. */
+  async adapt(trigger: Trigger): Promise<Trigger> {
+    const usesHardware = trigger.kind === 'watch' || (trigger.kind === 'code' && trigger.hardware);
+    if (!usesHardware || !(await this.check())) return trigger;
+    if (trigger.kind === 'code') {
+      this.warn(`${DEAD} An ordinary breakpoint was set instead.`);
+      return { ...trigger, hardware: false };
+    }
+    if (trigger.access === 'read') {
+      throw new UserError(`${DEAD} Only hardware can see a read. Watch for writes, or run the program on real hardware.`);
+    }
+    if (trigger.access === 'access') {
+      this.warn(`${DEAD} Only hardware can see a read, so this watchpoint stops on writes alone.`);
+    }
+    return { ...trigger, access: 'write' };
+  }
+
+  /** Returns whether the debug registers are dead. */
+  async check(): Promise<boolean> {
+    const dead = (await this.runsOnThisMachine()) && (await debugRegistersAreDead(this.gdbPath));
+    // This also turns the hardware watchpoints that exist into software ones, at the next run.
+    if (dead !== this.dead) await this.gdb.send(mi`-gdb-set can-use-hw-watchpoints ${dead ? 0 : 1}`);
+    return (this.dead = dead);
+  }
+
+  private async runsOnThisMachine(): Promise<boolean> {
+    if (this.monitor.isLocal) return true;
+    const pid = this.threads.inferiors.find((inferior) => inferior.pid)?.pid;
+    const status = await readFile(`/proc/${pid}/status`, 'utf8').catch(() => '');
+    const tracer = /^TracerPid:\s*([1-9]\d*)/m.exec(status)?.[1];
+    return (await readFile(`/proc/${tracer}/comm`, 'utf8').catch(() => '')).startsWith('gdbserver');
+  }
+
+  private async explainCreated(type: string): Promise<void> {
+    if (!(await this.check())) return;
+    if (type !== 'watchpoint' && (this.threads.isLive || type !== 'hw watchpoint')) {
+      this.warn(`${DEAD} Delete this one, and set an ordinary breakpoint or a write watchpoint.`);
+    } else if (!this.told) {
+      this.told = true;
+      this.warn(USES_SOFTWARE);
+    }
+  }
+
+  private warn(message: string): void {
+    this.emit({ type: 'notice', severity: 'warning', message });
+  }
+}

@@ -1,0 +1,108 @@
+import { z } from 'zod';
+import { UserError } from '../../../app/errors';
+import type { CodeLocation, Place } from '../../../app/model/breakpoints';
+import { GdbError, type MiConnection } from '../mi/connection';
+import { numberOf, textOf, textsOf, tupleOf, tuplesOf } from '../mi/fields';
+import { cli, mi, oneLine, python } from '../mi/quoting';
+import { mayHaveEffects } from '../values/value-text';
+import { createBreakpoint } from './create';
+import type { HiddenBreakpoints } from './hidden';
+import { parseLocations } from './records';
+import type { BreakpointTable } from './table';
+
+/** An internal breakpoint uses up none of the user's numbers. */
+const LOCATE = `
+import json
+place = json.loads(text)
+probe = gdb.Breakpoint(internal=True, **place)
+try:
+    found = []
+    for at in probe.locations:
+        name = at.function
+        try:
+            block = gdb.block_for_pc(at.address)
+            while block and not block.function:
+                block = block.superblock
+            name = block.function.print_name if block else name
+        except RuntimeError:
+            pass
+        found.append(['0x%016x' % at.address, name, at.fullname, at.source and at.source[1]])
+    print('\\n' + json.dumps(found))
+finally:
+    probe.delete()
+`;
+const foundSchema = z.array(z.tuple([z.string(), z.string().nullable(), z.string().nullable(), z.number().nullable()]));
+
+export const MAX_GROUP = 500;
+
+/** Answers what a location spec means, and changes nothing. */
+export class Locator {
+  hasPython = false;
+  private listsLocations?: boolean;
+
+  constructor(
+    private readonly gdb: MiConnection,
+    private readonly table: BreakpointTable,
+    private readonly hidden: HiddenBreakpoints,
+  ) {}
+
+  async locate(place: Place): Promise<CodeLocation[]> {
+    if ('spec' in place && /^\s*\*/.test(oneLine(place.spec)) && mayHaveEffects(place.spec)) {
+      throw new UserError('Working out this address could change the program, so it is not previewed.');
+    }
+    this.listsLocations ??= this.hasPython && !!(await this.gdb.attempt(cli('python gdb.BreakpointLocation')));
+    return this.listsLocations ? this.locateInPython(place) : this.locateByTrial(place);
+  }
+
+  async complete(spec: string): Promise<string[]> {
+    const data = await this.gdb.send(mi`-complete ${`break ${oneLine(spec)}`}`);
+    const word = (/[\w:~]*$/.exec(spec)?.[0] ?? '').toLowerCase();
+    // A name is also matched at any of its scopes, which buries the plain matches in library code.
+    const rank = (match: string) => (match.toLowerCase().startsWith(spec.toLowerCase()) ? 0 : /^(std|__)/.test(match) ? 2 : 1);
+    return textsOf(data, 'matches')
+      .map((match) => match.replace(/^break /, ''))
+      .filter((match) => match.toLowerCase().includes(word) && !match.endsWith('@plt'))
+      .sort((a, b) => rank(a) - rank(b) || a.length - b.length);
+  }
+
+  async matchFunctions(pattern: string): Promise<Place[]> {
+    const command = mi`-symbol-info-functions --name ${pattern} --max-results ${MAX_GROUP + 1}`;
+    const symbols = tupleOf(await this.gdb.send(command, 'Searching for functions'), 'symbols') ?? {};
+    const names = tuplesOf(symbols, 'debug').flatMap((file) =>
+      tuplesOf(file, 'symbols').flatMap((symbol) => textOf(symbol, 'name') ?? []),
+    );
+    if (names.length > MAX_GROUP) {
+      throw new UserError(`More than ${MAX_GROUP} functions match. Narrow the pattern, as with ^prefix.`);
+    }
+    return [...new Set(names)].sort().map((name) => ({ spec: `-qualified ${name}` }));
+  }
+
+  private async locateInPython(place: Place): Promise<CodeLocation[]> {
+    const keywords = 'spec' in place ? place : { source: place.file, line: place.line };
+    const command = python(LOCATE, JSON.stringify(keywords), ['python print-stack message']);
+    try {
+      const { output } = await this.gdb.request(command);
+      return foundSchema.parse(JSON.parse(output.trim().split('\n').pop()!)).map(([address, name, file, line]) => ({
+        address,
+        function: name ?? undefined,
+        file: file ?? undefined,
+        line: line ?? undefined,
+      }));
+    } catch (error) {
+      if (!(error instanceof GdbError)) throw error;
+      // Python hides gdb's reason for refusing a spec.
+      return this.locateByTrial(place);
+    }
+  }
+
+  private locateByTrial(place: Place): Promise<CodeLocation[]> {
+    return this.table.edit(async () => {
+      const record = await createBreakpoint(this.gdb, { kind: 'code', place, hardware: false }, false, true);
+      const id = numberOf(record, 'number') ?? 0;
+      this.hidden.hide(id);
+      this.table.drop(id);
+      await this.hidden.remove(id);
+      return parseLocations(record);
+    });
+  }
+}

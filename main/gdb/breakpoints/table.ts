@@ -1,0 +1,166 @@
+import { isDeepStrictEqual } from 'node:util';
+import { CATCH_LABELS } from '../../../app/breakpoint-rules';
+import type { Breakpoint, Definition } from '../../../app/model/breakpoints';
+import type { Stop } from '../../../app/model/execution';
+import type { MiConnection } from '../mi/connection';
+import { numberOf, tupleOf, tuplesOf } from '../mi/fields';
+import type { MiTuple } from '../mi/parser';
+import { mi } from '../mi/quoting';
+import type { StopMonitor } from '../stop-monitor';
+import type { Emit } from '../thread-table';
+import type { HiddenBreakpoints } from './hidden';
+import { parseBreakpoint } from './records';
+
+/** The engine's copy of gdb's breakpoints, with the little that gdb does not keep. */
+export class BreakpointTable {
+  /** Switched off in gdb for the moment, though not by the user. */
+  readonly held = new Set<number>();
+  /** Those with a thread of gdb's own, which only a new breakpoint can change. */
+  readonly boundToThread = new Set<number>();
+  private readonly byId = new Map<number, Breakpoint>();
+  /** Addresses that may be hit before the request to disable them takes effect. */
+  private readonly beingDisabled = new Set<string>();
+  private readonly announced = new Map<number, Breakpoint>();
+  private editing = 0;
+  private refreshQueued = false;
+
+  constructor(
+    private readonly gdb: MiConnection,
+    private readonly monitor: StopMonitor,
+    private readonly hidden: HiddenBreakpoints,
+    private readonly emit: Emit,
+  ) {
+    gdb.on('async', (name, data) => {
+      if (name === 'breakpoint-created' || name === 'breakpoint-modified') {
+        this.update(tupleOf(data, 'bkpt') ?? {});
+      } else if (name === 'breakpoint-deleted') {
+        this.drop(numberOf(data, 'id') ?? 0);
+      } else if (name === 'library-unloaded' || name === 'thread-group-exited') {
+        this.refreshSoon();
+      }
+    });
+    monitor.addFilter((stop) => this.onStop(stop));
+  }
+
+  get all(): Breakpoint[] {
+    return [...this.byId.values()];
+  }
+
+  get(id: number): Breakpoint | undefined {
+    return this.byId.get(id);
+  }
+
+  /** Announces only the outcome of an edit that takes several commands, or that is undone. */
+  async edit<T>(work: () => Promise<T>): Promise<T> {
+    this.editing++;
+    try {
+      return await work();
+    } finally {
+      if (--this.editing === 0) this.announceAll();
+    }
+  }
+
+  /** Sets the parts of a definition that gdb has no place for. */
+  annotate(id: number, parts: Partial<Definition>): void {
+    const known = this.byId.get(id);
+    if (known) this.put({ ...known, definition: { ...known.definition, ...parts } });
+  }
+
+  async refresh(id?: number): Promise<void> {
+    const data = await this.gdb.send(id === undefined ? mi`-break-list` : mi`-break-info ${id}`);
+    const records = tuplesOf(tupleOf(data, 'BreakpointTable') ?? {}, 'body');
+    const listed = new Set(records.map((record) => numberOf(record, 'number')));
+    records.forEach((record) => this.update(record));
+    for (const known of id === undefined ? [...this.byId.keys()] : [id]) {
+      if (!listed.has(known)) this.drop(known);
+    }
+  }
+
+  update(record: MiTuple): void {
+    const breakpoint = parseBreakpoint(record);
+    const { id, definition } = breakpoint;
+    if (this.hidden.has(id)) return;
+    if (record.thread) this.boundToThread.add(id);
+    if (this.held.has(id)) definition.enabled = true;
+
+    const previous = this.byId.get(id);
+    if (previous) {
+      definition.group = previous.definition.group;
+      // gdb counts the ignore count down, and the definition keeps where it started.
+      if (breakpoint.hits !== previous.hits || breakpoint.ignoreRemaining === previous.ignoreRemaining) {
+        definition.ignoreCount = previous.definition.ignoreCount;
+      }
+      this.keepLocationsDisabled(previous, breakpoint);
+    }
+    this.put(breakpoint);
+  }
+
+  drop(id: number): void {
+    this.byId.delete(id);
+    this.held.delete(id);
+    this.boundToThread.delete(id);
+    if (this.editing === 0) this.announce(id);
+  }
+
+  /** gdb forgets that a location was disabled when its library is unloaded. */
+  private keepLocationsDisabled(previous: Breakpoint, { id, definition, locations }: Breakpoint): void {
+    const wanted = new Set(previous.definition.disabledLocations);
+    if (wanted.size === 0) return;
+    const before = new Map(previous.locations.map((at) => [at.key, at]));
+    for (const at of locations) {
+      if (!wanted.has(at.key) || !at.enabled || !at.address) continue;
+      const place = `${id} ${at.address}`;
+      if (before.get(at.key)?.address === at.address && !this.beingDisabled.has(place)) {
+        wanted.delete(at.key);
+        continue;
+      }
+      at.enabled = false;
+      if (this.beingDisabled.has(place)) continue;
+      this.beingDisabled.add(place);
+      const disabled = this.gdb.attempt(mi`-break-disable ${id}.${at.index}`);
+      this.monitor.inBackground(disabled.then(() => this.beingDisabled.delete(place)));
+    }
+    definition.disabledLocations = [...new Set([...wanted, ...definition.disabledLocations])];
+  }
+
+  private onStop(stop: Stop): Promise<'resume'> | undefined {
+    if (stop.reason.kind !== 'breakpoint') return undefined;
+    const { breakpointId } = stop.reason;
+    const breakpoint = this.byId.get(breakpointId);
+    const trigger = breakpoint?.definition.trigger;
+    if (trigger?.kind === 'catch') {
+      stop.reason = { kind: 'catch', breakpointId, event: `a ${CATCH_LABELS[trigger.event]}` };
+    }
+    const location = breakpoint?.locations.find((at) => at.address === stop.frame?.pc);
+    return location && !location.enabled ? Promise.resolve('resume') : undefined;
+  }
+
+  /** Not every gdb announces that locations went away with their library. */
+  private refreshSoon(): void {
+    if (this.refreshQueued || this.byId.size === 0) return;
+    this.refreshQueued = true;
+    this.monitor.inBackground(this.refresh().finally(() => (this.refreshQueued = false)));
+  }
+
+  private put(breakpoint: Breakpoint): void {
+    const previous = this.byId.get(breakpoint.id);
+    // The same array again tells the session that it need not send the locations.
+    if (previous && isDeepStrictEqual(previous.locations, breakpoint.locations)) {
+      breakpoint.locations = previous.locations;
+    }
+    this.byId.set(breakpoint.id, breakpoint);
+    if (this.editing === 0) this.announce(breakpoint.id);
+  }
+
+  private announceAll(): void {
+    for (const id of new Set([...this.byId.keys(), ...this.announced.keys()])) this.announce(id);
+  }
+
+  private announce(id: number): void {
+    const breakpoint = this.byId.get(id);
+    if (isDeepStrictEqual(breakpoint, this.announced.get(id))) return;
+    if (breakpoint) this.announced.set(id, breakpoint);
+    else this.announced.delete(id);
+    this.emit(breakpoint ? { type: 'breakpoint', breakpoint } : { type: 'breakpoint-deleted', id });
+  }
+}

@@ -1,0 +1,133 @@
+import type { Execution } from '../../app/engine';
+import { UserError } from '../../app/errors';
+import type { FrameRef, SignalRule, SourceLine, StepKind } from '../../app/model/execution';
+import type { LaunchSettings } from '../../app/model/target';
+import type { GdbBreakpoints } from './breakpoints/control';
+import { type HiddenBreakpoints, lineOptions } from './breakpoints/hidden';
+import type { LaunchSetup } from './launch-setup';
+import { GdbError, type MiConnection } from './mi/connection';
+import { type MiCommand, cli, mi, within } from './mi/quoting';
+import type { ProcessControl } from './process-control';
+import type { SignalTable } from './signals';
+import type { GdbSources } from './sources';
+import type { GdbStack } from './stack';
+import type { StopMonitor } from './stop-monitor';
+import type { ThreadTable } from './thread-table';
+
+const STEP_COMMANDS: Record<StepKind, MiCommand> = {
+  over: mi`-exec-next`,
+  into: mi`-exec-step`,
+  out: mi`-exec-finish`,
+  instruction: mi`-exec-step-instruction`,
+  'over-instruction': mi`-exec-next-instruction`,
+};
+
+interface Parts {
+  gdb: MiConnection;
+  table: ThreadTable;
+  stack: GdbStack;
+  monitor: StopMonitor;
+  setup: LaunchSetup;
+  processes: ProcessControl;
+  hidden: HiddenBreakpoints;
+  breakpoints: GdbBreakpoints;
+  sources: GdbSources;
+  signals: SignalTable;
+}
+
+/** The run controls. */
+export class GdbExecution implements Execution {
+  constructor(private readonly parts: Parts) {}
+
+  load = (program: string) => this.parts.processes.load(program);
+  configure = (settings: LaunchSettings) => this.parts.setup.configure(settings);
+  atNextMain = (task: () => Promise<void>) => this.parts.processes.atNextMain(task);
+  attach = (pid: number) => this.parts.processes.attach(pid);
+  connect = (address: string) => this.parts.processes.connect(address);
+  end = (how: 'kill' | 'detach') => this.parts.processes.end(how);
+  pause = () => this.parts.monitor.pause();
+  signals = () => this.parts.signals.list();
+  setSignal = (rule: SignalRule) => this.parts.signals.set(rule);
+
+  async start(stopAtMain: boolean): Promise<void> {
+    const { breakpoints, processes, sources } = this.parts;
+    const release = await breakpoints.beforeStart();
+    if (release) await processes.atNextMain(release);
+    await processes.start(stopAtMain, stopAtMain ? await sources.mainName() : 'main');
+  }
+
+  resume(threadId?: number): Promise<void> {
+    const all = threadId === undefined && this.parts.monitor.nonStop;
+    return this.proceed(all ? mi`-exec-continue --all` : within({ threadId }, mi`-exec-continue`));
+  }
+
+  step(kind: StepKind, frame: FrameRef): Promise<void> {
+    const context = kind === 'out' ? frame : { threadId: frame.threadId };
+    return this.proceed(within(context, STEP_COMMANDS[kind]));
+  }
+
+  /** gdb's own `advance` would give up as soon as the current function returns. */
+  runTo(line: SourceLine, threadId: number): Promise<void> {
+    return this.stoppingAt(line, () => this.resume(threadId));
+  }
+
+  async jumpTo(line: SourceLine, threadId: number): Promise<void> {
+    const { breakpoints, stack } = this.parts;
+    const here = (await stack.frames(threadId, 0, 1)).frames[0];
+    const [current] = here ? await breakpoints.locate({ spec: `*${here.pc}` }) : [];
+    const candidates = await breakpoints.locate(line);
+    const address = candidates.find((at) => at.function === current?.function)?.address;
+    if (!address) {
+      throw new UserError(
+        `Line ${line.line} is not in ${here?.function ?? 'the current function'}. A jump into another function would wreck the stack; use Run to Cursor.`,
+      );
+    }
+    await this.stoppingAt(line, () => this.proceed(within({ threadId }, cli(`jump *${address} &`))));
+  }
+
+  async returnNow(frame: FrameRef, value: string): Promise<void> {
+    await this.parts.gdb.send(within(frame, cli(`return ${value}`)));
+    await this.parts.stack.select({ threadId: frame.threadId, level: 0 });
+    await this.parts.monitor.resynchronise({ kind: 'returned', value: value || undefined });
+  }
+
+  private async stoppingAt(line: SourceLine, go: () => Promise<void>): Promise<void> {
+    const { hidden, monitor } = this.parts;
+    const id = await hidden.insert(lineOptions(line));
+    const cleanUp = () => {
+      removeFilter();
+      monitor.inBackground(hidden.remove(id));
+    };
+    const removeFilter = monitor.addFilter((stop) => {
+      if (stop.reason.kind === 'breakpoint' && stop.reason.breakpointId === id) {
+        stop.reason = { kind: 'cursor' };
+      }
+      cleanUp();
+    });
+    await go().catch((error: unknown) => {
+      cleanUp();
+      throw error;
+    });
+  }
+
+  private async proceed(command: MiCommand): Promise<void> {
+    try {
+      await this.parts.gdb.send(command);
+    } catch (error) {
+      if (!(error instanceof GdbError)) throw error;
+      await this.parts.table.refreshStates();
+      this.parts.table.publish();
+      throw new UserError(explainRefusal(error.message));
+    }
+  }
+}
+
+function explainRefusal(message: string): string {
+  if (message.includes('not meaningful in the outermost frame')) {
+    return 'This is the outermost frame, so there is nothing to step out to. Use Continue.';
+  }
+  if (message.includes('Cannot find bounds of current function')) {
+    return 'There is no line information here. Step by instruction, or use Continue.';
+  }
+  return message;
+}

@@ -1,0 +1,117 @@
+import type { Engine, TerminalDevice } from '../../app/engine';
+import { UserError, messageOf } from '../../app/errors';
+import { GdbBreakpoints } from './breakpoints/control';
+import { HardwareSupport } from './breakpoints/hardware';
+import { HiddenBreakpoints } from './breakpoints/hidden';
+import { BreakpointTable } from './breakpoints/table';
+import { watchConsole } from './console-watcher';
+import { GdbExecution } from './execution';
+import { GdbProcess } from './gdb-process';
+import { LaunchSetup } from './launch-setup';
+import { textsOf } from './mi/fields';
+import { mi } from './mi/quoting';
+import { ProcessControl } from './process-control';
+import { SignalTable } from './signals';
+import { GdbSources } from './sources';
+import { GdbStack } from './stack';
+import { StopMonitor } from './stop-monitor';
+import { type Emit, ThreadTable } from './thread-table';
+import { GdbValues } from './values/reader';
+
+/** Puts the parts that each speak one family of gdb's commands together as an engine. */
+export class GdbEngine implements Engine {
+  name = 'gdb';
+  readonly stack: GdbStack;
+  readonly values: GdbValues;
+  readonly writing: GdbValues;
+  readonly sources: GdbSources;
+  readonly execution: GdbExecution;
+  readonly breakpoints: GdbBreakpoints;
+  readonly terminals: { console: TerminalDevice; program: TerminalDevice };
+  private readonly process: GdbProcess;
+  private readonly table: ThreadTable;
+  private readonly setup: LaunchSetup;
+  private readonly processes: ProcessControl;
+  private readonly signals: SignalTable;
+  private started = false;
+  private disposed = false;
+
+  constructor(
+    gdbPath: string,
+    private readonly emit: Emit,
+  ) {
+    this.process = new GdbProcess(gdbPath);
+    const gdb = this.process.connection;
+    const table = (this.table = new ThreadTable(gdb, emit));
+    const stack = (this.stack = new GdbStack(gdb, table));
+    const monitor = new StopMonitor(gdb, table, stack, emit);
+    const setup = (this.setup = new LaunchSetup(gdb, table, monitor));
+    const hidden = new HiddenBreakpoints(gdb);
+    const hardware = new HardwareSupport(gdb, gdbPath, table, monitor, emit);
+    const known = new BreakpointTable(gdb, monitor, hidden, emit);
+    const breakpoints = (this.breakpoints = new GdbBreakpoints({ gdb, threads: table, monitor, hidden, hardware, table: known }));
+    const processes = (this.processes = new ProcessControl(gdb, table, monitor, setup, hidden));
+    const sources = (this.sources = new GdbSources(gdb, breakpoints));
+    const signals = (this.signals = new SignalTable(gdb));
+    this.values = this.writing = new GdbValues(gdb, stack);
+    this.execution = new GdbExecution({ gdb, table, stack, monitor, setup, processes, hidden, breakpoints, sources, signals });
+    this.terminals = {
+      console: watchConsole(this.process.console, () => this.afterConsoleCommand()),
+      program: this.process.programTerminal,
+    };
+
+    gdb.on('busy', (activity) => emit({ type: 'busy', activity }));
+    void this.process.exited.then((reason) => {
+      if (this.started && !this.disposed) emit({ type: 'lost', reason });
+    });
+  }
+
+  async start(): Promise<void> {
+    const gdb = this.process.connection;
+    try {
+      const { output } = await gdb.request(mi`-gdb-version`, 'Starting gdb');
+      this.name = `gdb ${/ (\d+\.\d+)\S*$/m.exec(output)?.[1] ?? ''}`.trim();
+    } catch (error) {
+      throw new UserError(`${this.process.path} did not start as gdb. ${messageOf(error)} Name gdb 9 or later with --gdb, or in Launch Settings.`);
+    }
+    this.started = true;
+    const features = textsOf(await gdb.send(mi`-list-features`), 'features');
+    this.breakpoints.locator.hasPython = features.includes('python');
+    await gdb.send(mi`-gdb-set mi-async on`);
+    await gdb.send(mi`-enable-pretty-printing`);
+    await gdb.send(mi`-inferior-tty-set ${this.process.programTerminal.path}`);
+    // A watch that crashes in a call must not leave the program inside that call.
+    await gdb.attempt(mi`-gdb-set unwindonsignal on`);
+    await this.setup.initialise();
+    await this.signals.takeChanges();
+    await this.breakpoints.table.refresh();
+  }
+
+  cancel(): void {
+    if (!this.started) void this.process.terminate();
+    else if (this.process.connection.isBusy) this.process.interrupt();
+  }
+
+  async dispose(): Promise<void> {
+    this.disposed = true;
+    await this.process.terminate();
+  }
+
+  private async afterConsoleCommand(): Promise<void> {
+    if (!this.started) return;
+    const before = this.table.inferiors[0]?.program;
+    await this.breakpoints.table.refresh();
+    await this.table.refreshPrograms();
+    const settings = await this.setup.takeConsoleChanges();
+    const signals = await this.signals.takeChanges();
+
+    const loaded = this.table.inferiors[0]?.program;
+    const switched = !this.table.isLive && loaded !== before && loaded !== this.processes.program;
+    if (switched) this.processes.program = loaded;
+    // `return` and `set $pc` move the frame with no notification.
+    const selection = this.table.isLive ? await this.stack.readSelection() : undefined;
+    if (selection?.frame) this.emit({ type: 'selected', selection });
+    const program = switched ? loaded : undefined;
+    this.emit({ type: 'console-command', changes: { settings, signals, program } });
+  }
+}

@@ -1,0 +1,128 @@
+import { EventEmitter } from 'node:events';
+import { UserError } from '../../../app/errors';
+import { textOf } from './fields';
+import { MiParser, type MiRecord, type MiTuple } from './parser';
+import type { MiCommand } from './quoting';
+
+/** gdb refused a command. The message is gdb's own. */
+export class GdbError extends UserError {}
+
+export interface MiReply {
+  data: MiTuple;
+  /** What the command printed, and its warnings. */
+  output: string;
+  log: string;
+  notifications: { name: string; data: MiTuple }[];
+}
+
+interface Pending {
+  command: MiCommand;
+  activity?: string;
+  reply: MiReply;
+  resolve(reply: MiReply): void;
+  reject(error: Error): void;
+}
+
+interface Events {
+  /** An exec or notify record. */
+  async: [name: string, data: MiTuple];
+  /** A command failed after it had answered ^running. */
+  lateError: [message: string];
+  busy: [activity: string | null];
+}
+
+const BUSY_AFTER_MS = 300;
+
+/**
+ * Tokened commands and their replies. One command is in flight at a time, since gdb's stream
+ * records carry no token, and since a terminal that gdb is not reading holds only 4 kB.
+ */
+export class MiConnection extends EventEmitter<Events> {
+  private readonly parser = new MiParser();
+  private readonly queue: Pending[] = [];
+  private token = 0;
+  private closedBy?: Error;
+  private busyTimer?: NodeJS.Timeout;
+  private busy = false;
+
+  constructor(private readonly write: (line: string) => void) {
+    super();
+  }
+
+  /** Whether gdb has been at one command for longer than a person waits. */
+  get isBusy(): boolean {
+    return this.busy;
+  }
+
+  /** `activity` is what the user is told, should the command take long. */
+  request(command: MiCommand, activity?: string): Promise<MiReply> {
+    if (this.closedBy) return Promise.reject(this.closedBy);
+    return new Promise((resolve, reject) => {
+      const reply = { data: {}, output: '', log: '', notifications: [] };
+      if (this.queue.push({ command, activity, reply, resolve, reject }) === 1) this.sendNext();
+    });
+  }
+
+  async send(command: MiCommand, activity?: string): Promise<MiTuple> {
+    return (await this.request(command, activity)).data;
+  }
+
+  /** For a command that may be refused with no harm done. */
+  async attempt(command: MiCommand): Promise<MiReply | undefined> {
+    try {
+      return await this.request(command);
+    } catch (error) {
+      if (error instanceof GdbError) return undefined;
+      throw error;
+    }
+  }
+
+  receive(chunk: Buffer): void {
+    for (const record of this.parser.push(chunk)) this.dispatch(record);
+  }
+
+  close(cause: Error): void {
+    this.closedBy ??= cause;
+    this.endBusy();
+    for (const pending of this.queue.splice(0)) pending.reject(cause);
+  }
+
+  private sendNext(): void {
+    const next = this.queue[0];
+    if (!next) return;
+    this.busyTimer = setTimeout(() => {
+      this.busy = true;
+      this.emit('busy', next.activity ?? 'Waiting for gdb');
+    }, BUSY_AFTER_MS);
+    this.write(`${++this.token}${next.command}\n`);
+  }
+
+  private endBusy(): void {
+    clearTimeout(this.busyTimer);
+    if (this.busy) this.emit('busy', null);
+    this.busy = false;
+  }
+
+  private dispatch(record: MiRecord): void {
+    const current = this.queue[0];
+    if (record.type === 'result') {
+      const message = textOf(record.data, 'msg') ?? 'gdb refused the command.';
+      if (!current || record.token !== this.token) {
+        if (record.name === 'error') this.emit('lateError', message);
+        return;
+      }
+      this.queue.shift();
+      this.endBusy();
+      this.sendNext();
+      if (record.name === 'error') current.reject(new GdbError(message));
+      else current.resolve({ ...current.reply, data: record.data });
+    } else if (record.type === 'exec' || record.type === 'notify') {
+      current?.reply.notifications.push(record);
+      this.emit('async', record.name, record.data);
+    } else if (current && record.type === 'console') {
+      current.reply.output += record.text;
+    } else if (current && record.type === 'log') {
+      current.reply.log += record.text;
+    }
+  }
+}

@@ -1,0 +1,112 @@
+import type { StackReader } from '../../app/engine';
+import type { Frame, FramePage, FrameRef, Selection, ThreadDetails } from '../../app/model/execution';
+import { parseFrame } from './frames';
+import type { MiConnection, MiReply } from './mi/connection';
+import { numberOf, textOf, tupleOf, tuplesOf } from './mi/fields';
+import { type MiCommand, cli, mi, within } from './mi/quoting';
+import type { ThreadTable } from './thread-table';
+
+/** Frames, and the thread and frame that the window and the console share. */
+export class GdbStack implements StackReader {
+  /** gdb's own selection, as last seen. */
+  selected?: FrameRef;
+  private keepsSelection?: boolean;
+  private readonly inlinedByPlace = new Map<string, boolean>();
+
+  constructor(
+    private readonly gdb: MiConnection,
+    private readonly table: ThreadTable,
+  ) {
+    gdb.on('async', (name) => name === 'thread-group-started' && this.inlinedByPlace.clear());
+  }
+
+  /** Runs a command in a thread or frame, and leaves the user's selection as it was. */
+  async request(context: Partial<FrameRef> | null, command: MiCommand): Promise<MiReply> {
+    try {
+      return await this.gdb.request(within(context, command));
+    } finally {
+      if (context && !this.keepsSelection) await this.restoreSelection(context);
+    }
+  }
+
+  async threadDetails(threadIds: number[]): Promise<ThreadDetails[]> {
+    const details: ThreadDetails[] = [];
+    for (const id of threadIds) {
+      const reply = await this.gdb.attempt(mi`-thread-info ${id}`);
+      const thread = tupleOf(reply?.data ?? {}, 'threads');
+      if (!thread) continue;
+      const frame = tupleOf(thread, 'frame');
+      const targetId = textOf(thread, 'target-id') ?? '';
+      details.push({
+        id,
+        name: textOf(thread, 'name') ?? textOf(thread, 'details'),
+        systemId: /LWP \d+/.exec(targetId)?.[0] ?? targetId,
+        frame: frame && parseFrame(frame),
+      });
+    }
+    return details;
+  }
+
+  async frames(threadId: number, from: number, count: number): Promise<FramePage> {
+    // One frame past the page tells whether there are more, with no count of the whole stack.
+    const { data } = await this.request({ threadId }, mi`-stack-list-frames ${from} ${from + count}`);
+    const frames = tuplesOf(data, 'stack').map(parseFrame);
+    for (const [index, frame] of frames.entries()) {
+      if (frame.pc === frames[index + 1]?.pc) frame.inlined = await this.isInlined(threadId, frame);
+    }
+    return { frames: frames.slice(0, count), more: frames.length > count };
+  }
+
+  async select(ref: FrameRef): Promise<Frame | undefined> {
+    await this.gdb.send(mi`-thread-select ${ref.threadId}`);
+    this.selected = { threadId: ref.threadId, level: 0 };
+    if (this.table.isRunning(ref.threadId)) return undefined;
+    await this.gdb.send(mi`-stack-select-frame ${ref.level}`);
+    this.selected = ref;
+    return this.currentFrame();
+  }
+
+  async readSelection(): Promise<Selection | undefined> {
+    const threadId = await this.currentThread();
+    if (!threadId) return undefined;
+    const frame = this.table.isRunning(threadId) ? undefined : await this.currentFrame();
+    this.selected = { threadId, level: frame?.level ?? 0 };
+    return { threadId, frame };
+  }
+
+  private async currentThread(): Promise<number | undefined> {
+    const reply = await this.gdb.attempt(mi`-thread-list-ids`);
+    return reply && numberOf(reply.data, 'current-thread-id');
+  }
+
+  private async currentFrame(): Promise<Frame | undefined> {
+    const frame = tupleOf((await this.gdb.attempt(mi`-stack-info-frame`))?.data ?? {}, 'frame');
+    return frame && parseFrame(frame);
+  }
+
+  /** Before gdb 12, --thread and --frame change the selection for good. */
+  private async restoreSelection({ threadId, level }: Partial<FrameRef>): Promise<void> {
+    const { selected } = this;
+    if (!selected || (threadId === selected.threadId && (level ?? selected.level) === selected.level)) return;
+    if (threadId !== selected.threadId) {
+      this.keepsSelection ??= (await this.currentThread()) === selected.threadId;
+    }
+    if (this.keepsSelection || this.selected !== selected) return;
+    await Promise.all([
+      this.gdb.attempt(mi`-thread-select ${selected.threadId}`),
+      this.gdb.attempt(mi`-stack-select-frame ${selected.level}`),
+    ]);
+  }
+
+  /** MI does not mark inlined frames, and recursion also gives two frames one address. */
+  private async isInlined(threadId: number, frame: Frame): Promise<boolean> {
+    const place = `${frame.pc} ${frame.function} ${frame.line}`;
+    let inlined = this.inlinedByPlace.get(place);
+    if (inlined === undefined) {
+      const { output } = await this.request({ threadId }, cli(`info frame level ${frame.level}`));
+      inlined = output.includes('inlined into frame');
+      this.inlinedByPlace.set(place, inlined);
+    }
+    return inlined;
+  }
+}

@@ -1,0 +1,205 @@
+import { messageOf } from '../../app/errors';
+import type { Stop, StopReason } from '../../app/model/execution';
+import { parseFrame } from './frames';
+import type { MiConnection } from './mi/connection';
+import { numberOf, tupleOf } from './mi/fields';
+import type { MiTuple } from './mi/parser';
+import { cli, mi, within } from './mi/quoting';
+import type { GdbStack } from './stack';
+import { parseStopReason } from './stop-reasons';
+import type { Emit, ThreadTable } from './thread-table';
+
+/**
+ * Looks at a stop before the user does, and may put a better reason in it. Returning a promise
+ * holds the stop back until it settles; on 'resume' the user never learns of the stop.
+ */
+export type StopFilter = (stop: Stop) => Promise<'resume' | 'show'> | void;
+
+const PAUSE_SIGNALS = ['SIGSTOP', 'SIGINT', '0'];
+
+function processExists(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch {
+    return false;
+  }
+}
+
+/** Turns gdb's run and stop records into the engine's events, and pauses the program. */
+export class StopMonitor {
+  /** False for a process behind a server, whose pid means nothing on this machine. */
+  isLocal = true;
+  nonStop = false;
+  private readonly filters = new Set<StopFilter>();
+  private pauseRequests = new Set<'user' | 'engine'>();
+  private holding = 0;
+  private expected?: StopReason;
+
+  constructor(
+    private readonly gdb: MiConnection,
+    private readonly table: ThreadTable,
+    private readonly stack: GdbStack,
+    private readonly emit: Emit,
+  ) {
+    gdb.on('async', (name, data) => this.onRecord(name, data));
+    gdb.on('lateError', (message) => {
+      emit({ type: 'notice', severity: 'error', message });
+      this.inBackground(this.resynchronise());
+    });
+  }
+
+  /** Returns the function that removes the filter. */
+  addFilter(filter: StopFilter): () => void {
+    this.filters.add(filter);
+    return () => this.filters.delete(filter);
+  }
+
+  /** Names the next stop or end, for which gdb will give no reason. */
+  expect(reason: StopReason | undefined): void {
+    this.expected = reason;
+  }
+
+  async pause(by: 'user' | 'engine' = 'user'): Promise<void> {
+    const thread = this.table.firstRunning;
+    if (!thread) {
+      // The user cannot see a stop that is held back, and it must not be resumed now.
+      if (this.holding > 0) this.pauseRequests.add(by);
+      return;
+    }
+    this.pauseRequests.add(by);
+    const pid = this.table.pidOf(thread.inferiorId);
+    // gdb would send SIGINT, which a program that waits for it takes as an order to quit.
+    if (this.isLocal && !this.nonStop && pid) process.kill(pid, 'SIGSTOP');
+    else await this.gdb.send(mi`-exec-interrupt --all`);
+  }
+
+  /** Stops the program, if it runs, for just as long as the task takes. */
+  async whilePaused<T>(task: () => Promise<T>): Promise<T> {
+    if (this.nonStop || !this.table.firstRunning) return task();
+    let finish = () => {};
+    const finished = new Promise<void>((resolve) => (finish = resolve));
+    let remove = () => {};
+    const paused = new Promise<void>((resolve) => {
+      remove = this.addFilter(async ({ reason }) => {
+        remove();
+        resolve();
+        await finished;
+        return reason.kind === 'pause' ? 'resume' : 'show';
+      });
+    });
+    try {
+      await this.pause('engine');
+      await paused;
+      return await task();
+    } finally {
+      remove();
+      finish();
+    }
+  }
+
+  /** Reads the run state afresh, after gdb changed it and sent no *stopped. */
+  async resynchronise(reason: StopReason = { kind: 'other' }): Promise<void> {
+    await this.table.refreshStates();
+    const selection = await this.stack.readSelection();
+    if (selection?.frame) this.publish({ reason, ...selection });
+    else this.table.publish();
+  }
+
+  inBackground(work: Promise<unknown>): void {
+    // Such work fails when gdb is gone, and that is reported in its own way.
+    work.catch(() => {});
+  }
+
+  private onRecord(name: string, data: MiTuple): void {
+    const pid = name === 'thread-group-exited' ? this.pidOfGroup(data) : undefined;
+    if (name === 'thread-selected') return this.onSelected(data);
+    if (!this.table.apply(name, data)) return;
+
+    if (name === 'stopped') return this.onStopped(data);
+    if (name === 'thread-group-started') this.inBackground(this.publishPrograms());
+    if (name === 'thread-group-exited' && !this.table.isLive) return this.onEnded(data, pid);
+    if (this.holding === 0) this.table.publish();
+  }
+
+  private pidOfGroup(data: MiTuple): number | undefined {
+    return this.table.inferiors.find(({ id }) => `i${id}` === data.id)?.pid;
+  }
+
+  private async publishPrograms(): Promise<void> {
+    await this.table.refreshPrograms();
+    if (this.holding === 0) this.table.publish();
+  }
+
+  private onSelected(data: MiTuple): void {
+    const threadId = numberOf(data, 'id') ?? 0;
+    const tuple = tupleOf(data, 'frame');
+    const frame = tuple && parseFrame(tuple);
+    this.stack.selected = { threadId, level: frame?.level ?? 0 };
+    this.emit({ type: 'selected', selection: { threadId, frame } });
+  }
+
+  /** A kill, a detach and a lost connection end a process with no *stopped. */
+  private onEnded(data: MiTuple, pid: number | undefined): void {
+    let reason: StopReason = { kind: 'disconnected' };
+    if (typeof data['exit-code'] === 'string') {
+      reason = { kind: 'exit', code: parseInt(data['exit-code'], 8) };
+    } else if (this.isLocal) {
+      reason = { kind: pid && processExists(pid) ? 'detached' : 'killed' };
+    }
+    const { expected } = this;
+    if (expected?.kind === 'killed' || expected?.kind === 'detached') reason = expected;
+    this.expected = undefined;
+    this.stack.selected = undefined;
+    this.filterThenPublish({ reason });
+  }
+
+  private onStopped(data: MiTuple): void {
+    const frame = tupleOf(data, 'frame');
+    const threadId = numberOf(data, 'thread-id');
+    const stop: Stop = { reason: parseStopReason(data), threadId, frame: frame && parseFrame(frame) };
+    const { reason } = stop;
+    if (threadId && !this.nonStop) this.stack.selected = { threadId, level: 0 };
+
+    if (reason.kind === 'signal' && PAUSE_SIGNALS.includes(reason.name)) {
+      if (reason.name === 'SIGSTOP') {
+        this.inBackground(this.gdb.send(within({ threadId }, cli('queue-signal 0'))));
+      }
+      if (reason.name !== 'SIGINT' || this.pauseRequests.size > 0) stop.reason = { kind: 'pause' };
+    }
+    if (this.expected?.kind === 'attach' || this.expected?.kind === 'entry') {
+      if (['other', 'pause'].includes(stop.reason.kind)) stop.reason = this.expected;
+      this.expected = undefined;
+    }
+    if (reason.kind !== 'step') this.inBackground(this.publishPrograms());
+    this.filterThenPublish(stop);
+  }
+
+  private filterThenPublish(stop: Stop): void {
+    const verdicts = [...this.filters].flatMap((filter) => filter(stop) ?? []);
+    if (verdicts.length === 0) return this.publish(stop);
+    this.holding++;
+    Promise.all(verdicts)
+      .then(async (all) => {
+        const wanted = !all.includes('resume') || this.pauseRequests.has('user');
+        if (wanted || !this.table.isLive) return false;
+        this.pauseRequests.clear();
+        await this.gdb.send(within({ threadId: stop.threadId }, mi`-exec-continue`));
+        return true;
+      })
+      .catch((error: unknown) => {
+        this.emit({ type: 'notice', severity: 'error', message: messageOf(error) });
+        return false;
+      })
+      .then((resumed) => {
+        this.holding--;
+        // If the process ended meanwhile, that has been published, and this stop is history.
+        if (!resumed && (this.table.isLive || !stop.frame)) this.publish(stop);
+      }, () => {});
+  }
+
+  private publish(stop: Stop): void {
+    this.pauseRequests = new Set();
+    this.table.publish();
+    this.emit({ type: 'stopped', stop });
+  }
+}

@@ -1,0 +1,69 @@
+import { execFileSync } from 'node:child_process';
+import { closeSync, writeSync } from 'node:fs';
+import { ReadStream } from 'node:tty';
+import * as pty from '@lydell/node-pty';
+import type { TerminalDevice } from '../../app/engine';
+
+interface NativePty {
+  open(columns: number, rows: number): { master: number; slave: number; pty: string };
+  resize(fd: number, columns: number, rows: number, width: number, height: number): void;
+}
+
+// The public open() reads from the slave side, which would steal the program's input.
+const { native } = pty as unknown as { native: NativePty };
+
+/** A pseudo-terminal with no process of its own, for gdb to open by its path. */
+export class BareTerminal implements TerminalDevice {
+  private readonly ends = native.open(80, 24);
+  private readonly input = new ReadStream(this.ends.master);
+  private unsent = Buffer.alloc(0);
+  private retry?: NodeJS.Timeout;
+  private closed = false;
+  readonly path = this.ends.pty;
+
+  constructor(mode: 'raw' | 'cooked') {
+    // A terminal whose other end has gone reads as EIO, which is its end of file.
+    this.input.on('error', () => this.close());
+    const settings = mode === 'raw' ? ['raw', '-echo'] : ['iutf8'];
+    execFileSync('stty', settings, { stdio: [this.ends.slave, 'ignore', 'ignore'] });
+  }
+
+  onData(listener: (data: Buffer) => void): void {
+    this.input.on('data', listener);
+  }
+
+  write(data: string): void {
+    this.unsent = Buffer.concat([this.unsent, Buffer.from(data)]);
+    this.flush();
+  }
+
+  resize(columns: number, rows: number): void {
+    if (!this.closed) native.resize(this.ends.master, columns, rows, 0, 0);
+  }
+
+  setPaused(paused: boolean): void {
+    if (paused) this.input.pause();
+    else this.input.resume();
+  }
+
+  close(): void {
+    if (this.closed) return;
+    this.closed = true;
+    clearTimeout(this.retry);
+    this.input.destroy();
+    closeSync(this.ends.slave);
+  }
+
+  private flush(): void {
+    clearTimeout(this.retry);
+    try {
+      while (this.unsent.length > 0 && !this.closed) {
+        this.unsent = this.unsent.subarray(writeSync(this.ends.master, this.unsent));
+      }
+    } catch (error) {
+      // Node cannot wait for a terminal to drain, except by blocking.
+      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') this.close();
+      else this.retry = setTimeout(() => this.flush(), 2);
+    }
+  }
+}

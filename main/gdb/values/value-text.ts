@@ -1,0 +1,74 @@
+import type { Variable } from '../../../app/model/variables';
+
+const QUOTED = /("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.[0-7]{0,2})')/;
+const CONTAINER = /std::[\w:]+(?:<bool>)? (?:of length (\d+), capacity -?\d+|with (\d+) elements?)( = )?/g;
+
+/** Makes one calm line of what gdb prints for a value. Strings inside it stay as they are. */
+export function tidyValue(printed: string, limit = 1000): string {
+  const tidy = (code: string) =>
+    code
+      .replace(/\{\n\s*/g, '{')
+      .replace(/\n\s*(?=\})/g, '')
+      .replace(/\s*\n\s*/g, ' ')
+      .replace(/_vptr[.$]\w+ = 0x[\da-f]+(?: <vtable for .*?\+\d+>)?(, )?/g, '')
+      .replace(CONTAINER, (_, length?: string, size?: string, hasItems?: string) => `size=${length ?? size}${hasItems ? ' ' : ''}`)
+      .replaceAll('...', '…');
+  const text = printed
+    .trim()
+    .replace(/^\(.*?[*&)]( const)?\) (?=@?0x)/, '')
+    .replace(/^@0x[\da-f]+: /, '')
+    .split(QUOTED)
+    .map((piece, index) => (index % 2 ? piece : tidy(piece)))
+    .join('');
+  return text.length > limit ? `${text.slice(0, limit)}…` : text;
+}
+
+export function arrayLength(type: string): number | undefined {
+  // The first dimension; brackets inside template arguments or after "(*)" belong to other types.
+  const match = /(?<![)\]])\[(\d+)\](?:\[\d+\])*$/.exec(type) ?? /^\[.*; (\d+)\]$/.exec(type);
+  return match ? Number(match[1]) : undefined;
+}
+
+export function isPointer(value: string): boolean {
+  return /^0x[\da-f]+/.test(value);
+}
+
+export function isFloat({ type, value }: Pick<Variable, 'type' | 'value'>): boolean {
+  return /^-?(\d+(\.\d+|e)|inf|nan)/.test(value) || /\b(float|double|f32|f64)( const)?( &)?$/.test(type);
+}
+
+/** Judges from the text alone, which saves a round trip for every row. */
+export function describeValue(type: string, printed: string): Omit<Variable, 'ref' | 'name'> {
+  const value = tidyValue(printed);
+  if (value === '<optimized out>') {
+    return { type, value, expandable: false, editable: false, problem: 'optimized-out' };
+  }
+  const error = /^<error[^:]*: (.*?)\.?>$/.exec(value)?.[1];
+  if (error || value === '') return unreadable(type, error ?? 'Cannot be read');
+
+  const length = arrayLength(type);
+  if (isPointer(value)) {
+    const leadsNowhere = /^0x0$|"/.test(value) || /\bvoid \*|\)\(/.test(type);
+    return { type, value, expandable: !leadsNowhere, editable: true };
+  }
+  const code = value.split(QUOTED).filter((_, index) => index % 2 === 0).join('');
+  // Ada and Rust put members in round brackets, where C puts only sets of flags.
+  const expandable = length ? true : /\{|\(.*(=>|,)|\w\(/.test(code) && !/^\{.*\} 0x/.test(value);
+  return { type, value, length, expandable, editable: !expandable && !/^(L?"|size=)/.test(value) };
+}
+
+export function unreadable(type: string, reason: string): Omit<Variable, 'ref' | 'name'> {
+  return { type, value: reason, expandable: false, editable: false, problem: 'unreadable' };
+}
+
+/** Whether evaluating it could call a function or assign. */
+export function mayHaveEffects(expression: string): boolean {
+  return /[\w>\])]\s*\(|\+\+|--|(?<![=!<>])=(?![=>])|<<=|>>=/.test(expression.replace(/\bsizeof\b/g, ''));
+}
+
+/** Takes the needless brackets out of gdb's `((a).b)->c`. */
+export function tidyExpression(expression: string): string {
+  const simple = /(?<![\w>)\]])\(([\w$]+(?:(?:\.|->)\w+|\[\d+\])*)\)(?=[.[)]|->|$)/g;
+  const tidied = expression.replace(simple, '$1');
+  return tidied === expression ? tidied : tidyExpression(tidied);
+}
