@@ -7,12 +7,7 @@ import {
   placeSchema,
   sourceLineSchema,
 } from './model/breakpoints';
-import {
-  type FramePage,
-  STEP_KINDS,
-  type SignalRule,
-  type ThreadDetails,
-} from './model/execution';
+import { type FramePage, STEP_KINDS, type SignalRule, type ThreadDetails } from './model/execution';
 import type { Patch, Snapshot, SourceFile } from './model/session-state';
 import { type ProcessEntry, launchSettingsSchema, targetSchema, text } from './model/target';
 import { VALUE_FORMATS, type Variable, type VariablePage } from './model/variables';

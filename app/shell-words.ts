@@ -15,7 +15,8 @@ export function splitWords(line: string): string[] {
   let word: string | undefined;
   const pieces = /([ \t\n]+)|'([^']*)'|"((?:[^"\\]|\\[^])*)"|\\([^])|(['"])|([^])/g;
   for (const [, space, single, double, escaped, unclosed, plain] of line.matchAll(pieces)) {
-    if (unclosed) throw new UserError(`A ${unclosed} is never closed. Close it, or write \\${unclosed}.`);
+    if (unclosed)
+      throw new UserError(`A ${unclosed} is never closed. Close it, or write \\${unclosed}.`);
     if (!space) {
       word = (word ?? '') + (single ?? double?.replace(/\\(["\\$`])/g, '$1') ?? escaped ?? plain);
     } else if (word !== undefined) {

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
+import type { Target } from '../../app/model/target';
 
 /** What the command line asks the window to open. */
 export interface WindowArguments {
@@ -68,4 +69,10 @@ export function parseWindowArguments(argv: string[]): WindowArguments {
     parsed = request;
   }).parse(own, { from: 'user' });
   return { ...parsed, args: programArgs };
+}
+
+export function targetOf({ program, args, pid, remote, gdb }: WindowArguments): Target | undefined {
+  if (pid !== undefined) return { kind: 'attach', pid, program, gdb };
+  if (remote !== undefined) return { kind: 'remote', address: remote, program, gdb };
+  return program === undefined ? undefined : { kind: 'launch', program, args, gdb };
 }

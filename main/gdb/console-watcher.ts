@@ -6,7 +6,10 @@ const QUIET_MS = 20;
  * Calls back after the console has run a command. gdb announces only some of what a command can
  * change, and nothing marks a command's end, so this goes by Enter and then a pause in the output.
  */
-export function watchConsole(device: TerminalDevice, afterCommand: () => Promise<void>): TerminalDevice {
+export function watchConsole(
+  device: TerminalDevice,
+  afterCommand: () => Promise<void>,
+): TerminalDevice {
   let entered = false;
   let syncing = false;
   let timer: NodeJS.Timeout | undefined;

@@ -82,7 +82,9 @@ export class GdbExecution implements Execution {
         `Line ${line.line} is not in ${here?.function ?? 'the current function'}. A jump into another function would wreck the stack; use Run to Cursor.`,
       );
     }
-    await this.stoppingAt(line, () => this.proceed(within({ threadId }, cli(`jump *${address} &`))));
+    await this.stoppingAt(line, () =>
+      this.proceed(within({ threadId }, cli(`jump *${address} &`))),
+    );
   }
 
   async returnNow(frame: FrameRef, value: string): Promise<void> {

@@ -49,12 +49,30 @@ export class GdbEngine implements Engine {
     const hidden = new HiddenBreakpoints(gdb);
     const hardware = new HardwareSupport(gdb, gdbPath, table, monitor, emit);
     const known = new BreakpointTable(gdb, monitor, hidden, emit);
-    const breakpoints = (this.breakpoints = new GdbBreakpoints({ gdb, threads: table, monitor, hidden, hardware, table: known }));
+    const breakpoints = (this.breakpoints = new GdbBreakpoints({
+      gdb,
+      threads: table,
+      monitor,
+      hidden,
+      hardware,
+      table: known,
+    }));
     const processes = (this.processes = new ProcessControl(gdb, table, monitor, setup, hidden));
     const sources = (this.sources = new GdbSources(gdb, breakpoints));
     const signals = (this.signals = new SignalTable(gdb));
     this.values = this.writing = new GdbValues(gdb, stack);
-    this.execution = new GdbExecution({ gdb, table, stack, monitor, setup, processes, hidden, breakpoints, sources, signals });
+    this.execution = new GdbExecution({
+      gdb,
+      table,
+      stack,
+      monitor,
+      setup,
+      processes,
+      hidden,
+      breakpoints,
+      sources,
+      signals,
+    });
     this.terminals = {
       console: watchConsole(this.process.console, () => this.afterConsoleCommand()),
       program: this.process.programTerminal,
@@ -72,7 +90,9 @@ export class GdbEngine implements Engine {
       const { output } = await gdb.request(mi`-gdb-version`, 'Starting gdb');
       this.name = `gdb ${/ (\d+\.\d+)\S*$/m.exec(output)?.[1] ?? ''}`.trim();
     } catch (error) {
-      throw new UserError(`${this.process.path} did not start as gdb. ${messageOf(error)} Name gdb 9 or later with --gdb, or in Launch Settings.`);
+      throw new UserError(
+        `${this.process.path} did not start as gdb. ${messageOf(error)} Name gdb 9 or later with --gdb, or in Launch Settings.`,
+      );
     }
     this.started = true;
     const features = textsOf(await gdb.send(mi`-list-features`), 'features');

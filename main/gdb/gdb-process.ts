@@ -88,10 +88,14 @@ export class GdbProcess {
   private onExit({ exitCode, signal }: { exitCode: number; signal?: number }): string {
     this.alive = false;
     const name = Object.entries(constants.signals).find(([, number]) => number === signal)?.[0];
-    const lastLine = stripVTControlCharacters(this.lastOutput).trim().split(/[\r\n]+/).pop();
+    const lastLine = stripVTControlCharacters(this.lastOutput)
+      .trim()
+      .split(/[\r\n]+/)
+      .pop();
     let how = 'gdb quit.';
     if (name) how = `gdb was ended by ${name}.`;
-    else if (exitCode) how = `gdb exited with status ${exitCode}${lastLine ? `: ${lastLine}` : '.'}`;
+    else if (exitCode)
+      how = `gdb exited with status ${exitCode}${lastLine ? `: ${lastLine}` : '.'}`;
     this.connection.close(new UserError(how));
     this.miTerminal.close();
     this.programTerminal.close();

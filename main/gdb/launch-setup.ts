@@ -48,14 +48,18 @@ export class LaunchSetup {
   async configure(settings: LaunchSettings): Promise<void> {
     const invalid = settings.env.find(({ name }) => !/^[^\s=-][^\s=]*$/.test(name));
     if (invalid) {
-      throw new UserError(`"${invalid.name}" cannot name an environment variable. Leave out spaces and "=".`);
+      throw new UserError(
+        `"${invalid.name}" cannot name an environment variable. Leave out spaces and "=".`,
+      );
     }
     this.wanted = settings;
     this.applying = true;
     try {
       await this.update('args', () => this.setArguments(settings.args));
       // gdb trims the text, and would cut a space off the end of the folder's name.
-      await this.update('cwd', () => this.gdb.send(setText('cwd', settings.cwd && `${settings.cwd}/`)));
+      await this.update('cwd', () =>
+        this.gdb.send(setText('cwd', settings.cwd && `${settings.cwd}/`)),
+      );
       await this.update('env', () => this.setEnvironment(settings.env));
       await this.update('followFork', () => this.setFollowFork(settings.followFork));
     } finally {
@@ -80,7 +84,9 @@ export class LaunchSetup {
   checkFolder(): void {
     const { cwd } = this.wanted;
     if (cwd && !cwd.startsWith('~') && !statSync(cwd, { throwIfNoEntry: false })?.isDirectory()) {
-      throw new UserError(`The working directory ${cwd} does not exist. Choose another in Launch Settings.`);
+      throw new UserError(
+        `The working directory ${cwd} does not exist. Choose another in Launch Settings.`,
+      );
     }
   }
 
@@ -90,7 +96,8 @@ export class LaunchSetup {
     const args = textOf(await this.gdb.send(mi`-gdb-show args`), 'value') ?? '';
     const unquoted = args.replace(/'[^']*'|\\.|"[^"$`]*"/g, '');
     // Redirections and wildcards stay with gdb: as launch settings, they would become literal.
-    if (args !== this.gdbArgs && !/[<>|&;*?~$`'"]/.test(unquoted)) this.adopt({ args: splitWords(args) });
+    if (args !== this.gdbArgs && !/[<>|&;*?~$`'"]/.test(unquoted))
+      this.adopt({ args: splitWords(args) });
     this.gdbArgs = args;
     const changes = this.fromConsole;
     this.fromConsole = {};
@@ -135,7 +142,9 @@ export class LaunchSetup {
 
   private applyLocking(): Promise<void> {
     const mode = flag(this.wanted.schedulerLocking);
-    return this.update('schedulerLocking', () => this.gdb.send(mi`-gdb-set scheduler-locking ${mode}`));
+    return this.update('schedulerLocking', () =>
+      this.gdb.send(mi`-gdb-set scheduler-locking ${mode}`),
+    );
   }
 
   private async setArguments(args: string[]): Promise<void> {
@@ -160,12 +169,15 @@ export class LaunchSetup {
       await this.gdb.send(setText('environment', `${variable.name}=${variable.value}`));
     }
     const wrapped = env.filter(needsWrapper).map(({ name, value }) => `${name}=${value}`);
-    if (wrapped.length > 0) await this.gdb.send(setText('exec-wrapper', `env ${joinWords(wrapped)}`));
+    if (wrapped.length > 0)
+      await this.gdb.send(setText('exec-wrapper', `env ${joinWords(wrapped)}`));
     else if (this.applied.env.some(needsWrapper)) await this.gdb.send(cli('unset exec-wrapper'));
   }
 
   private restoreVariable(name: string): Promise<unknown> {
     const value = process.env[name];
-    return this.gdb.send(value ? setText('environment', `${name}=${value}`) : cli(`unset environment ${name}`));
+    return this.gdb.send(
+      value ? setText('environment', `${name}=${value}`) : cli(`unset environment ${name}`),
+    );
   }
 }

@@ -1,5 +1,5 @@
-import { readFileSync } from 'node:fs';
 import { UserError } from '../../app/errors';
+import { tracerOf } from '../targets/processes';
 import type { HiddenBreakpoints } from './breakpoints/hidden';
 import type { LaunchSetup } from './launch-setup';
 import { GdbError, type MiConnection } from './mi/connection';
@@ -13,19 +13,18 @@ const SERVER_ADDRESS = /^(([\w.-]*|\[[\da-f:.]+\]):(?<port>\d{1,5})|\/[\w./:-]+)
 export function checkServerAddress(address: string): void {
   const match = SERVER_ADDRESS.exec(address);
   if (!match || Number(match.groups?.port ?? 1) > 65535) {
-    throw new UserError(`"${address}" is not a server's address. Write HOST:PORT, as in localhost:3333.`);
+    throw new UserError(
+      `"${address}" is not a server's address. Write HOST:PORT, as in localhost:3333.`,
+    );
   }
 }
 
 function explainAttachFailure(pid: number, message: string): string {
-  if (/No such process/.test(message)) return `There is no process ${pid}. It may have exited; pick it again.`;
-  if (!/not permitted|already traced/.test(message)) return `Could not attach to process ${pid}: ${message}`;
-  let tracer: string | undefined;
-  try {
-    tracer = /^TracerPid:\s*([1-9]\d*)/m.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1];
-  } catch {
-    // Without /proc, the general advice below still holds.
-  }
+  if (/No such process/.test(message))
+    return `There is no process ${pid}. It may have exited; pick it again.`;
+  if (!/not permitted|already traced/.test(message))
+    return `Could not attach to process ${pid}: ${message}`;
+  const tracer = tracerOf(pid)?.pid;
   return tracer
     ? `Process ${pid} is already being debugged by process ${tracer}. Detach that debugger first.`
     : `The system does not let you attach to process ${pid}. It must be your own, and kernel.yama.ptrace_scope must be 0: sudo sysctl kernel.yama.ptrace_scope=0`;
@@ -80,7 +79,8 @@ export class ProcessControl {
     this.setup.checkFolder();
     await this.returnToFirstInferior();
     await this.table.refreshPrograms();
-    if (this.program && this.table.inferiors[0]?.program !== this.program) await this.load(this.program);
+    if (this.program && this.table.inferiors[0]?.program !== this.program)
+      await this.load(this.program);
     await this.setup.beforeProcess();
     this.monitor.isLocal = true;
     this.showMain = stopAtMain;
@@ -101,18 +101,27 @@ export class ProcessControl {
   }
 
   async attach(pid: number): Promise<void> {
-    await this.join(true, async () => {
-      await this.gdb.send(mi`-target-attach ${pid}`, `Attaching to process ${pid}`);
-    }, (message) => explainAttachFailure(pid, message));
+    await this.join(
+      true,
+      async () => {
+        await this.gdb.send(mi`-target-attach ${pid}`, `Attaching to process ${pid}`);
+      },
+      (message) => explainAttachFailure(pid, message),
+    );
   }
 
   async connect(address: string): Promise<void> {
     checkServerAddress(address);
     // gdb would otherwise retry a refused connection for 15 seconds.
     await this.gdb.send(mi`-gdb-set tcp auto-retry off`);
-    await this.join(false, async () => {
-      await this.gdb.send(cli(`target remote ${address}`), `Connecting to ${address}`);
-    }, (message) => `Could not connect to ${address} (${message.replace(`${address}: `, '').replace(/\.$/, '')}). Check that the server is running and listens there.`);
+    await this.join(
+      false,
+      async () => {
+        await this.gdb.send(cli(`target remote ${address}`), `Connecting to ${address}`);
+      },
+      (message) =>
+        `Could not connect to ${address} (${message.replace(`${address}: `, '').replace(/\.$/, '')}). Check that the server is running and listens there.`,
+    );
   }
 
   async end(how: 'kill' | 'detach'): Promise<void> {
@@ -129,7 +138,11 @@ export class ProcessControl {
     }
   }
 
-  private async join(local: boolean, begin: () => Promise<void>, explain: (message: string) => string) {
+  private async join(
+    local: boolean,
+    begin: () => Promise<void>,
+    explain: (message: string) => string,
+  ) {
     await this.returnToFirstInferior();
     await this.setup.beforeProcess();
     this.monitor.isLocal = local;

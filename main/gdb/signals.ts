@@ -24,7 +24,9 @@ export class SignalTable {
   async set(rule: SignalRule): Promise<void> {
     const word = (name: 'stop' | 'print' | 'pass') => (rule[name] ? name : `no${name}`);
     // gdb has no silent stop: "stop" turns printing on, and "noprint" turns stopping off.
-    await this.gdb.send(cli(`handle ${rule.name} ${word('print')} ${word('stop')} ${word('pass')}`));
+    await this.gdb.send(
+      cli(`handle ${rule.name} ${word('print')} ${word('stop')} ${word('pass')}`),
+    );
     this.known.set(rule.name, { ...rule, print: rule.print || rule.stop });
   }
 
@@ -33,6 +35,8 @@ export class SignalTable {
     const before = this.known;
     const rules = (await this.list()).map(({ description, ...rule }) => rule);
     this.known = new Map(rules.map((rule) => [rule.name, rule]));
-    return rules.filter((rule) => before.size > 0 && !isDeepStrictEqual(rule, before.get(rule.name)));
+    return rules.filter(
+      (rule) => before.size > 0 && !isDeepStrictEqual(rule, before.get(rule.name)),
+    );
   }
 }

@@ -1,5 +1,11 @@
 import type { StackReader } from '../../app/engine';
-import type { Frame, FramePage, FrameRef, Selection, ThreadDetails } from '../../app/model/execution';
+import type {
+  Frame,
+  FramePage,
+  FrameRef,
+  Selection,
+  ThreadDetails,
+} from '../../app/model/execution';
 import { parseFrame } from './frames';
 import type { MiConnection, MiReply } from './mi/connection';
 import { numberOf, textOf, tupleOf, tuplesOf } from './mi/fields';
@@ -49,7 +55,10 @@ export class GdbStack implements StackReader {
 
   async frames(threadId: number, from: number, count: number): Promise<FramePage> {
     // One frame past the page tells whether there are more, with no count of the whole stack.
-    const { data } = await this.request({ threadId }, mi`-stack-list-frames ${from} ${from + count}`);
+    const { data } = await this.request(
+      { threadId },
+      mi`-stack-list-frames ${from} ${from + count}`,
+    );
     const frames = tuplesOf(data, 'stack').map(parseFrame);
     for (const [index, frame] of frames.entries()) {
       if (frame.pc === frames[index + 1]?.pc) frame.inlined = await this.isInlined(threadId, frame);
@@ -87,7 +96,11 @@ export class GdbStack implements StackReader {
   /** Before gdb 12, --thread and --frame change the selection for good. */
   private async restoreSelection({ threadId, level }: Partial<FrameRef>): Promise<void> {
     const { selected } = this;
-    if (!selected || (threadId === selected.threadId && (level ?? selected.level) === selected.level)) return;
+    if (
+      !selected ||
+      (threadId === selected.threadId && (level ?? selected.level) === selected.level)
+    )
+      return;
     if (threadId !== selected.threadId) {
       this.keepsSelection ??= (await this.currentThread()) === selected.threadId;
     }

@@ -1,5 +1,6 @@
 import { messageOf } from '../../app/errors';
 import type { Stop, StopReason } from '../../app/model/execution';
+import { processExists } from '../targets/processes';
 import { parseFrame } from './frames';
 import type { MiConnection } from './mi/connection';
 import { numberOf, tupleOf } from './mi/fields';
@@ -17,14 +18,6 @@ export type StopFilter = (stop: Stop) => Promise<'resume' | 'show'> | void;
 
 const PAUSE_SIGNALS = ['SIGSTOP', 'SIGINT', '0'];
 
-function processExists(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch {
-    return false;
-  }
-}
-
 /** Turns gdb's run and stop records into the engine's events, and pauses the program. */
 export class StopMonitor {
   /** False for a process behind a server, whose pid means nothing on this machine. */
@@ -33,6 +26,7 @@ export class StopMonitor {
   private readonly filters = new Set<StopFilter>();
   private pauseRequests = new Set<'user' | 'engine'>();
   private holding = 0;
+  private listingPrograms = false;
   private expected?: StopReason;
 
   constructor(
@@ -126,7 +120,10 @@ export class StopMonitor {
   }
 
   private async publishPrograms(): Promise<void> {
-    await this.table.refreshPrograms();
+    // Breakpoint commands can stop and resume thousands of times a second.
+    if (this.listingPrograms) return;
+    this.listingPrograms = true;
+    await this.table.refreshPrograms().finally(() => (this.listingPrograms = false));
     if (this.holding === 0) this.table.publish();
   }
 
@@ -156,7 +153,11 @@ export class StopMonitor {
   private onStopped(data: MiTuple): void {
     const frame = tupleOf(data, 'frame');
     const threadId = numberOf(data, 'thread-id');
-    const stop: Stop = { reason: parseStopReason(data), threadId, frame: frame && parseFrame(frame) };
+    const stop: Stop = {
+      reason: parseStopReason(data),
+      threadId,
+      frame: frame && parseFrame(frame),
+    };
     const { reason } = stop;
     if (threadId && !this.nonStop) this.stack.selected = { threadId, level: 0 };
 
@@ -190,11 +191,14 @@ export class StopMonitor {
         this.emit({ type: 'notice', severity: 'error', message: messageOf(error) });
         return false;
       })
-      .then((resumed) => {
-        this.holding--;
-        // If the process ended meanwhile, that has been published, and this stop is history.
-        if (!resumed && (this.table.isLive || !stop.frame)) this.publish(stop);
-      }, () => {});
+      .then(
+        (resumed) => {
+          this.holding--;
+          // If the process ended meanwhile, that has been published, and this stop is history.
+          if (!resumed && (this.table.isLive || !stop.frame)) this.publish(stop);
+        },
+        () => {},
+      );
   }
 
   private publish(stop: Stop): void {

@@ -22,13 +22,21 @@ export function parseStopReason(data: MiTuple): StopReason {
       return { kind: 'watchpoint-scope', breakpointId: numberOf(data, 'wpnum') ?? 0 };
     case 'function-finished': {
       const value = text('return-value');
-      return { kind: 'returned', value: value && tidyValue(value), expression: text('gdb-result-var') };
+      return {
+        kind: 'returned',
+        value: value && tidyValue(value),
+        expression: text('gdb-result-var'),
+      };
     }
     case 'end-stepping-range':
     case 'location-reached':
       return { kind: 'step' };
     case 'signal-received':
-      return { kind: 'signal', name: text('signal-name') ?? '', meaning: text('signal-meaning') ?? '' };
+      return {
+        kind: 'signal',
+        name: text('signal-name') ?? '',
+        meaning: text('signal-meaning') ?? '',
+      };
     case 'exited-normally':
       return { kind: 'exit', code: 0 };
     case 'exited':
@@ -54,7 +62,8 @@ export function parseStopReason(data: MiTuple): StopReason {
 }
 
 function parseWatchpointHit(data: MiTuple): StopReason {
-  const watchpoint = tupleOf(data, 'wpt') ?? tupleOf(data, 'hw-rwpt') ?? tupleOf(data, 'hw-awpt') ?? {};
+  const watchpoint =
+    tupleOf(data, 'wpt') ?? tupleOf(data, 'hw-rwpt') ?? tupleOf(data, 'hw-awpt') ?? {};
   const values = tupleOf(data, 'value') ?? {};
   const old = textOf(values, 'old');
   return {

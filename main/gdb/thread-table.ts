@@ -81,7 +81,8 @@ export class ThreadTable {
     const reply = await this.gdb.attempt(mi`-list-thread-groups`);
     for (const group of tuplesOf(reply?.data ?? {}, 'groups')) {
       const known = this.inferiorsById.get(groupId(group, 'id'));
-      if (known) this.inferiorsById.set(known.id, { ...known, program: textOf(group, 'executable') });
+      if (known)
+        this.inferiorsById.set(known.id, { ...known, program: textOf(group, 'executable') });
     }
   }
 

@@ -9,7 +9,7 @@ type Guard = Pick<Definition, 'condition' | 'thread'>;
  * gdb deletes a thread's breakpoints with the thread, and refuses them before it exists, so the
  * thread goes in the condition: in C's syntax, and failing that in Ada's.
  */
-function spellings({ condition, thread }: Guard): string[] {
+export function joinThread({ condition, thread }: Guard): string[] {
   if (thread === undefined) return [condition];
   return [
     `$_gthread == ${thread}${condition && ` && (${condition})`}`,
@@ -23,9 +23,14 @@ export function splitThread(text: string): Guard {
 }
 
 /** With `force`, a condition that is valid nowhere yet is kept, where gdb can do that. */
-export async function setCondition(gdb: MiConnection, id: number, guard: Guard, force: boolean): Promise<void> {
-  const commands = spellings(guard).map((text) => `condition ${id} ${text}`);
-  if (force) commands.push(`condition -force ${id} ${spellings(guard)[0]}`);
+export async function setCondition(
+  gdb: MiConnection,
+  id: number,
+  guard: Guard,
+  force: boolean,
+): Promise<void> {
+  const commands = joinThread(guard).map((text) => `condition ${id} ${text}`);
+  if (force) commands.push(`condition -force ${id} ${joinThread(guard)[0]}`);
   let refusal: GdbError | undefined;
   for (const command of commands) {
     try {

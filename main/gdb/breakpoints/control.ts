@@ -104,7 +104,9 @@ export class GdbBreakpoints implements BreakpointControl {
       await this.gdb.send(mi`-break-after ${id} ${definition.ignoreCount}`);
       await this.table.refresh(id);
     }
-    const watching = all.filter(({ definition }) => definition.trigger.kind === 'watch' && definition.enabled);
+    const watching = all.filter(
+      ({ definition }) => definition.trigger.kind === 'watch' && definition.enabled,
+    );
     if (watching.length === 0 || !(await this.parts.hardware.check())) return undefined;
 
     // A software watchpoint would step through all of the dynamic loader, for many seconds.
@@ -122,13 +124,20 @@ export class GdbBreakpoints implements BreakpointControl {
   /** A server, or an old gdb, cannot reach into a running program, so that is paused a moment. */
   private async edit<T>(work: () => Promise<T>, mustPause = false): Promise<T> {
     const { threads, monitor } = this.parts;
-    const pause = threads.firstRunning && (mustPause || !(await this.gdb.attempt(mi`-data-read-memory-bytes &main 1`)));
+    const pause =
+      threads.firstRunning &&
+      (mustPause || !(await this.gdb.attempt(mi`-data-read-memory-bytes &main 1`)));
     return pause ? monitor.whilePaused(() => this.table.edit(work)) : this.table.edit(work);
   }
 
   private async create(definition: Definition, restoring: boolean): Promise<number> {
     const trigger = await this.parts.hardware.adapt(definition.trigger);
-    const record = await createBreakpoint(this.gdb, trigger, definition.temporary, this.parts.threads.isLive);
+    const record = await createBreakpoint(
+      this.gdb,
+      trigger,
+      definition.temporary,
+      this.parts.threads.isLive,
+    );
     this.table.update(record);
     const id = numberOf(record, 'number') ?? 0;
     try {
@@ -137,7 +146,8 @@ export class GdbBreakpoints implements BreakpointControl {
       for (const at of bare.locations.filter(({ key }) => disabledLocations.includes(key))) {
         await this.gdb.send(mi`-break-disable ${id}.${at.index}`);
       }
-      if (definition.temporary && !bare.definition.temporary) await this.gdb.send(mi`-break-enable delete ${id}`);
+      if (definition.temporary && !bare.definition.temporary)
+        await this.gdb.send(mi`-break-enable delete ${id}`);
       // A spec may have brought its own "if".
       const condition = definition.condition || bare.definition.condition;
       await this.configure(id, bare.definition, { ...definition, condition }, restoring);
@@ -150,7 +160,12 @@ export class GdbBreakpoints implements BreakpointControl {
     }
   }
 
-  private async configure(id: number, before: Definition, after: Definition, force: boolean): Promise<void> {
+  private async configure(
+    id: number,
+    before: Definition,
+    after: Definition,
+    force: boolean,
+  ): Promise<void> {
     if (after.condition !== before.condition || after.thread !== before.thread) {
       const thread = this.table.boundToThread.has(id) ? undefined : after.thread;
       await setCondition(this.gdb, id, { condition: after.condition, thread }, force);
@@ -162,7 +177,8 @@ export class GdbBreakpoints implements BreakpointControl {
     if (after.ignoreCount !== before.ignoreCount) {
       await this.gdb.send(mi`-break-after ${id} ${after.ignoreCount}`);
     }
-    if (after.enabled !== before.enabled) await this.gdb.send(mi`-break-${verb(after.enabled)} ${id}`);
+    if (after.enabled !== before.enabled)
+      await this.gdb.send(mi`-break-${verb(after.enabled)} ${id}`);
     await this.table.refresh(id);
     this.table.annotate(id, { ignoreCount: after.ignoreCount });
   }

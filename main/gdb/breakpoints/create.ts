@@ -6,13 +6,15 @@ import { type MiTuple, unescapeBytes } from '../mi/parser';
 import { type MiCommand, cli, flag, mi } from '../mi/quoting';
 import { lineOptions } from './hidden';
 
-const WATCH_COMMANDS = { write: 'watch', read: 'rwatch', access: 'awatch' };
+export const WATCH_COMMANDS = { write: 'watch', read: 'rwatch', access: 'awatch' };
 const PENDING = ['breakpoint pending on'];
-const NEEDS_PROCESS = /start the program first|No hardware breakpoint support|not support this type of hardware|Expression cannot be implemented|No symbol .* in current context|Cannot access memory|No frame selected/;
+const NEEDS_PROCESS =
+  /start the program first|No hardware breakpoint support|not support this type of hardware|Expression cannot be implemented|No symbol .* in current context|Cannot access memory|No frame selected/;
 
 function logCommand(place: Place, format: string): MiCommand {
   const match = /^\s*"((?:[^"\\]|\\.)*)"\s*(?:,(.+))?$/.exec(format);
-  if (!match) throw new UserError('A log format is a quoted string, then its values: "n = %d\\n", n');
+  if (!match)
+    throw new UserError('A log format is a quoted string, then its values: "n = %d\\n", n');
   if ('spec' in place) return cli(`dprintf ${place.spec},${format.trim()}`, PENDING);
   // MI takes the format's characters, and puts the escapes back itself.
   const text = unescapeBytes(Buffer.from(match[1]!).toString('latin1'));
@@ -31,14 +33,21 @@ function commandFor(trigger: Trigger, temporary: boolean): MiCommand {
     case 'log':
       return logCommand(trigger.place, trigger.format);
     case 'watch':
-      return cli(`${WATCH_COMMANDS[trigger.access]} ${trigger.byLocation ? '-location ' : ''}${trigger.expression}`);
+      return cli(
+        `${WATCH_COMMANDS[trigger.access]} ${trigger.byLocation ? '-location ' : ''}${trigger.expression}`,
+      );
     case 'catch':
       return cli(`${t}catch ${trigger.event} ${trigger.argument}`);
   }
 }
 
 /** Makes the bare breakpoint, and returns gdb's record of it. */
-export async function createBreakpoint(gdb: MiConnection, trigger: Trigger, temporary: boolean, isLive: boolean): Promise<MiTuple> {
+export async function createBreakpoint(
+  gdb: MiConnection,
+  trigger: Trigger,
+  temporary: boolean,
+  isLive: boolean,
+): Promise<MiTuple> {
   if ('place' in trigger && 'spec' in trigger.place && !trigger.place.spec.trim()) {
     throw new UserError('Say where to stop: a function, file:line or *address.');
   }
@@ -50,6 +59,8 @@ export async function createBreakpoint(gdb: MiConnection, trigger: Trigger, temp
     throw new UserError(log.trim() || 'gdb made no breakpoint of that.');
   } catch (error) {
     const waits = error instanceof GdbError && !isLive && NEEDS_PROCESS.test(error.message);
-    throw waits && !(trigger.kind === 'code' && !trigger.hardware) ? new NeedsProcessError(error.message) : error;
+    throw waits && !(trigger.kind === 'code' && !trigger.hardware)
+      ? new NeedsProcessError(error.message)
+      : error;
   }
 }

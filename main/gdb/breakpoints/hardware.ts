@@ -1,27 +1,45 @@
 import { execFile } from 'node:child_process';
-import { readFile } from 'node:fs/promises';
 import { UserError } from '../../../app/errors';
 import type { Trigger } from '../../../app/model/breakpoints';
+import { tracerOf } from '../../targets/processes';
 import type { MiConnection } from '../mi/connection';
 import { textOf, tupleOf } from '../mi/fields';
 import { mi } from '../mi/quoting';
 import type { StopMonitor } from '../stop-monitor';
 import type { Emit, ThreadTable } from '../thread-table';
 
-const DEAD = 'This machine accepts hardware watchpoints and breakpoints but never fires them, as some virtual machines do.';
+const DEAD =
+  'This machine accepts hardware watchpoints and breakpoints but never fires them, as some virtual machines do.';
 const USES_SOFTWARE = `${DEAD} Faultline uses software watchpoints instead, which are much slower and see only the current thread.`;
 
 const probes = new Map<string, Promise<boolean>>();
 
 /** Watches the argument count of a program that does nothing, which its start-up code must read. */
 function debugRegistersAreDead(gdbPath: string): Promise<boolean> {
-  const commands = ['set startup-with-shell off', 'starti', 'set language c', 'awatch *(int *) $sp', 'continue'];
-  const args = ['-nx', '-batch', '-readnever', ...commands.flatMap((line) => ['-ex', line]), '/bin/true'];
-  const probe = probes.get(gdbPath) ?? new Promise<boolean>((resolve) => {
-    execFile(gdbPath, args, { timeout: 20_000, env: { ...process.env, LC_ALL: 'C' } }, (_, output) =>
-      resolve(/Hardware access/.test(output) && /exited normally/.test(output)),
-    );
-  });
+  const commands = [
+    'set startup-with-shell off',
+    'starti',
+    'set language c',
+    'awatch *(int *) $sp',
+    'continue',
+  ];
+  const args = [
+    '-nx',
+    '-batch',
+    '-readnever',
+    ...commands.flatMap((line) => ['-ex', line]),
+    '/bin/true',
+  ];
+  const probe =
+    probes.get(gdbPath) ??
+    new Promise<boolean>((resolve) => {
+      execFile(
+        gdbPath,
+        args,
+        { timeout: 20_000, env: { ...process.env, LC_ALL: 'C' } },
+        (_, output) => resolve(/Hardware access/.test(output) && /exited normally/.test(output)),
+      );
+    });
   probes.set(gdbPath, probe);
   return probe;
 }
@@ -56,7 +74,9 @@ export class HardwareSupport {
       return { ...trigger, hardware: false };
     }
     if (trigger.access === 'read') {
-      throw new UserError(`${DEAD} Only hardware can see a read. Watch for writes, or run the program on real hardware.`);
+      throw new UserError(
+        `${DEAD} Only hardware can see a read. Watch for writes, or run the program on real hardware.`,
+      );
     }
     if (trigger.access === 'access') {
       this.warn(`${DEAD} Only hardware can see a read, so this watchpoint stops on writes alone.`);
@@ -66,18 +86,17 @@ export class HardwareSupport {
 
   /** Returns whether the debug registers are dead. */
   async check(): Promise<boolean> {
-    const dead = (await this.runsOnThisMachine()) && (await debugRegistersAreDead(this.gdbPath));
+    const dead = this.runsOnThisMachine() && (await debugRegistersAreDead(this.gdbPath));
     // This also turns the hardware watchpoints that exist into software ones, at the next run.
-    if (dead !== this.dead) await this.gdb.send(mi`-gdb-set can-use-hw-watchpoints ${dead ? 0 : 1}`);
+    if (dead !== this.dead)
+      await this.gdb.send(mi`-gdb-set can-use-hw-watchpoints ${dead ? 0 : 1}`);
     return (this.dead = dead);
   }
 
-  private async runsOnThisMachine(): Promise<boolean> {
+  private runsOnThisMachine(): boolean {
     if (this.monitor.isLocal) return true;
     const pid = this.threads.inferiors.find((inferior) => inferior.pid)?.pid;
-    const status = await readFile(`/proc/${pid}/status`, 'utf8').catch(() => '');
-    const tracer = /^TracerPid:\s*([1-9]\d*)/m.exec(status)?.[1];
-    return (await readFile(`/proc/${tracer}/comm`, 'utf8').catch(() => '')).startsWith('gdbserver');
+    return pid !== undefined && tracerOf(pid)?.name === 'gdbserver';
   }
 
   private async explainCreated(type: string): Promise<void> {

@@ -31,7 +31,9 @@ try:
 finally:
     probe.delete()
 `;
-const foundSchema = z.array(z.tuple([z.string(), z.string().nullable(), z.string().nullable(), z.number().nullable()]));
+const foundSchema = z.array(
+  z.tuple([z.string(), z.string().nullable(), z.string().nullable(), z.number().nullable()]),
+);
 
 export const MAX_GROUP = 500;
 
@@ -48,9 +50,12 @@ export class Locator {
 
   async locate(place: Place): Promise<CodeLocation[]> {
     if ('spec' in place && /^\s*\*/.test(oneLine(place.spec)) && mayHaveEffects(place.spec)) {
-      throw new UserError('Working out this address could change the program, so it is not previewed.');
+      throw new UserError(
+        'Working out this address could change the program, so it is not previewed.',
+      );
     }
-    this.listsLocations ??= this.hasPython && !!(await this.gdb.attempt(cli('python gdb.BreakpointLocation')));
+    this.listsLocations ??=
+      this.hasPython && !!(await this.gdb.attempt(cli('python gdb.BreakpointLocation')));
     return this.listsLocations ? this.locateInPython(place) : this.locateByTrial(place);
   }
 
@@ -58,7 +63,8 @@ export class Locator {
     const data = await this.gdb.send(mi`-complete ${`break ${oneLine(spec)}`}`);
     const word = (/[\w:~]*$/.exec(spec)?.[0] ?? '').toLowerCase();
     // A name is also matched at any of its scopes, which buries the plain matches in library code.
-    const rank = (match: string) => (match.toLowerCase().startsWith(spec.toLowerCase()) ? 0 : /^(std|__)/.test(match) ? 2 : 1);
+    const rank = (match: string) =>
+      match.toLowerCase().startsWith(spec.toLowerCase()) ? 0 : /^(std|__)/.test(match) ? 2 : 1;
     return textsOf(data, 'matches')
       .map((match) => match.replace(/^break /, ''))
       .filter((match) => match.toLowerCase().includes(word) && !match.endsWith('@plt'))
@@ -67,12 +73,15 @@ export class Locator {
 
   async matchFunctions(pattern: string): Promise<Place[]> {
     const command = mi`-symbol-info-functions --name ${pattern} --max-results ${MAX_GROUP + 1}`;
-    const symbols = tupleOf(await this.gdb.send(command, 'Searching for functions'), 'symbols') ?? {};
+    const symbols =
+      tupleOf(await this.gdb.send(command, 'Searching for functions'), 'symbols') ?? {};
     const names = tuplesOf(symbols, 'debug').flatMap((file) =>
       tuplesOf(file, 'symbols').flatMap((symbol) => textOf(symbol, 'name') ?? []),
     );
     if (names.length > MAX_GROUP) {
-      throw new UserError(`More than ${MAX_GROUP} functions match. Narrow the pattern, as with ^prefix.`);
+      throw new UserError(
+        `More than ${MAX_GROUP} functions match. Narrow the pattern, as with ^prefix.`,
+      );
     }
     return [...new Set(names)].sort().map((name) => ({ spec: `-qualified ${name}` }));
   }
@@ -82,12 +91,14 @@ export class Locator {
     const command = python(LOCATE, JSON.stringify(keywords), ['python print-stack message']);
     try {
       const { output } = await this.gdb.request(command);
-      return foundSchema.parse(JSON.parse(output.trim().split('\n').pop()!)).map(([address, name, file, line]) => ({
-        address,
-        function: name ?? undefined,
-        file: file ?? undefined,
-        line: line ?? undefined,
-      }));
+      return foundSchema
+        .parse(JSON.parse(output.trim().split('\n').pop()!))
+        .map(([address, name, file, line]) => ({
+          address,
+          function: name ?? undefined,
+          file: file ?? undefined,
+          line: line ?? undefined,
+        }));
     } catch (error) {
       if (!(error instanceof GdbError)) throw error;
       // Python hides gdb's reason for refusing a spec.
@@ -97,7 +108,12 @@ export class Locator {
 
   private locateByTrial(place: Place): Promise<CodeLocation[]> {
     return this.table.edit(async () => {
-      const record = await createBreakpoint(this.gdb, { kind: 'code', place, hardware: false }, false, true);
+      const record = await createBreakpoint(
+        this.gdb,
+        { kind: 'code', place, hardware: false },
+        false,
+        true,
+      );
       const id = numberOf(record, 'number') ?? 0;
       this.hidden.hide(id);
       this.table.drop(id);

@@ -1,5 +1,11 @@
 import { define } from '../../../app/breakpoint-rules';
-import { type Breakpoint, type BreakpointLocation, CATCH_EVENTS, type Place, type Trigger } from '../../../app/model/breakpoints';
+import {
+  type Breakpoint,
+  type BreakpointLocation,
+  CATCH_EVENTS,
+  type Place,
+  type Trigger,
+} from '../../../app/model/breakpoints';
 import { baseName } from '../../../app/paths';
 import { numberOf, textOf, textsOf, tuplesOf } from '../mi/fields';
 import type { MiTuple } from '../mi/parser';

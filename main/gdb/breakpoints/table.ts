@@ -87,7 +87,10 @@ export class BreakpointTable {
     if (previous) {
       definition.group = previous.definition.group;
       // gdb counts the ignore count down, and the definition keeps where it started.
-      if (breakpoint.hits !== previous.hits || breakpoint.ignoreRemaining === previous.ignoreRemaining) {
+      if (
+        breakpoint.hits !== previous.hits ||
+        breakpoint.ignoreRemaining === previous.ignoreRemaining
+      ) {
         definition.ignoreCount = previous.definition.ignoreCount;
       }
       this.keepLocationsDisabled(previous, breakpoint);
@@ -103,7 +106,10 @@ export class BreakpointTable {
   }
 
   /** gdb forgets that a location was disabled when its library is unloaded. */
-  private keepLocationsDisabled(previous: Breakpoint, { id, definition, locations }: Breakpoint): void {
+  private keepLocationsDisabled(
+    previous: Breakpoint,
+    { id, definition, locations }: Breakpoint,
+  ): void {
     const wanted = new Set(previous.definition.disabledLocations);
     if (wanted.size === 0) return;
     const before = new Map(previous.locations.map((at) => [at.key, at]));

@@ -24,13 +24,23 @@ export interface Printable {
 }
 
 /** Prints a value within limits, so that no garbage or huge value can keep gdb busy. */
-export async function print(stack: GdbStack, value: Printable, format: ValueFormat, limits = ROW): Promise<string> {
+export async function print(
+  stack: GdbStack,
+  value: Printable,
+  format: ValueFormat,
+  limits = ROW,
+): Promise<string> {
   const isText = /^(const )?(std::(__cxx11::)?w?string|(unsigned )?char \[\d+\])/.test(value.type);
   const { elements, depth } = isText && limits === ROW ? TEXT_ROW : limits;
-  const settings = [`print elements ${elements}`, `print max-depth ${depth}`, 'print static-members off'];
+  const settings = [
+    `print elements ${elements}`,
+    `print max-depth ${depth}`,
+    'print static-members off',
+  ];
   if (!value.allowCalls) settings.push('may-call-functions off');
   const output = async (expression: string) =>
-    (await stack.request(value.frame, cli(`output${LETTERS[format]} ${expression}`, settings))).output;
+    (await stack.request(value.frame, cli(`output${LETTERS[format]} ${expression}`, settings)))
+      .output;
 
   let text: string;
   try {

@@ -7,7 +7,15 @@ import { textOf, tuplesOf } from '../mi/fields';
 import { cli, mi } from '../mi/quoting';
 import type { GdbStack } from '../stack';
 import { COPY, print } from './printing';
-import { describeValue, isFloat, isPointer, mayHaveEffects, tidyExpression, tidyValue, unreadable } from './value-text';
+import {
+  describeValue,
+  isFloat,
+  isPointer,
+  mayHaveEffects,
+  tidyExpression,
+  tidyValue,
+  unreadable,
+} from './value-text';
 import { type VariableObject, VariableObjects, isAggregate } from './variable-objects';
 
 interface Handle {
@@ -61,10 +69,13 @@ export class GdbValues implements ValueReader {
       const simple = textOf(row, 'value');
       let described = simple === undefined ? undefined : describeValue(type, simple);
       // Its name would give gdb the inner variable.
-      if (shadowed) described = { type, value: '{…}', ...described, expandable: false, editable: false };
+      if (shadowed)
+        described = { type, value: '{…}', ...described, expandable: false, editable: false };
       described ??= await this.describe(frame, name, type, true);
       const variable = { ...described, name, argument: row.arg === '1', shadowed };
-      variables.push(this.register(handles, variable, { frame, expression: shadowed ? undefined : name }));
+      variables.push(
+        this.register(handles, variable, { frame, expression: shadowed ? undefined : name }),
+      );
     }
     return variables;
   }
@@ -72,15 +83,25 @@ export class GdbValues implements ValueReader {
   async evaluate(frame: FrameRef | null, written: string, allowCalls: boolean): Promise<Variable> {
     const { handles } = this;
     try {
-      const expression = mayHaveEffects(written) ? await this.evaluateOnce(frame, written, allowCalls) : written;
+      const expression = mayHaveEffects(written)
+        ? await this.evaluateOnce(frame, written, allowCalls)
+        : written;
       const { output } = await this.stack.request(frame, cli(`whatis (${expression})`));
       const type = /type = (?:\/\*.*\*\/\s*)?(.*)/s.exec(output)?.[1]?.trim() ?? '';
       const described = await this.describe(frame, expression, type, allowCalls);
       const editable = described.editable && expression === written;
-      return this.register(handles, { ...described, editable, name: written }, { frame, expression, written });
+      return this.register(
+        handles,
+        { ...described, editable, name: written },
+        { frame, expression, written },
+      );
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
-      return this.register(handles, { ...unreadable('', error.message), name: written }, { frame, written });
+      return this.register(
+        handles,
+        { ...unreadable('', error.message), name: written },
+        { frame, written },
+      );
     }
   }
 
@@ -97,7 +118,10 @@ export class GdbValues implements ValueReader {
       if (container) offset = from;
     } else if (isPointer(value)) {
       // A pointer's own children are raw members, even where its target has a pretty-printer.
-      const target = await this.tryCreate(parent, `*(${path ?? `(${parent.variable.type}) ${value.split(' ')[0]}`})`);
+      const target = await this.tryCreate(
+        parent,
+        `*(${path ?? `(${parent.variable.type}) ${value.split(' ')[0]}`})`,
+      );
       if (target?.dynamic && !isAggregate(target)) {
         const row = await this.childRow(handles, parent, target, `*${parent.variable.name}`);
         return { variables: [row], more: false };
@@ -122,7 +146,12 @@ export class GdbValues implements ValueReader {
       const { variable, expression, object, frame } = this.handle(ref);
       let text = variable.value;
       if (!variable.problem && !isFloat(variable) && !isPointer(text) && !text.startsWith('"')) {
-        const printable = expression && { frame, expression, type: variable.type, allowCalls: true };
+        const printable = expression && {
+          frame,
+          expression,
+          type: variable.type,
+          allowCalls: true,
+        };
         if (printable) text = tidyValue(await print(this.stack, printable, format));
         else if (object) text = await this.objects.summarise(object, format);
       }
@@ -135,7 +164,8 @@ export class GdbValues implements ValueReader {
     const handle = this.handle(ref);
     const { variable, frame, object } = handle;
     const expression = variable.problem ? undefined : await this.exactPath(handle);
-    if (!expression) return object ? this.objects.summarise(object, format, 3, 200) : variable.value;
+    if (!expression)
+      return object ? this.objects.summarise(object, format, 3, 200) : variable.value;
     const printable = { frame, expression, type: variable.type, allowCalls: true };
     const shownAs = isFloat(variable) ? 'natural' : format;
     return tidyValue(await print(this.stack, printable, shownAs, COPY), Infinity);
@@ -147,9 +177,12 @@ export class GdbValues implements ValueReader {
     if (path) return handle.written ?? tidyExpression(path);
     const { parent, variable } = handle;
     // A map's [] would be a call that inserts.
-    const isPlain = /^(\[\d+\]|[A-Za-z_]\w*)$/.test(variable.name) && parent?.object?.hint !== 'map';
+    const isPlain =
+      /^(\[\d+\]|[A-Za-z_]\w*)$/.test(variable.name) && parent?.object?.hint !== 'map';
     if (!parent || !isPlain) {
-      throw new UserError(`gdb has no expression for ${variable.name}. Use the variable that holds it.`);
+      throw new UserError(
+        `gdb has no expression for ${variable.name}. Use the variable that holds it.`,
+      );
     }
     const base = await this.expressionOf(parent.variable.ref);
     return tidyExpression(`(${base})${variable.name.startsWith('[') ? '' : '.'}${variable.name}`);
@@ -166,16 +199,28 @@ export class GdbValues implements ValueReader {
   }
 
   /** `handles` is the table as it was when the request began; a new one ends the request. */
-  private register(handles: Map<number, Handle>, described: Omit<Variable, 'ref'>, origin: Omit<Handle, 'variable'>): Variable {
+  private register(
+    handles: Map<number, Handle>,
+    described: Omit<Variable, 'ref'>,
+    origin: Omit<Handle, 'variable'>,
+  ): Variable {
     if (handles !== this.handles) throw new StaleError();
     const variable = { ...described, ref: ++this.lastRef };
     handles.set(variable.ref, { ...origin, variable });
     return variable;
   }
 
-  private async describe(frame: FrameRef | null, expression: string, type: string, allowCalls: boolean) {
+  private async describe(
+    frame: FrameRef | null,
+    expression: string,
+    type: string,
+    allowCalls: boolean,
+  ) {
     try {
-      return describeValue(type, await print(this.stack, { frame, expression, type, allowCalls }, 'natural'));
+      return describeValue(
+        type,
+        await print(this.stack, { frame, expression, type, allowCalls }, 'natural'),
+      );
     } catch (error) {
       if (!(error instanceof GdbError)) throw error;
       if (error.message.includes('optimized out')) return describeValue(type, '<optimized out>');
@@ -203,14 +248,23 @@ export class GdbValues implements ValueReader {
     return name;
   }
 
-  private async childRow(handles: Map<number, Handle>, parent: Handle, object: VariableObject, name: string, expression?: string) {
+  private async childRow(
+    handles: Map<number, Handle>,
+    parent: Handle,
+    object: VariableObject,
+    name: string,
+    expression?: string,
+  ) {
     const { frame } = parent;
     const isText = /char \[\d+\]$/.test(object.type);
     expression ??= isText ? await this.objects.path(object) : undefined;
     const described =
       expression && isAggregate(object)
         ? await this.describe(frame, expression, object.type, true)
-        : describeValue(object.type, await this.objects.summarise(object, 'natural').catch(() => ''));
+        : describeValue(
+            object.type,
+            await this.objects.summarise(object, 'natural').catch(() => ''),
+          );
     if (described.value === '{}') described.expandable = false;
     if (object.dynamic) described.editable = false;
     return this.register(handles, { ...described, name }, { frame, object, parent, expression });
@@ -221,7 +275,8 @@ export class GdbValues implements ValueReader {
   }
 
   private async objectOf(handle: Handle): Promise<VariableObject> {
-    if (!handle.object && !handle.expression) throw new UserError(`${handle.variable.name} cannot be reached here.`);
+    if (!handle.object && !handle.expression)
+      throw new UserError(`${handle.variable.name} cannot be reached here.`);
     return (handle.object ??= await this.objects.create(handle.frame, handle.expression!));
   }
 

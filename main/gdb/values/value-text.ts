@@ -1,7 +1,8 @@
 import type { Variable } from '../../../app/model/variables';
 
 const QUOTED = /("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.[0-7]{0,2})')/;
-const CONTAINER = /std::[\w:]+(?:<bool>)? (?:of length (\d+), capacity -?\d+|with (\d+) elements?)( = )?/g;
+const CONTAINER =
+  /std::[\w:]+(?:<bool>)? (?:of length (\d+), capacity -?\d+|with (\d+) elements?)( = )?/g;
 
 /** Makes one calm line of what gdb prints for a value. Strings inside it stay as they are. */
 export function tidyValue(printed: string, limit = 1000): string {
@@ -11,7 +12,11 @@ export function tidyValue(printed: string, limit = 1000): string {
       .replace(/\n\s*(?=\})/g, '')
       .replace(/\s*\n\s*/g, ' ')
       .replace(/_vptr[.$]\w+ = 0x[\da-f]+(?: <vtable for .*?\+\d+>)?(, )?/g, '')
-      .replace(CONTAINER, (_, length?: string, size?: string, hasItems?: string) => `size=${length ?? size}${hasItems ? ' ' : ''}`)
+      .replace(
+        CONTAINER,
+        (_, length?: string, size?: string, hasItems?: string) =>
+          `size=${length ?? size}${hasItems ? ' ' : ''}`,
+      )
       .replaceAll('...', '…');
   const text = printed
     .trim()
@@ -34,7 +39,9 @@ export function isPointer(value: string): boolean {
 }
 
 export function isFloat({ type, value }: Pick<Variable, 'type' | 'value'>): boolean {
-  return /^-?(\d+(\.\d+|e)|inf|nan)/.test(value) || /\b(float|double|f32|f64)( const)?( &)?$/.test(type);
+  return (
+    /^-?(\d+(\.\d+|e)|inf|nan)/.test(value) || /\b(float|double|f32|f64)( const)?( &)?$/.test(type)
+  );
 }
 
 /** Judges from the text alone, which saves a round trip for every row. */
@@ -51,7 +58,10 @@ export function describeValue(type: string, printed: string): Omit<Variable, 're
     const leadsNowhere = /^0x0$|"/.test(value) || /\bvoid \*|\)\(/.test(type);
     return { type, value, expandable: !leadsNowhere, editable: true };
   }
-  const code = value.split(QUOTED).filter((_, index) => index % 2 === 0).join('');
+  const code = value
+    .split(QUOTED)
+    .filter((_, index) => index % 2 === 0)
+    .join('');
   // Ada and Rust put members in round brackets, where C puts only sets of flags.
   const expandable = length ? true : /\{|\(.*(=>|,)|\w\(/.test(code) && !/^\{.*\} 0x/.test(value);
   return { type, value, length, expandable, editable: !expandable && !/^(L?"|size=)/.test(value) };
@@ -63,7 +73,9 @@ export function unreadable(type: string, reason: string): Omit<Variable, 'ref' |
 
 /** Whether evaluating it could call a function or assign. */
 export function mayHaveEffects(expression: string): boolean {
-  return /[\w>\])]\s*\(|\+\+|--|(?<![=!<>])=(?![=>])|<<=|>>=/.test(expression.replace(/\bsizeof\b/g, ''));
+  return /[\w>\])]\s*\(|\+\+|--|(?<![=!<>])=(?![=>])|<<=|>>=/.test(
+    expression.replace(/\bsizeof\b/g, ''),
+  );
 }
 
 /** Takes the needless brackets out of gdb's `((a).b)->c`. */

@@ -59,7 +59,9 @@ export class VariableObjects {
     const id = `v${++this.serial}`;
     // Listed first, so that one whose reply comes after the generation's end is deleted too.
     this.roots.push(id);
-    return parseObject((await this.stack.request(frame, mi`-var-create ${id} * ${expression}`)).data);
+    return parseObject(
+      (await this.stack.request(frame, mi`-var-create ${id} * ${expression}`)).data,
+    );
   }
 
   deleteAll(): void {
@@ -68,7 +70,8 @@ export class VariableObjects {
 
   async children(parent: VariableObject, from: number, count: number): Promise<ObjectPage> {
     if (parent.dynamic && parent.hint === 'map') return this.mapEntries(parent, from, count);
-    if (parent.dynamic || /^\[\d+\]$/.test(parent.value)) return this.list(parent, from, from + count);
+    if (parent.dynamic || /^\[\d+\]$/.test(parent.value))
+      return this.list(parent, from, from + count);
 
     const members: VariableObject[] = [];
     for (const child of (await this.list(parent, 0, parent.childCount)).objects) {
@@ -81,7 +84,12 @@ export class VariableObjects {
   }
 
   /** One line for a value that has no expression to print it by, made of its first children. */
-  async summarise(object: VariableObject, format: ValueFormat, depth = 1, width = SUMMARY_CHILDREN): Promise<string> {
+  async summarise(
+    object: VariableObject,
+    format: ValueFormat,
+    depth = 1,
+    width = SUMMARY_CHILDREN,
+  ): Promise<string> {
     if (!isAggregate(object)) return this.scalar(object, format);
     const length = arrayLength(object.type);
     // Listing even one element makes gdb build an object for each.
@@ -108,19 +116,26 @@ export class VariableObjects {
 
   private async scalar(object: VariableObject, format: ValueFormat): Promise<string> {
     const isNumber = !object.dynamic && !isFloat(object) && !/^(<|$)/.test(object.value);
-    if (format === 'natural' || !isNumber || isPointer(object.value)) return tidyValue(object.value);
+    if (format === 'natural' || !isNumber || isPointer(object.value))
+      return tidyValue(object.value);
     const name = flag(format === 'hex' ? 'hexadecimal' : format);
     const data = await this.gdb.send(mi`-var-evaluate-expression -f ${name} ${object.id}`);
     return withFormatPrefix(tidyValue(textOf(data, 'value') ?? ''), format);
   }
 
   private async list(parent: VariableObject, from: number, to: number): Promise<ObjectPage> {
-    const data = await this.gdb.send(mi`-var-list-children --all-values ${parent.id} ${from} ${to}`);
+    const data = await this.gdb.send(
+      mi`-var-list-children --all-values ${parent.id} ${from} ${to}`,
+    );
     return { objects: tuplesOf(data, 'children').map(parseObject), more: data.has_more === '1' };
   }
 
   /** A map's printer gives keys and values by turns. */
-  private async mapEntries(parent: VariableObject, from: number, count: number): Promise<ObjectPage> {
+  private async mapEntries(
+    parent: VariableObject,
+    from: number,
+    count: number,
+  ): Promise<ObjectPage> {
     const { objects, more } = await this.list(parent, from * 2, (from + count) * 2);
     const entries: VariableObject[] = [];
     for (let index = 0; index + 1 < objects.length; index += 2) {

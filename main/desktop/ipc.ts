@@ -1,0 +1,96 @@
+import { dirname, join } from 'node:path';
+import { type BrowserWindow, app, dialog, ipcMain } from 'electron';
+import { StaleError, UserError, messageOf } from '../../app/errors';
+import {
+  type Outcome,
+  type Push,
+  type RequestName,
+  type TerminalName,
+  requestSchemas,
+} from '../../app/ipc';
+import { baseName } from '../../app/paths';
+import { type Handlers, type WindowRequest, sessionHandlers } from '../session/requests';
+import type { Session } from '../session/session';
+import { PUSH_CHANNEL, REQUEST_CHANNEL } from './channels';
+import { dialogFolder, senderUrl } from './electron-versions';
+import { installMenu } from './menu';
+import { PAGE_URL } from './page';
+
+function windowHandlers(window: BrowserWindow, session: Session): Handlers<WindowRequest> {
+  const push = (message: Push) =>
+    window.isDestroyed() || window.webContents.send(PUSH_CHANNEL, message);
+  const folder = () =>
+    dialogFolder(session.store.state.program ? dirname(session.store.state.program) : undefined);
+  const choose = async (title: string, kind: 'file' | 'folder' = 'file') => {
+    const properties = [kind === 'file' ? 'openFile' : 'openDirectory'] as const;
+    const { filePaths } = await dialog.showOpenDialog(window, {
+      title,
+      defaultPath: folder(),
+      properties: [...properties],
+    });
+    return filePaths[0] ?? null;
+  };
+  const view = (terminal: TerminalName) =>
+    session.terminals[terminal].view((data) => push({ type: 'terminal', terminal, data }));
+  let unsubscribe = () => {};
+
+  return {
+    subscribe() {
+      unsubscribe();
+      const snapshot = session.store.snapshot();
+      unsubscribe = session.store.subscribe((patch) => push({ type: 'patch', patch }));
+      return { ...snapshot, scrollback: { console: view('console'), program: view('program') } };
+    },
+    quit: () => app.quit(),
+    setEnabledCommands: installMenu((command) => push({ type: 'command', command })),
+    choosePath: ({ title, kind }) => choose(title, kind),
+    async locateSource(missing) {
+      const found = await choose(`Locate ${baseName(missing)}`);
+      if (found) await session.current.mapSource(missing, found);
+      return found;
+    },
+    async importBreakpoints() {
+      const path = await choose('Import Breakpoints');
+      if (path) await session.live.breakpoints.importFrom(path);
+    },
+    async exportBreakpoints() {
+      const defaultPath = join(folder(), 'breakpoints.gdb');
+      const { filePath } = await dialog.showSaveDialog(window, {
+        title: 'Export Breakpoints',
+        defaultPath,
+      });
+      if (filePath) await session.live.breakpoints.exportTo(filePath);
+    },
+  };
+}
+
+/** The one door between the page and the rest: checks the sender, the name and the payload. */
+export function serveRequests(window: BrowserWindow, session: Session): void {
+  const handlers: Handlers<RequestName> = {
+    ...sessionHandlers(session),
+    ...windowHandlers(window, session),
+  };
+
+  const serve = (name: unknown, payload: unknown): unknown => {
+    if (typeof name !== 'string' || !Object.hasOwn(requestSchemas, name))
+      throw new UserError('There is no such request.');
+    const parsed = requestSchemas[name as RequestName].safeParse(payload);
+    if (!parsed.success)
+      throw new UserError(`That was refused. ${parsed.error.issues[0]?.message}`);
+    return (handlers[name as RequestName] as (payload: unknown) => unknown)(parsed.data);
+  };
+
+  ipcMain.handle(REQUEST_CHANNEL, async (event, name, payload): Promise<Outcome<unknown>> => {
+    try {
+      if (event.sender !== window.webContents || senderUrl(event) !== PAGE_URL)
+        throw new StaleError();
+      const value = await serve(name, payload);
+      // So that the page has a request's effects before its reply.
+      if (value === undefined && !String(name).startsWith('terminal')) session.store.flush();
+      return { value };
+    } catch (error) {
+      if (!(error instanceof UserError || error instanceof StaleError)) console.error(error);
+      return { error: messageOf(error), stale: error instanceof StaleError };
+    }
+  });
+}

@@ -1,0 +1,64 @@
+import { readFile } from 'node:fs/promises';
+import { extname, join, normalize } from 'node:path';
+import { type Session, protocol, session } from 'electron';
+import { EVERY_URL } from './electron-versions';
+
+const ORIGIN = 'faultline://app';
+export const PAGE_URL = `${ORIGIN}/index.html`;
+
+const CONTENT_SECURITY_POLICY = [
+  "default-src 'none'",
+  "script-src 'self'",
+  "worker-src 'self'",
+  // Monaco and xterm write style elements and attributes as they lay text out.
+  "style-src 'self' 'unsafe-inline'",
+  "font-src 'self'",
+  "img-src 'self' data:",
+  "base-uri 'none'",
+  "form-action 'none'",
+  "frame-ancestors 'none'",
+].join('; ');
+
+const CONTENT_TYPES: Record<string, string> = {
+  '.html': 'text/html',
+  '.js': 'text/javascript',
+  '.css': 'text/css',
+  '.svg': 'image/svg+xml',
+  '.ttf': 'font/ttf',
+  '.woff2': 'font/woff2',
+};
+
+/** Must be called before the app is ready. */
+export function registerPageScheme(): void {
+  protocol.registerSchemesAsPrivileged([
+    { scheme: 'faultline', privileges: { standard: true, secure: true } },
+  ]);
+}
+
+/** A browser session that can load the built page and nothing else, and that stores nothing. */
+export function createPageSession(folder: string): Session {
+  const isolated = session.fromPartition('faultline');
+  isolated.protocol.handle('faultline', async ({ url }) => {
+    const path = join(folder, normalize(new URL(url).pathname));
+    const body = await readFile(path).catch(() => undefined);
+    const headers = {
+      'Content-Type': CONTENT_TYPES[extname(path)] ?? 'application/octet-stream',
+      'Content-Security-Policy': CONTENT_SECURITY_POLICY,
+    };
+    return body
+      ? new Response(new Uint8Array(body), { headers })
+      : new Response(null, { status: 404 });
+  });
+  isolated.webRequest.onBeforeRequest(EVERY_URL, ({ url }, respond) => {
+    respond({ cancel: !url.startsWith(`${ORIGIN}/`) && !url.startsWith('devtools:') });
+  });
+  isolated.setPermissionRequestHandler((_contents, permission, respond) =>
+    respond(permission.startsWith('clipboard')),
+  );
+  // It would download a dictionary.
+  for (const each of [isolated, session.defaultSession]) {
+    each.setSpellCheckerEnabled(false);
+    each.setSpellCheckerLanguages([]);
+  }
+  return isolated;
+}

@@ -1,0 +1,50 @@
+import { join } from 'node:path';
+import { BrowserWindow, nativeTheme, screen } from 'electron';
+import type { Session } from '../session/session';
+import { PAGE_URL, createPageSession } from './page';
+
+export function createWindow(root: string, session: Session): BrowserWindow {
+  const { preferences, store } = session;
+  const { workAreaSize } = screen.getPrimaryDisplay();
+  const saved = preferences.data.window ?? { width: 1520, height: 940, maximized: false };
+  nativeTheme.themeSource = store.state.theme;
+  store.subscribe(
+    ({ state }) => (nativeTheme.themeSource = state.theme ?? nativeTheme.themeSource),
+  );
+
+  const window = new BrowserWindow({
+    title: 'Faultline',
+    icon: join(root, 'assets/icon.png'),
+    width: Math.min(saved.width, workAreaSize.width),
+    height: Math.min(saved.height, workAreaSize.height),
+    minWidth: 760,
+    minHeight: 480,
+    backgroundColor: nativeTheme.shouldUseDarkColors ? '#14161b' : '#f3f4f7',
+    webPreferences: {
+      preload: join(root, 'dist/preload.cjs'),
+      session: createPageSession(join(root, 'dist/renderer')),
+      contextIsolation: true,
+      sandbox: true,
+      nodeIntegration: false,
+      spellcheck: false,
+      // A hidden window must go on drawing output, or back-pressure would stall the program.
+      backgroundThrottling: false,
+    },
+  });
+  if (saved.maximized) window.maximize();
+
+  const { webContents } = window;
+  webContents.setWindowOpenHandler(() => ({ action: 'deny' }));
+  webContents.on('will-navigate', (event, url) => url === PAGE_URL || event.preventDefault());
+  webContents.on('render-process-gone', (_event, { reason }) => {
+    // The state is all here, so a new page picks up where the old one was.
+    if (reason === 'crashed' || reason === 'oom' || reason === 'killed') webContents.reload();
+  });
+  window.on('focus', () => void session.refresh().catch(() => {}));
+  window.on('close', () => {
+    const { width, height } = window.getNormalBounds();
+    preferences.update({ window: { width, height, maximized: window.isMaximized() } });
+  });
+  void window.loadURL(PAGE_URL).catch(() => {});
+  return window;
+}

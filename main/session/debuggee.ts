@@ -1,0 +1,125 @@
+import type { Engine, EngineEvent } from '../../app/engine';
+import { UserError, messageOf } from '../../app/errors';
+import type { TerminalName } from '../../app/ipc';
+import type { SourceFile } from '../../app/model/session-state';
+import type { Target } from '../../app/model/target';
+import type { PathMapping } from '../../app/model/workspace';
+import type { Program } from '../targets/program';
+import type { Workspace } from '../workspace/workspace';
+import { RunState } from './run-state';
+import { SourceFiles } from './source-files';
+import type { StateStore } from './state-store';
+import type { TerminalChannel } from './terminal-channel';
+import { WorkspaceBinding } from './workspace-binding';
+
+export interface SessionServices {
+  store: StateStore;
+  terminals: Record<TerminalName, TerminalChannel>;
+  workspaceOf(subject: string): Workspace;
+}
+
+/** Whatever is being debugged: its engine, and the session's mirror of it. */
+export abstract class Debuggee<Served extends Engine = Engine> {
+  readonly engine: Served;
+  readonly run: RunState;
+  readonly sources = new SourceFiles();
+  readonly binding: WorkspaceBinding;
+  protected readonly store: StateStore;
+  protected closed = false;
+
+  constructor(
+    protected readonly services: SessionServices,
+    public target: Target,
+    protected program: Program | undefined,
+    makeEngine: (emit: (event: EngineEvent) => void) => Served,
+  ) {
+    this.store = services.store;
+    this.engine = makeEngine((event) => this.closed || this.onEvent(event));
+    this.run = new RunState(
+      this.store,
+      () => this.engine,
+      ({ file }) => this.sources.exists(file ?? ''),
+    );
+    this.binding = new WorkspaceBinding(this.store, this.engine, this.sources);
+  }
+
+  abstract open(signal: AbortSignal): Promise<void>;
+
+  async close(): Promise<void> {
+    this.closed = true;
+    this.run.retire();
+    await Promise.all([this.engine.dispose(), this.binding.workspace?.flush()]);
+  }
+
+  /** Looks for what changed on disk while the user was elsewhere. */
+  refresh(): Promise<void> {
+    if (this.sources.takeChanged()) this.reviseSources();
+    return Promise.resolve();
+  }
+
+  readSource(path: string): Promise<SourceFile> {
+    return this.sources.read(path, async (file, modified) => {
+      const built = this.program?.modified ?? Infinity;
+      // A library's source says nothing by being newer than the program.
+      const isOwn = modified > built && (await this.engine.sources.has(file).catch(() => false));
+      return isOwn ? built : Infinity;
+    });
+  }
+
+  async mapSource(missing: string, found: string): Promise<void> {
+    await this.binding.mapSource(missing, found);
+    await this.afterRemapping();
+  }
+
+  async setPathMappings(mappings: PathMapping[]): Promise<void> {
+    await this.binding.setPathMappings(mappings);
+    await this.afterRemapping();
+  }
+
+  async assign(generation: number, ref: number, value: string): Promise<void> {
+    const { writing } = this.engine;
+    if (!writing) throw new UserError('These values are read-only.');
+    await this.run.query(generation, () => writing.assign(ref, value));
+    this.run.invalidate();
+  }
+
+  protected reviseSources(): void {
+    this.store.set({ sourceRevision: this.store.state.sourceRevision + 1 });
+  }
+
+  protected async findEntry(): Promise<void> {
+    const entry = await this.engine.sources.entry().catch(() => undefined);
+    this.store.set({ entry: entry ?? null });
+  }
+
+  protected inBackground(work: Promise<unknown>): void {
+    work.catch((error: unknown) => {
+      if (!this.closed && this.run.phase !== 'lost') this.store.notify('error', messageOf(error));
+    });
+  }
+
+  protected onEvent(event: EngineEvent): void {
+    switch (event.type) {
+      case 'threads':
+        return this.run.onThreads(event.inferiors, event.threads);
+      case 'stopped':
+        return this.inBackground(this.run.onStopped(event.stop));
+      case 'selected':
+        return this.run.onSelected(event.selection);
+      case 'notice':
+        return this.store.notify(event.severity, event.message);
+      case 'busy':
+        return this.store.set({ busy: event.activity });
+      case 'lost':
+        this.store.set({ lostReason: event.reason, busy: null, capabilities: [] });
+        return this.run.setOverride('lost');
+      default:
+    }
+  }
+
+  private async afterRemapping(): Promise<void> {
+    if (this.run.phase === 'stopped') await this.run.select(this.run.stoppedFrame);
+    await this.findEntry();
+    this.run.invalidate();
+  }
+}

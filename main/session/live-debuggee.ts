@@ -1,0 +1,250 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import type { ConsoleChanges, EngineEvent } from '../../app/engine';
+import { UserError } from '../../app/errors';
+import { baseName } from '../../app/paths';
+import { countOf } from '../../app/wording';
+import { runsHere } from '../gdb/find-gdb';
+import { GdbEngine } from '../gdb/gdb-engine';
+import { waitForProcess } from '../targets/processes';
+import { type Program, inspectProgram } from '../targets/program';
+import { isExecutableFile } from '../targets/search-path';
+import type { Workspace } from '../workspace/workspace';
+import { BreakpointActions } from './breakpoint-actions';
+import { BreakpointFollower } from './breakpoint-follower';
+import { BreakpointKeeper } from './breakpoint-keeper';
+import { Debuggee, type SessionServices } from './debuggee';
+import { RunControls } from './run-controls';
+import { type TargetPlan, programOfProcess } from './target-plan';
+
+/** How long Stop waits for gdb before it ends gdb itself. */
+const STOP_DEADLINE_MS = 3000;
+
+/** A program that runs: launched, attached to, or behind a server. */
+export class LiveDebuggee extends Debuggee<GdbEngine> {
+  readonly controls = new RunControls(this.run, this.engine.execution);
+  readonly breakpoints: BreakpointActions;
+  private readonly keeper: BreakpointKeeper;
+  private turn = Promise.resolve();
+  private heldInput?: string;
+  private followsAtMain = false;
+
+  constructor(
+    services: SessionServices,
+    private readonly plan: TargetPlan,
+  ) {
+    super(services, plan.target, plan.program, (emit) => new GdbEngine(plan.gdbPath, emit));
+    const { engine, store } = this;
+    this.keeper = new BreakpointKeeper({
+      store,
+      control: engine.breakpoints,
+      execution: engine.execution,
+      follower: new BreakpointFollower(this.sources, engine, () => this.program?.build),
+      save: (breakpoints) => this.binding.save({ breakpoints }),
+    });
+    this.breakpoints = new BreakpointActions(this.keeper, engine.breakpoints, store);
+    services.terminals.console.connect(engine.terminals.console);
+    services.terminals.program.connect(engine.terminals.program);
+  }
+
+  async open(signal: AbortSignal): Promise<void> {
+    const { engine, target } = this;
+    let { workspace } = this.plan;
+    await engine.start();
+    if (target.kind === 'wait') {
+      const pid = await this.attachWhenStarted(target.name, signal);
+      this.program = programOfProcess(pid);
+      workspace = this.program && this.services.workspaceOf(this.program.realPath);
+    } else if (this.program) {
+      await engine.execution.load(this.program.path);
+    }
+    await this.adopt(workspace, true, async () => {
+      if (target.kind === 'launch' && target.args)
+        await this.binding.setSettings({ args: target.args });
+      if (target.kind === 'attach' || target.kind === 'remote') await this.join(signal);
+    });
+    this.store.set({
+      engine: engine.name,
+      capabilities: ['execution', 'breakpoints', 'writing', 'console'],
+    });
+  }
+
+  override async close(): Promise<void> {
+    this.keeper.close();
+    // gdb, told to quit, would kill a program that the server started.
+    if (this.target.kind === 'remote' && this.run.isLive)
+      await this.endInTime('detach').catch(() => {});
+    await super.close();
+  }
+
+  override refresh(): Promise<void> {
+    return this.inTurn(async () => {
+      await super.refresh();
+      // The linker may be half done, and the next run will look again.
+      if (['ready', 'exited'].includes(this.run.phase))
+        await this.reloadIfRebuilt().catch(() => {});
+    });
+  }
+
+  /** Starts the program, or starts it over, or joins its target again. */
+  start(stopAtMain: boolean, signal: AbortSignal): Promise<void> {
+    return this.inTurn(async () => {
+      const isLaunch = this.target.kind === 'launch';
+      if (isLaunch) this.checkRunnable();
+      if (this.run.isLive) await this.end(isLaunch ? 'kill' : 'detach');
+      if (!(await this.reloadIfRebuilt())) await this.keeper.followEdits();
+      await super.refresh();
+      if (isLaunch)
+        await this.engine.execution.start(stopAtMain || this.binding.settings.stopAtMain);
+      else await this.join(signal);
+    });
+  }
+
+  async end(how: 'kill' | 'detach'): Promise<void> {
+    if (await this.endInTime(how)) return;
+    this.onEvent({ type: 'lost', reason: 'gdb did not answer Stop, so it was ended.' });
+    await this.engine.dispose();
+  }
+
+  /** Any line may be `run`, which must find the breakpoints where the rebuilt code has them. */
+  consoleInput(data: string): void {
+    const { console } = this.services.terminals;
+    if (this.heldInput !== undefined) {
+      this.heldInput += data;
+    } else if (!data.includes('\r') || this.store.state.busy || !this.findRebuilt()) {
+      console.input(data);
+    } else {
+      this.heldInput = data;
+      const prepared = this.run.isLive ? this.followAtNextMain() : this.refresh();
+      this.inBackground(
+        prepared.finally(() => {
+          console.input(this.heldInput ?? '');
+          this.heldInput = undefined;
+        }),
+      );
+    }
+  }
+
+  protected override onEvent(event: EngineEvent): void {
+    if (event.type === 'breakpoint') this.keeper.onChanged(event.breakpoint);
+    else if (event.type === 'breakpoint-deleted') this.keeper.onDeleted(event.id);
+    else if (event.type === 'console-command')
+      this.inBackground(this.afterConsoleCommand(event.changes));
+    else super.onEvent(event);
+  }
+
+  private inTurn(work: () => Promise<void>): Promise<void> {
+    const done = this.turn.then(work);
+    this.turn = done.catch(() => {});
+    return done;
+  }
+
+  /** Takes on a workspace; its breakpoints come last, as some need the process. */
+  private async adopt(
+    workspace: Workspace | undefined,
+    keepBreakpoints: boolean,
+    between?: () => Promise<void>,
+  ): Promise<void> {
+    const saved = workspace?.data.breakpoints ?? [];
+    await this.keeper.restore(saved, keepBreakpoints, async () => {
+      await this.binding.bind(workspace);
+      await between?.();
+    });
+    await this.findEntry();
+    this.store.set({ target: this.target, program: this.program?.path ?? null });
+    if (this.program && !this.program.hasDebugInfo && !this.store.state.entry) {
+      const name = baseName(this.program.path);
+      this.store.notify(
+        'warning',
+        `${name} has no debug information, so there is no source and no variables. Build it with -g, and do not strip it.`,
+      );
+    }
+  }
+
+  private async join(signal: AbortSignal): Promise<void> {
+    const { target, engine } = this;
+    if (target.kind === 'attach') await engine.execution.attach(target.pid);
+    if (target.kind === 'remote') await engine.execution.connect(target.address);
+    if (target.kind === 'wait') await this.attachWhenStarted(target.name, signal);
+  }
+
+  private async attachWhenStarted(name: string, signal: AbortSignal): Promise<number> {
+    const started = waitForProcess(name, signal);
+    this.store.set({ busy: `Waiting for ${name} to start` });
+    const pid = await started.finally(() => this.store.set({ busy: null }));
+    await this.engine.execution.attach(pid);
+    return pid;
+  }
+
+  private checkRunnable(): void {
+    if (!this.program) throw new UserError('No program is loaded. Open one first.');
+    const { path, machine } = inspectProgram(this.program.path);
+    if (!runsHere(machine)) {
+      throw new UserError(
+        `${baseName(path)} is built for another processor. Run it under a gdb server, and use Connect to Server.`,
+      );
+    }
+    if (!isExecutableFile(path))
+      throw new UserError(`${path} is not executable. Run chmod +x on it.`);
+  }
+
+  private endInTime(how: 'kill' | 'detach'): Promise<boolean> {
+    this.engine.cancel();
+    const ended = this.engine.execution.end(how).then(() => true);
+    return Promise.race([ended, delay(STOP_DEADLINE_MS, false, { ref: false })]);
+  }
+
+  private findRebuilt(): Program | undefined {
+    try {
+      const now = this.program && inspectProgram(this.program.path);
+      return now?.modified !== this.program?.modified || now?.build !== this.program?.build
+        ? now
+        : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  private async reloadIfRebuilt(): Promise<boolean> {
+    const rebuilt = this.findRebuilt();
+    if (!rebuilt) return false;
+    await this.engine.execution.load(rebuilt.path);
+    await this.followRebuild(rebuilt);
+    return true;
+  }
+
+  /** A `run` over a live process makes gdb reload by itself, with no chance to step in before. */
+  private async followAtNextMain(): Promise<void> {
+    if (this.followsAtMain) return;
+    this.followsAtMain = true;
+    await this.engine.execution.atNextMain(async () => {
+      this.followsAtMain = false;
+      const rebuilt = this.findRebuilt();
+      if (rebuilt) await this.followRebuild(rebuilt);
+    });
+  }
+
+  private async followRebuild(rebuilt: Program): Promise<void> {
+    this.program = rebuilt;
+    const moved = await this.keeper.followEdits();
+    await this.findEntry();
+    this.reviseSources();
+    this.run.invalidate();
+    const followed = moved > 0 ? ` ${countOf(moved, 'breakpoint')} followed the code.` : '';
+    this.store.notify(
+      'info',
+      `${baseName(rebuilt.path)} was rebuilt, and has been reloaded.${followed}`,
+    );
+  }
+
+  private async afterConsoleCommand(changes: ConsoleChanges): Promise<void> {
+    this.binding.adopt(changes);
+    this.run.invalidate();
+    if (!changes.program) return;
+    const hadProgram = this.program !== undefined;
+    const program = (this.program = inspectProgram(changes.program));
+    if (this.target.kind === 'remote') this.target = { ...this.target, program: program.path };
+    else this.target = { kind: 'launch', program: program.path, gdb: this.target.gdb };
+    await this.inTurn(() => this.adopt(this.services.workspaceOf(program.realPath), !hadProgram));
+    this.reviseSources();
+  }
+}

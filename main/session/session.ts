@@ -1,0 +1,171 @@
+import { breakAt } from '../../app/breakpoint-rules';
+import { StaleError, UserError } from '../../app/errors';
+import type { TerminalName } from '../../app/ipc';
+import { NO_TARGET } from '../../app/model/session-state';
+import type { Target } from '../../app/model/target';
+import type { Theme } from '../../app/model/workspace';
+import { buildDemo } from '../targets/demo';
+import { type Preferences, openPreferences, withRecent } from '../workspace/preferences';
+import { type Workspace, openWorkspace } from '../workspace/workspace';
+import type { Debuggee, SessionServices } from './debuggee';
+import { LiveDebuggee } from './live-debuggee';
+import { StateStore } from './state-store';
+import { planTarget } from './target-plan';
+import { TerminalChannel } from './terminal-channel';
+
+export interface SessionFolders {
+  userData: string;
+  assets: string;
+}
+
+/** The owner of the state. Every front, the window included, is a thin layer on this. */
+export class Session implements SessionServices {
+  readonly store = new StateStore();
+  readonly terminals = { console: new TerminalChannel(), program: new TerminalChannel() };
+  readonly preferences: Preferences;
+  private debuggee?: Debuggee;
+  private cancellation = new AbortController();
+  private turn = Promise.resolve();
+
+  constructor(private readonly folders: SessionFolders) {
+    this.preferences = openPreferences(folders.userData, this.warn);
+    const { theme, recent } = this.preferences.data;
+    this.store.set({ theme, recent });
+  }
+
+  get current(): Debuggee {
+    if (!this.debuggee) throw new UserError('Nothing is open. Open a program first.');
+    return this.debuggee;
+  }
+
+  get live(): LiveDebuggee {
+    const { current } = this;
+    if (current instanceof LiveDebuggee) return current;
+    throw new UserError('This needs a program that can run.');
+  }
+
+  /** The open workspace is reused, as it may hold changes that could not be saved. */
+  workspaceOf(subject: string): Workspace {
+    const open = this.debuggee?.binding.workspace;
+    return open?.data.subject === subject
+      ? open
+      : openWorkspace(this.folders.userData, subject, this.warn);
+  }
+
+  /** A target that fails its first checks leaves the current one as it is. */
+  open(target: Target, keepTerminals = false): Promise<void> {
+    return this.inTurn(async (signal) => {
+      const plan = await planTarget(target, (subject) => this.workspaceOf(subject));
+      await this.closeCurrent(keepTerminals);
+      this.store.set({ phase: 'loading', target: plan.target });
+      try {
+        this.debuggee = new LiveDebuggee(this, plan);
+        await this.debuggee.open(signal);
+        signal.throwIfAborted();
+      } catch (error) {
+        await this.closeCurrent(true);
+        throw error;
+      }
+      if (this.debuggee.run.phase === 'loading') this.debuggee.run.setOverride(undefined);
+      this.remember(plan.target);
+    });
+  }
+
+  async openDemo(): Promise<void> {
+    const { assets, userData } = this.folders;
+    this.store.set({ busy: 'Compiling the demo' });
+    const { program, firstStop } = await this.cancellable((signal) =>
+      buildDemo(assets, userData, signal),
+    ).finally(() => this.store.set({ busy: null }));
+    await this.open({ kind: 'launch', program });
+    const { keeper } = this.live.breakpoints;
+    if (firstStop && keeper.all.length === 0) await keeper.add(breakAt(firstStop));
+  }
+
+  recover(): Promise<void> {
+    const { target } = this.current;
+    return this.open(target.kind === 'launch' ? { ...target, args: undefined } : target, true);
+  }
+
+  start(stopAtMain: boolean): Promise<void> {
+    return this.cancellable((signal) => this.live.start(stopAtMain, signal));
+  }
+
+  cancel(): void {
+    this.cancellation.abort();
+    this.cancellation = new AbortController();
+    // Nothing is lost by ending an engine that has yet to open its target, and it always works.
+    if (this.store.state.phase === 'loading') void this.debuggee?.engine.dispose();
+    else this.debuggee?.engine.cancel();
+  }
+
+  async close(): Promise<void> {
+    this.cancel();
+    await this.inTurn(() => this.closeCurrent(false));
+    await this.preferences.flush();
+  }
+
+  refresh(): Promise<void> {
+    return this.debuggee?.refresh() ?? Promise.resolve();
+  }
+
+  terminalInput(terminal: TerminalName, data: string): void {
+    if (terminal === 'console' && this.debuggee instanceof LiveDebuggee)
+      this.debuggee.consoleInput(data);
+    else this.terminals[terminal].input(data);
+  }
+
+  setTheme(theme: Theme): void {
+    this.preferences.update({ theme });
+    this.store.set({ theme });
+  }
+
+  forgetRecent(index: number): void {
+    const recent = this.store.state.recent.filter((_, at) => at !== index);
+    this.preferences.update({ recent });
+    this.store.set({ recent });
+  }
+
+  private get warn(): (message: string) => void {
+    return (message) => this.store.notify('warning', message);
+  }
+
+  private remember(target: Target): void {
+    // A process id means nothing next time, and arguments are the workspace's to keep.
+    if (target.kind === 'attach') return;
+    const { args, ...kept } = { args: undefined, ...target };
+    const recent = withRecent(this.store.state.recent, kept);
+    this.preferences.update({ recent });
+    this.store.set({ recent });
+  }
+
+  private async closeCurrent(keepTerminals: boolean): Promise<void> {
+    const { debuggee } = this;
+    this.debuggee = undefined;
+    await debuggee?.close();
+    for (const terminal of Object.values(this.terminals)) {
+      terminal.connect(undefined);
+      if (!keepTerminals) terminal.clear();
+    }
+    this.store.set({ ...NO_TARGET, targetSerial: this.store.state.targetSerial + 1 });
+  }
+
+  /** Whoever cancelled needs no error to say so. */
+  private async cancellable<Result>(
+    work: (signal: AbortSignal) => Promise<Result>,
+  ): Promise<Result> {
+    const { signal } = this.cancellation;
+    try {
+      return await work(signal);
+    } catch (error) {
+      throw signal.aborted ? new StaleError() : error;
+    }
+  }
+
+  private inTurn(work: (signal: AbortSignal) => Promise<void>): Promise<void> {
+    const previous = this.turn;
+    const done = this.cancellable((signal) => previous.then(() => work(signal)));
+    this.turn = done.catch(() => {});
+    return done;
+  }
+}

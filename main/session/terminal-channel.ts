@@ -1,0 +1,69 @@
+import type { TerminalDevice } from '../../app/engine';
+
+const SCROLLBACK_BYTES = 1 << 20;
+/** Past this much that the viewer has yet to draw, the writer is made to wait. */
+const UNSHOWN_LIMIT = 256 << 10;
+const RESET = Buffer.from('\x1bc');
+
+/** Carries one terminal between an engine and whatever shows it, and outlives both. */
+export class TerminalChannel {
+  private device?: TerminalDevice;
+  private viewer?: (data: Uint8Array) => void;
+  private size = { columns: 80, rows: 24 };
+  private scrollback: Uint8Array[] = [];
+  private scrollbackBytes = 0;
+  private unsent: Uint8Array[] = [];
+  private unshown = 0;
+
+  connect(device: TerminalDevice | undefined): void {
+    this.device = device;
+    device?.resize(this.size.columns, this.size.rows);
+    device?.onData((data) => this.device === device && this.append(data));
+  }
+
+  clear(): void {
+    this.scrollback = [];
+    this.scrollbackBytes = 0;
+    this.append(RESET);
+  }
+
+  /** Replaces the viewer, and returns what it has missed. */
+  view(viewer: ((data: Uint8Array) => void) | undefined): Uint8Array {
+    this.viewer = viewer;
+    this.unsent = [];
+    this.shown(Infinity);
+    return new Uint8Array(Buffer.concat(this.scrollback));
+  }
+
+  shown(bytes: number): void {
+    this.unshown = Math.max(0, this.unshown - bytes);
+    if (this.unshown < UNSHOWN_LIMIT / 2) this.device?.setPaused(false);
+  }
+
+  input(data: string): void {
+    this.device?.write(data);
+  }
+
+  resize(columns: number, rows: number): void {
+    this.size = { columns, rows };
+    this.device?.resize(columns, rows);
+  }
+
+  private append(data: Uint8Array): void {
+    this.scrollback.push(data);
+    this.scrollbackBytes += data.length;
+    if (this.scrollbackBytes > 2 * SCROLLBACK_BYTES || this.scrollback.length > 10_000) {
+      this.scrollback = [Buffer.concat(this.scrollback).subarray(-SCROLLBACK_BYTES)];
+      this.scrollbackBytes = this.scrollback[0]!.length;
+    }
+    if (!this.viewer) return;
+    this.unshown += data.length;
+    if (this.unshown > UNSHOWN_LIMIT) this.device?.setPaused(true);
+    if (this.unsent.push(data) === 1) setTimeout(() => this.send(), 4);
+  }
+
+  private send(): void {
+    // A copy, since IPC would send the whole pool that a small Buffer lies in.
+    if (this.unsent.length > 0) this.viewer?.(new Uint8Array(Buffer.concat(this.unsent.splice(0))));
+  }
+}

@@ -1,0 +1,41 @@
+import { existsSync, realpathSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { UserError } from '../../app/errors';
+import { ElfFile } from '../../native/elf/elf-file';
+import { findOnPath } from './search-path';
+
+export interface Program {
+  path: string;
+  /** The same for every link to the file, and so what its workspace is kept under. */
+  realPath: string;
+  machine: number;
+  hasDebugInfo: boolean;
+  /** Differs after a rebuild. */
+  build: string;
+  modified: number;
+}
+
+/** Finds a program as gdb does, in the current folder and then on the PATH, and checks that it is one. */
+export function inspectProgram(name: string): Program {
+  const onPath = name.includes('/') || existsSync(name) ? undefined : findOnPath(name);
+  const path = onPath ?? resolve(name);
+  const elf = ElfFile.open(path);
+  try {
+    if (elf.type === 'core')
+      throw new UserError(`${path} is a core dump. Choose the program that made it.`);
+    if (elf.type !== 'executable' && elf.type !== 'shared') {
+      throw new UserError(`${path} is an object file. Link it, and open the program.`);
+    }
+    const { size, mtimeMs } = statSync(path);
+    return {
+      path,
+      realPath: realpathSync(path),
+      machine: elf.machine,
+      hasDebugInfo: elf.hasSection('.debug_info'),
+      build: elf.buildId ?? `${size}@${mtimeMs}`,
+      modified: mtimeMs,
+    };
+  } finally {
+    elf.close();
+  }
+}

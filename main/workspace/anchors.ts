@@ -1,0 +1,143 @@
+import { createHash } from 'node:crypto';
+import { z } from 'zod';
+import { type OutlineLine, type Scope, outline } from './source-outline';
+
+/** What it takes to find a statement again after its file has been edited. */
+export const anchorSchema = z.object({
+  fileHash: z.string(),
+  function: z.string(),
+  signature: z.string(),
+  /** The code and comment of the statement and its neighbours in the function. */
+  lines: z.array(z.tuple([z.string(), z.string()])),
+  index: z.int().nonnegative(),
+  /** How many lines of the function, and how many of those before it, have the same code. */
+  copies: z.int(),
+  copiesBefore: z.int(),
+  /** The signatures of other functions that had the same statement, and so are not its new home. */
+  twins: z.array(z.string()),
+});
+export type Anchor = z.infer<typeof anchorSchema>;
+
+const NEIGHBOURS = 40;
+/** How much of a function must be the same for it to count as renamed. */
+const RENAMED_SIMILARITY = 0.6;
+
+export class SourceText {
+  readonly hash: string;
+  private outlined?: Scope[];
+
+  constructor(
+    private readonly path: string,
+    private readonly text: string,
+  ) {
+    this.hash = createHash('sha256').update(text).digest('hex').slice(0, 16);
+  }
+
+  get scopes(): Scope[] {
+    return (this.outlined ??= outline(this.text, /\.ad[abs]$/.test(this.path) ? '--' : undefined));
+  }
+}
+
+const holds = (scope: Scope, code: string) => scope.lines.some((line) => line.code === code);
+
+/** A blank or comment line is anchored to the next statement, where gdb puts it too. */
+export function makeAnchor(source: SourceText, lineNumber: number): Anchor | undefined {
+  let found: { scope: Scope; at: number; line: OutlineLine } | undefined;
+  for (const scope of source.scopes) {
+    const at = scope.lines.findIndex(({ number, code }) => number >= lineNumber && code);
+    const line = scope.lines[at];
+    if (line && line.number < (found?.line.number ?? Infinity)) found = { scope, at, line };
+  }
+  if (!found) return undefined;
+  const { scope, at, line } = found;
+  const first = Math.max(0, at - NEIGHBOURS);
+  const copies = scope.lines.filter(({ code }) => code === line.code);
+  return {
+    fileHash: source.hash,
+    function: scope.name,
+    signature: scope.signature,
+    lines: scope.lines
+      .slice(first, at + NEIGHBOURS + 1)
+      .map(({ code, comment }) => [code, comment]),
+    index: at - first,
+    copies: copies.length,
+    copiesBefore: copies.indexOf(line),
+    twins: source.scopes
+      .filter((other) => other !== scope && holds(other, line.code))
+      .map(({ signature }) => signature)
+      .slice(0, 200),
+  };
+}
+
+/** The statement's line now, or undefined if it is gone or cannot be told from another. */
+export function findAnchor(source: SourceText, anchor: Anchor): number | undefined {
+  const code = anchor.lines[anchor.index]?.[0] ?? '';
+  let homes = source.scopes.filter(({ signature }) => signature === anchor.signature);
+  if (homes.length === 0) {
+    const others = source.scopes.filter(
+      (scope) => holds(scope, code) && !anchor.twins.includes(scope.signature),
+    );
+    homes = others.filter(({ name }) => name === anchor.function);
+    if (homes.length === 0)
+      homes = others.filter((scope) => similarity(anchor, scope) >= RENAMED_SIMILARITY);
+  }
+  const ranked = homes
+    .map((scope) => ({ scope, score: similarity(anchor, scope) }))
+    .sort((a, b) => b.score - a.score);
+  const [best, second] = ranked;
+  return best && best.score !== second?.score ? findInScope(anchor, best.scope.lines) : undefined;
+}
+
+function similarity({ lines }: Anchor, scope: Scope): number {
+  const telling = lines.filter(([code]) => /\w/.test(code));
+  const present = new Set(scope.lines.map(({ code }) => code));
+  return telling.filter(([code]) => present.has(code)).length / Math.max(1, telling.length);
+}
+
+function weight([code, comment]: [string, string], line: OutlineLine): number {
+  if (code !== line.code || (!code && comment !== line.comment)) return 0;
+  return (/\w/.test(code) ? 3 : 1) + (comment && comment === line.comment ? 2 : 0);
+}
+
+/** `result[n]` is the weight of the best alignment of `old` with the first n of `lines`. */
+function alignments(old: Anchor['lines'], lines: OutlineLine[]): Int32Array {
+  let row = new Int32Array(lines.length + 1);
+  for (const oldLine of old) {
+    const next = new Int32Array(lines.length + 1);
+    lines.forEach((line, at) => {
+      next[at + 1] = Math.max(next[at]!, row[at + 1]!, row[at]! + weight(oldLine, line));
+    });
+    row = next;
+  }
+  return row;
+}
+
+function findInScope(anchor: Anchor, lines: OutlineLine[]): number | undefined {
+  const target = anchor.lines[anchor.index];
+  if (!target) return undefined;
+  const copies = lines.flatMap(({ code }, at) => (code === target[0] ? [at] : []));
+  const isTelling = /\w/.test(target[0]) && !/^(break|continue|return|else);?$/.test(target[0]);
+  if (copies.length === 1 && anchor.copies === 1 && isTelling) return lines[copies[0]!]?.number;
+
+  const before = alignments(anchor.lines.slice(0, anchor.index), lines);
+  const after = alignments(
+    anchor.lines.slice(anchor.index + 1).reverse(),
+    [...lines].reverse(),
+  ).reverse();
+  const scoreAt = (at: number) => before[at]! + weight(target, lines[at]!) + after[at + 1]!;
+  const best = copies.reduce((most, at) => Math.max(most, scoreAt(at)), 0);
+  const bestWithout = before.reduce((most, score, at) => Math.max(most, score + after[at]!), 0);
+  // If the rest lines up as well without it, it may be the very copy that was deleted.
+  if (best < bestWithout || (best === bestWithout && copies.length < anchor.copies))
+    return undefined;
+
+  const neighbours = (at: number) =>
+    [-2, -1, 1, 2].filter(
+      (step) => anchor.lines[anchor.index + step]?.[0] === lines[at + step]?.code,
+    ).length;
+  const distance = (at: number) => Math.abs(copies.indexOf(at) - anchor.copiesBefore);
+  const [chosen] = copies
+    .filter((at) => scoreAt(at) === best)
+    .sort((a, b) => neighbours(b) - neighbours(a) || distance(a) - distance(b));
+  return lines[chosen ?? -1]?.number;
+}

@@ -1,0 +1,88 @@
+import { createHash } from 'node:crypto';
+import { basename, join } from 'node:path';
+import { z } from 'zod';
+import { definitionSchema } from '../../app/model/breakpoints';
+import { DEFAULT_LAUNCH_SETTINGS, launchSettingsSchema } from '../../app/model/target';
+import { pathMappingSchema, signalRuleSchema, viewSchema } from '../../app/model/workspace';
+import { anchorSchema } from './anchors';
+import { mergeFields, mergeList } from './merge';
+import { type FileFormat, VersionedFile } from './versioned-file';
+
+const savedBreakpointSchema = z.object({
+  /** Tells one window's edit of a breakpoint from another window's new one. */
+  key: z.string(),
+  definition: definitionSchema,
+  /** The build of the program that its line or address is right for. */
+  build: z.string().optional(),
+  anchor: anchorSchema.optional(),
+});
+export type SavedBreakpoint = z.infer<typeof savedBreakpointSchema>;
+
+const workspaceSchema = z.object({
+  subject: z.string(),
+  launch: launchSettingsSchema,
+  breakpoints: z.array(savedBreakpointSchema),
+  signals: z.array(signalRuleSchema),
+  watches: z.array(z.string()),
+  pathMappings: z.array(pathMappingSchema),
+  view: viewSchema,
+});
+export type WorkspaceData = z.infer<typeof workspaceSchema>;
+export type Workspace = VersionedFile<WorkspaceData>;
+
+function merge(base: WorkspaceData, ours: WorkspaceData, theirs: WorkspaceData): WorkspaceData {
+  return {
+    subject: ours.subject,
+    launch: mergeFields(base.launch, ours.launch, theirs.launch),
+    breakpoints: mergeList(
+      base.breakpoints,
+      ours.breakpoints,
+      theirs.breakpoints,
+      ({ key }) => key,
+    ),
+    signals: mergeList(base.signals, ours.signals, theirs.signals, ({ name }) => name),
+    watches: mergeList(base.watches, ours.watches, theirs.watches, String),
+    pathMappings: mergeList(
+      base.pathMappings,
+      ours.pathMappings,
+      theirs.pathMappings,
+      ({ from }) => from,
+    ),
+    view: {
+      ...mergeFields(base.view, ours.view, theirs.view),
+      openFiles: mergeList(base.view.openFiles, ours.view.openFiles, theirs.view.openFiles, String),
+    },
+  };
+}
+
+export function workspacePath(userData: string, subject: string): string {
+  const hash = createHash('sha256').update(subject).digest('hex').slice(0, 16);
+  const name = basename(subject)
+    .replace(/[^\w.-]/g, '_')
+    .slice(0, 60);
+  return join(userData, 'workspaces', `${name}-${hash}.json`);
+}
+
+/** `subject` is the program's real path or, for a server with no program, its address. */
+export function openWorkspace(
+  userData: string,
+  subject: string,
+  warn: (message: string) => void,
+): Workspace {
+  const format: FileFormat<WorkspaceData> = {
+    label: 'The saved workspace',
+    version: 1,
+    schema: workspaceSchema,
+    merge,
+    empty: {
+      subject,
+      launch: DEFAULT_LAUNCH_SETTINGS,
+      breakpoints: [],
+      signals: [],
+      watches: [],
+      pathMappings: [],
+      view: { openFiles: [] },
+    },
+  };
+  return new VersionedFile(workspacePath(userData, subject), format, warn);
+}
