@@ -1,0 +1,11 @@
+/** What the DWARF reader needs of an object file. */
+export interface DwarfFile {
+  readonly littleEndian: boolean;
+  /** A section's decompressed bytes, by a name such as `.debug_info`. Asked for once, on need. */
+  section(name: string): Uint8Array | undefined;
+  /**
+   * The size of the function symbol at address 0, if there is one. The linker moves discarded
+   * functions there, and this tells them from firmware that really starts at 0.
+   */
+  functionSizeAtZero?(): number | undefined;
+}

@@ -1,0 +1,149 @@
+import { unlessCorrupt } from '../binary/cursor';
+import { At } from './constants';
+import { type LineHeader, pathOfFile, readLineHeader } from './line-header';
+import { countAtOrBelow, type OwnedRange, RangeIndex } from './range-index';
+import type { FileAddress, Reader } from './reader';
+import type { Unit } from './unit';
+
+const Opcode = {
+  extended: 0,
+  copy: 1,
+  advancePc: 2,
+  advanceLine: 3,
+  setFile: 4,
+  negateStatement: 6,
+  constAddPc: 8,
+  fixedAdvancePc: 9,
+} as const;
+
+const Extended = { endSequence: 1, setAddress: 2, setDiscriminator: 4 } as const;
+
+/** A run of contiguous code, with one row for each address at which the line changes. */
+class Sequence {
+  readonly addresses: FileAddress[] = [];
+  readonly files: number[] = [];
+  readonly lines: number[] = [];
+  private lastIsStatement = false;
+
+  /**
+   * Optimised code has many rows at one address. As in gdb, the last that begins a statement
+   * wins, and rows without a line, or that only split a line into blocks, are passed over.
+   */
+  add(address: FileAddress, file: number, line: number, isStatement: boolean, isSplit: boolean) {
+    if (line === 0) return;
+    const { addresses, files, lines } = this;
+    let row = addresses.length;
+    if (row > 0) {
+      if (isSplit && lines[row - 1] === line && files[row - 1] === file) return;
+      if (addresses[row - 1] === address) {
+        if (this.lastIsStatement && !isStatement) return;
+        row--;
+      }
+    }
+    addresses[row] = address;
+    files[row] = file;
+    lines[row] = line;
+    this.lastIsStatement = isStatement;
+  }
+}
+
+/** Runs the line program up to the end of one sequence. */
+function readSequence(reader: Reader, header: LineHeader): OwnedRange<Sequence> {
+  const { opcodeBase, lineBase, lineRange, minimumInstructionLength: step } = header;
+  const sequence = new Sequence();
+  let start: FileAddress | undefined;
+  let address = 0;
+  let file = 1;
+  let line = 1;
+  let isStatement = header.defaultIsStatement;
+  let hasDiscriminator = false;
+  let isSplit = false;
+  for (;;) {
+    const opcode = reader.u8();
+    if (opcode >= opcodeBase || opcode === Opcode.copy) {
+      if (opcode >= opcodeBase) {
+        const lineStep = lineBase + ((opcode - opcodeBase) % lineRange);
+        address += step * (((opcode - opcodeBase) / lineRange) | 0);
+        line += lineStep;
+        if (lineStep !== 0) isSplit = hasDiscriminator;
+      }
+      sequence.add(address, file, line, isStatement, isSplit);
+      hasDiscriminator = false;
+    } else if (opcode === Opcode.extended) {
+      const length = reader.uleb();
+      const end = reader.offset + length;
+      const extended = length > 0 ? reader.u8() : undefined;
+      if (extended === Extended.setAddress) {
+        address = reader.address(Math.min(length - 1, 8));
+        start ??= address;
+      } else if (extended === Extended.setDiscriminator) {
+        hasDiscriminator = reader.uleb() !== 0;
+        isSplit ||= hasDiscriminator;
+      }
+      reader.seek(end);
+      if (extended === Extended.endSequence) {
+        return { start: start ?? 0, end: address, owner: sequence };
+      }
+    } else if (opcode === Opcode.advanceLine) {
+      const lineStep = reader.sleb();
+      line += lineStep;
+      if (lineStep !== 0) isSplit = hasDiscriminator;
+    } else if (opcode === Opcode.advancePc) {
+      address += step * reader.uleb();
+    } else if (opcode === Opcode.setFile) {
+      file = reader.uleb();
+    } else if (opcode === Opcode.negateStatement) {
+      isStatement = !isStatement;
+    } else if (opcode === Opcode.constAddPc) {
+      address += step * (((255 - opcodeBase) / lineRange) | 0);
+    } else if (opcode === Opcode.fixedAdvancePc) {
+      address += reader.u16();
+    } else {
+      for (let left = header.operandCounts[opcode - 1] ?? 0; left > 0; left--) reader.uleb();
+    }
+  }
+}
+
+/** One unit's map from addresses to lines. A corrupt one keeps its whole sequences. */
+export class LineTable {
+  private header: LineHeader | undefined;
+  private readonly sequences: RangeIndex<Sequence>;
+  private readonly paths = new Map<number, string | undefined>();
+
+  constructor(private readonly unit: Unit) {
+    const sequences: OwnedRange<Sequence>[] = [];
+    const offset = unit.root.number(At.stmtList);
+    if (offset !== undefined) unlessCorrupt(() => this.read(offset, sequences));
+    this.sequences = new RangeIndex(sequences);
+  }
+
+  pathOf(file: number): string | undefined {
+    if (!this.paths.has(file)) {
+      this.paths.set(file, this.header && pathOfFile(this.header, this.unit, file));
+    }
+    return this.paths.get(file);
+  }
+
+  positionAt(address: FileAddress): { file: string | undefined; line: number } | undefined {
+    for (const { addresses, files, lines } of this.sequences.ownersOf(address)) {
+      const row = countAtOrBelow(addresses, address) - 1;
+      const line = lines[row];
+      if (line !== undefined) return { file: this.pathOf(files[row] ?? 0), line };
+    }
+    return undefined;
+  }
+
+  private read(offset: number, sequences: OwnedRange<Sequence>[]): void {
+    const { sections } = this.unit;
+    const reader = sections.reader('.debug_line', offset).contribution();
+    const header = (this.header = readLineHeader(reader, this.unit));
+    while (!reader.atEnd) {
+      const sequence = readSequence(reader, header);
+      if (!sections.isDiscarded(sequence.start, sequence.end, { mayHoldMore: true })) {
+        sequences.push(sequence);
+      }
+    }
+    // Of sequences at 0, the shortest that holds the function there is the one that was kept.
+    sequences.sort((a, b) => a.end - b.end);
+  }
+}
