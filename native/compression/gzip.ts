@@ -22,7 +22,8 @@ export async function* decodeGzip(input: Input): AsyncGenerator<Uint8Array> {
         if (piece.length === 0) gunzip.end();
         else gunzip.write(piece, () => resolve());
       });
-      yield* output.splice(0);
+      // Even a piece that holds nothing gives a chance to cancel.
+      yield* output.length > 0 ? output.splice(0) : [new Uint8Array(0)];
     }
     yield* output;
   } finally {

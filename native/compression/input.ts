@@ -1,17 +1,19 @@
 import { readSync } from 'node:fs';
 
+export class ArchiveError extends Error {}
+
 /** The archive ends in the middle of something. What was decoded before is good. */
-export class TruncatedArchive extends Error {
+export class TruncatedArchive extends ArchiveError {
   constructor() {
     super('it ends too early');
   }
 }
 
 /** The archive breaks its format's rules. The message completes "…is corrupt: ". */
-export class CorruptArchive extends Error {}
+export class CorruptArchive extends ArchiveError {}
 
 /** The archive is valid, but needs a feature that we lack. The message names the feature. */
-export class UnsupportedArchive extends Error {}
+export class UnsupportedArchive extends ArchiveError {}
 
 const readAhead = 256 * 1024;
 

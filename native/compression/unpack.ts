@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, openSync, rmSync } from 'node:fs';
+import { closeSync, constants, fstatSync, openSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { messageOf, UserError } from '../../app/errors';
@@ -144,7 +144,8 @@ export async function unpack(
     let input: Input;
     let format: Compression | undefined;
     try {
-      descriptor = openSync(path, 'r');
+      // Opening a named pipe would otherwise wait for a writer.
+      descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
       input = Input.ofFile(descriptor, fstatSync(descriptor).size);
       format = compressionOf(input.peek(headSize));
     } catch (error) {

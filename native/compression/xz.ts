@@ -1,4 +1,4 @@
-// The .xz container. xz-decompress, the one light library, stops silently after the first stream.
+// The .xz container. The xz-decompress library refuses SHA-256 checks and windows over 64 MB.
 import { createCRC32, createCRC64, createSHA256 } from 'hash-wasm';
 import { type Checksum, verify, verifyBytes } from './checksum';
 import { expectMagic } from './format';

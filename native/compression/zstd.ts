@@ -1,10 +1,10 @@
 // Zstandard frames, from RFC 8878. The libraries on npm do not fit: fzstd verifies no checksum
 // and moves its whole window after every block, and the WebAssembly builds start asynchronously.
-import { messageOf, UserError } from '../../app/errors';
+import { UserError } from '../../app/errors';
 import { type Checksum, verify } from './checksum';
 import { expectMagic, skipSkippableFrame } from './format';
 import { History } from './history';
-import { CorruptArchive, Input, TruncatedArchive, UnsupportedArchive } from './input';
+import { ArchiveError, CorruptArchive, Input, TruncatedArchive, UnsupportedArchive } from './input';
 import { maximumBlockSize } from './zstd-bits';
 import { BlockDecoder } from './zstd-block';
 
@@ -82,7 +82,8 @@ export function decompressZstd(bytes: Uint8Array, size: number): Uint8Array {
     if (total !== size) throw new CorruptArchive(`it does not hold the ${size} bytes it claims`);
     return Buffer.concat(blocks);
   } catch (error) {
-    const cause = (error instanceof UnsupportedArchive ? 'it needs ' : '') + messageOf(error);
+    if (!(error instanceof ArchiveError)) throw error;
+    const cause = (error instanceof UnsupportedArchive ? 'it needs ' : '') + error.message;
     throw new UserError(
       `A section compressed with zstd cannot be read: ${cause}. Get a fresh copy of the file.`,
       { cause: error },
