@@ -10,7 +10,7 @@ export function fail(): never {
 }
 
 const maximumDepth = 400;
-const maximumSteps = 400_000;
+const maximumSteps = 100_000;
 export const maximumLength = 256 * 1024;
 
 /** Bounds the work on one name. Back references let a short name expand exponentially. */

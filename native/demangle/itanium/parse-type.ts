@@ -143,6 +143,7 @@ function parseParameterAsType(parser: Parser): Node {
   const template = parseTemplate(parser, parser.remember(parameter));
   if (!parser.isInConversionType || parser.peek() === 'I') return template;
   // In `operator T<int>`, a lone list of arguments is the operator's, and not T's.
+  parser.budget.spend(parser.position - position);
   parser.position = position;
   substitutions.length = length;
   return parameter;

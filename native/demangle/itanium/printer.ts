@@ -221,7 +221,9 @@ export class Printer {
         const argument = this.context.scope?.arguments[node.index];
         return argument?.kind === 'pack' ? argument.items : undefined;
       }
-      for (const child of childrenOf(node)) {
+      const children = childrenOf(node);
+      this.budget.spend(children.length);
+      for (const child of children) {
         const pack = typeof child === 'object' && this.packIn(child);
         if (pack) return pack;
       }

@@ -21,7 +21,9 @@ function unescape(part: string): string {
 
 /** Undefined if the symbol is not one of these. */
 export function demangleRustLegacy(symbol: string, isBrief: boolean): string | undefined {
-  const [, path, hash] = (symbol.includes('17h') && shape.exec(symbol)) || [];
+  // A stray character would make the pattern backtrack through every hash-like part.
+  if (!symbol.includes('17h') || /[^\w$.]/.test(symbol)) return undefined;
+  const [, path, hash] = shape.exec(symbol) ?? [];
   if (path === undefined) return undefined;
   const cursor = new Cursor(path.slice('_ZN'.length, -hashLength));
   const parts: string[] = [];
