@@ -1,4 +1,4 @@
-import { CorruptData } from '../binary/cursor';
+import { CorruptData, unlessCorrupt } from '../binary/cursor';
 import type { Machine } from '../machine';
 import { At, Encoding } from './constants';
 import type { Die } from './die';
@@ -45,11 +45,13 @@ const LARGEST_OPERAND = 32;
 
 /** The register that an expression names, if it does nothing else. */
 export function soleRegisterOf(code: Uint8Array): number | undefined {
-  const reader = new Reader(code, true);
-  const op = reader.u8();
-  const isShort = op >= Op.reg0 && op <= Op.reg31;
-  const register = isShort ? op - Op.reg0 : op === Op.regx ? reader.uleb() : undefined;
-  return reader.atEnd ? register : undefined;
+  const reader = new Reader(code);
+  return unlessCorrupt(() => {
+    const op = reader.u8();
+    const isShort = op >= Op.reg0 && op <= Op.reg31;
+    const register = isShort ? op - Op.reg0 : op === Op.regx ? reader.uleb() : undefined;
+    return reader.atEnd ? register : undefined;
+  });
 }
 
 class Evaluation {

@@ -10,6 +10,8 @@ export interface ValueArchitecture {
   register(name: string): { dwarfNumber: number; size: number } | undefined;
 }
 
+export const isX86 = ({ name }: ValueArchitecture) => name === 'x86-64' || name === 'i386';
+
 /** The program or one of its libraries. */
 export interface ProgramModule {
   /** Undefined without debug information. Read only on need, so it may be a lazy getter. */

@@ -1,0 +1,144 @@
+import { BOOL, INT } from '../builtin-types';
+import { checkedCount, type Container, invalid } from './container';
+import { Datum } from '../datum';
+import { followPath, layoutOf, memberOf, pathToMember } from '../members';
+import { BitFieldStorage } from '../storage';
+import { characterKindOf, NARROW } from '../strings';
+import { nameOfType } from '../type-names';
+import { bareTypeOf, type RecordType, VOID } from '../types';
+
+// Each reader gives undefined for a layout that it does not know, such as libc++'s.
+
+function readString(datum: Datum): Container | undefined {
+  const start = memberOf(datum, '_M_dataplus', '_M_p');
+  const characters = start && characterKindOf(start.pointee().type);
+  if (!start || !characters) return undefined;
+  const { target } = datum;
+  const address = start.bits();
+  const word = target.builtins.integer(start.size, false);
+  // Before C++11 the length was the first of three words ahead of the text.
+  const length =
+    memberOf(datum, '_M_string_length') ??
+    Datum.inMemory(target, word, address - BigInt(3 * word.size));
+  return { kind: 'text', address, length: length.bits(), characters };
+}
+
+/** clang leaves `std::string` undefined, trusting to the library's own debug information. */
+function readUndefinedString(datum: Datum, type: RecordType): Container | undefined {
+  if (!type.name.startsWith('std::__cxx11::basic_string<char,')) return undefined;
+  const word = datum.target.builtins.pointerTo(VOID);
+  const [address, length] = [datum.part(word, 0).bits(), datum.part(word, word.size).bits()];
+  return { kind: 'text', address, length, characters: NARROW };
+}
+
+function readStringView(datum: Datum): Container | undefined {
+  const start = memberOf(datum, '_M_str');
+  const length = memberOf(datum, '_M_len');
+  const characters = start && characterKindOf(start.pointee().type);
+  if (!start || !length || !characters) return undefined;
+  return { kind: 'text', address: start.bits(), length: length.bits(), characters };
+}
+
+function readBitVector(start: Datum, finish: Datum, end: Datum): Container | undefined {
+  const words = memberOf(start, '_M_p');
+  const lastWord = memberOf(finish, '_M_p');
+  const bitsInLast = memberOf(finish, '_M_offset')?.bits();
+  if (!words || !lastWord || bitsInLast === undefined) return undefined;
+  const length = 8n * (lastWord.bits() - words.bits()) + bitsInLast;
+  const capacity = 8n * (end.bits() - words.bits());
+  const wordBits = 8 * words.pointee().size;
+  const what = 'std::vector<bool>';
+  if (length < 0n || length > capacity || wordBits === 0) throw invalid(what);
+  checkedCount(words, (length + BigInt(wordBits - 1)) / BigInt(wordBits), what);
+  const { littleEndian } = start.target.program.architecture;
+  return {
+    kind: 'sequence',
+    heading: `${what} of length ${length}, capacity ${capacity}`,
+    count: Number(length),
+    element: (index) => {
+      const bit = index % wordBits;
+      const bitOffset = littleEndian ? bit : wordBits - 1 - bit;
+      const { storage } = words.element(Math.floor(index / wordBits));
+      const field = { bitOffset, bitSize: 1, signed: false, littleEndian };
+      return new Datum(start.target, BOOL, new BitFieldStorage(storage, field));
+    },
+  };
+}
+
+function readVector(datum: Datum): Container | undefined {
+  const [start, finish, end] = ['_M_start', '_M_finish', '_M_end_of_storage'].map((name) =>
+    memberOf(datum, '_M_impl', name),
+  );
+  if (!start || !finish || !end) return undefined;
+  if (start.bareType.kind !== 'pointer') return readBitVector(start, finish, end);
+  const size = BigInt(start.pointee().size);
+  if (size === 0n) return undefined;
+  const used = finish.bits() - start.bits();
+  const reserved = end.bits() - start.bits();
+  if (used < 0n || used > reserved || used % size !== 0n) throw invalid('std::vector');
+  return {
+    kind: 'sequence',
+    heading: `std::vector of length ${used / size}, capacity ${reserved / size}`,
+    count: checkedCount(start, used / size, 'std::vector'),
+    element: (index) => start.element(index),
+  };
+}
+
+function headingOf(template: string, datum: Datum, pointer: Datum): string {
+  const held = layoutOf(datum.type)?.templateArgument(0) ?? pointer.pointee().type;
+  return `${template}<${nameOfType(held)}>`;
+}
+
+function readUniquePointer(datum: Datum): Container | undefined {
+  const outer = memberOf(datum, '_M_t');
+  const tuple = memberOf(outer, '_M_t') ?? outer;
+  // The tuple has a `_M_head_impl` for the deleter too, so go by the base that holds element 0.
+  const path =
+    tuple &&
+    pathToMember(
+      tuple.type,
+      ({ role, type }) =>
+        role === 'base' && /^std::_Head_base<0/.test(nameOfType(bareTypeOf(type))),
+    );
+  const pointer = path && memberOf(followPath(tuple, path), '_M_head_impl');
+  if (pointer?.bareType.kind !== 'pointer') return undefined;
+  return { kind: 'owner', heading: headingOf('std::unique_ptr', datum, pointer), pointer };
+}
+
+function countsText(control: Datum): string {
+  if (control.bits() === 0n) return 'empty';
+  const counts = control.pointee();
+  // Where clang leaves the class undefined, the counts are the two ints after its vtable pointer.
+  const uses = (memberOf(counts, '_M_use_count') ?? counts.part(INT, control.size)).integer();
+  const weak = (memberOf(counts, '_M_weak_count') ?? counts.part(INT, control.size + 4)).integer();
+  // All owners together hold one weak reference.
+  return uses === 0n ? `expired, weak count ${weak}` : `use count ${uses}, weak count ${weak - 1n}`;
+}
+
+function readSharedPointer(datum: Datum, template: string): Container | undefined {
+  const pointer = memberOf(datum, '_M_ptr');
+  const control = memberOf(datum, '_M_refcount', '_M_pi');
+  if (!pointer || !control) return undefined;
+  const heading = `${headingOf(template, datum, pointer)} (${countsText(control)})`;
+  return { kind: 'owner', heading, pointer };
+}
+
+/** Throws `Unavailable`. */
+export function libstdcxxContainerOf(datum: Datum, type: RecordType): Container | undefined {
+  const template = /^std::(?:__cxx11::)?(\w+)<.*>$/.exec(type.name)?.[1];
+  switch (template) {
+    case 'basic_string':
+      return type.layout() ? readString(datum) : readUndefinedString(datum, type);
+    case 'basic_string_view':
+      return readStringView(datum);
+    case 'vector':
+      return readVector(datum);
+    case 'unique_ptr':
+      return readUniquePointer(datum);
+    case 'shared_ptr':
+    case 'weak_ptr':
+      return readSharedPointer(datum, `std::${template}`);
+    default:
+      return undefined;
+  }
+}
