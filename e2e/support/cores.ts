@@ -64,7 +64,9 @@ export function makeQemuCore(qemu: string, program: string, run: Run & { sysroot
   const { args = [], folder = scratchFolder(), sysroot } = run;
   // The filter keeps the emulator's own core, which follows the guest's, down to its headers.
   const emulate = ['sh', '-c', 'echo 0 >/proc/self/coredump_filter; exec "$@"', 'sh', qemu];
-  const command = [...emulate, ...(sysroot ? ['-L', sysroot] : []), program, ...args];
+  // Left to itself, an i386 loader would pick the host's 32-bit libc.
+  const libraries = sysroot ? ['-L', sysroot, '-E', 'LD_LIBRARY_PATH=/lib'] : [];
+  const command = [...emulate, ...libraries, program, ...args];
   const { stderr } = runWithLimits(command, folder, 'unlimited');
   const core = findFile(folder, /^qemu_.*\.core$/);
   if (!core) throw new Error(`${qemu} wrote no core of ${program}: ${stderr}`);

@@ -1,8 +1,10 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
+import { printable } from '../../app/crash-report-text';
 import { messageOf } from '../../app/errors';
 import { version } from '../../package.json';
 import { openWindow } from './open-window';
+import { addTriageCommand } from './triage';
 import { splitArguments, windowCommand } from './window-arguments';
 
 const UNUSABLE_INPUT = 1;
@@ -14,6 +16,7 @@ const command = windowCommand(async () => {
 })
   .version(version)
   .enablePositionalOptions();
+addTriageCommand(command);
 
 const isSubcommand = command.commands.some((subcommand) => subcommand.name() === argv[0]);
 command
@@ -22,7 +25,7 @@ command
     if (error instanceof CommanderError) {
       process.exitCode = error.exitCode === 0 ? 0 : WRONG_USAGE;
     } else {
-      console.error(`faultline: ${messageOf(error)}`);
+      console.error(`faultline: ${printable(messageOf(error))}`);
       process.exitCode = UNUSABLE_INPUT;
     }
   });

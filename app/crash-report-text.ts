@@ -1,0 +1,126 @@
+import {
+  groupThreads,
+  type CrashReport,
+  type ReportFrame,
+  type ReportSignal,
+  type ReportThread,
+} from './crash-report';
+
+/** Control characters, and the marks that break or reorder a line. */
+export const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+
+/** Text from a program, made safe for one line of a terminal. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (character) => {
+    if (character === '\n') return '\\n';
+    const code = character.charCodeAt(0).toString(16);
+    return code.length > 2 ? `\\u${code}` : `\\x${code.padStart(2, '0')}`;
+  });
+}
+
+/** With thousands separators. `toLocaleString` would cost the command line 10 ms to load ICU. */
+export const grouped = (count: number) => String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+
+export function headline({ signal, threads }: CrashReport): string {
+  if (signal) return `${signal.name}: ${signal.description}`;
+  return threads.length ? 'No signal: a snapshot of a running process' : 'No thread survives';
+}
+
+function describeAddress({ address, mapping }: ReportSignal): string | undefined {
+  if (!address || !mapping) return address && `${address}, not mapped`;
+  const { start, end, permissions, path = 'anonymous memory' } = mapping;
+  return `${address}, in ${path} (${start}-${end}${permissions ? ` ${permissions}` : ''})`;
+}
+
+export function describeFrame(frame: ReportFrame): string {
+  if (frame.kind) return `<${frame.kind} handler called>`;
+  const source = frame.file && ` at ${frame.file}${frame.line ? `:${frame.line}` : ''}`;
+  const place = source ?? (frame.module ? ` in ${frame.module}` : '');
+  const marks = [
+    frame.inlined && 'inlined',
+    frame.tailCall && 'tail call',
+    frame.guessed && 'guess',
+  ]
+    .filter(Boolean)
+    .join(', ');
+  return `${frame.function ?? '??'}${place}${marks && ` [${marks}]`}`;
+}
+
+/** The labelled facts at the top of the report. The values are not yet escaped. */
+export function summaryRows(report: CrashReport): [label: string, value: string][] {
+  const { signal, processId, architecture } = report;
+  const own = report.threads[0]?.frames.find(({ index }) => index === report.ownFrame);
+  const rows: [string, string | undefined][] = [
+    ['Message', report.reading?.message],
+    ['Where', own && `#${own.index} ${describeFrame(own)}`],
+    ['Code', signal?.code],
+    ['Address', signal && describeAddress(signal)],
+    ['Program', report.program],
+    ['Command', report.commandLine],
+    ['Process', processId ? `${processId} (${architecture})` : architecture],
+  ];
+  return rows.filter((row): row is [string, string] => !!row[1]);
+}
+
+export function groupTitle(group: ReportThread[], report: CrashReport): string {
+  const ids = group.map(({ id }) => id).join(', ');
+  if (group.length > 1) return `${group.length} threads with the same stack: ${ids}`;
+  return `Thread ${ids}${report.signal && group[0] === report.threads[0] ? ' (crashed)' : ''}`;
+}
+
+function foldNote(first: ReportFrame): string {
+  const { index, cycle = 1, repeat = 1 } = first;
+  const subject = cycle === 1 ? 'this frame repeats' : `these ${cycle} frames repeat`;
+  return `... ${subject} ${grouped(repeat)} times, up to #${index + cycle * repeat - 1}`;
+}
+
+/** A thread's backtrace, with `>` at the frame whose index is `marked`. */
+export function stackLines({ frames, end }: ReportThread, marked?: number): string[] {
+  const indexWidth = String(frames.at(-1)?.index ?? 0).length;
+  const pcWidth = Math.max(0, ...frames.map(({ pc }) => pc.length));
+  const indent = ' '.repeat(indexWidth + 4);
+  const lines = frames.flatMap((frame, position) => {
+    if (frame.omitted) return [`${indent}... ${grouped(frame.repeat ?? 1)} frames are left out`];
+    const number = `${frame.index === marked ? '>' : ' '} #${String(frame.index).padEnd(indexWidth)}`;
+    const first = frame.repeat && cycleStart(frames, position);
+    return [
+      `${number} ${frame.pc.padEnd(pcWidth)} ${describeFrame(frame)}`,
+      ...(frame.variables ?? []).map(({ name, value }) => `${indent}  ${name} = ${value}`),
+      ...(first ? [indent + foldNote(first)] : []),
+    ];
+  });
+  if (end.reason !== 'outermost') lines.push(`  The backtrace stops here. ${end.message}`);
+  return lines.map(printable);
+}
+
+/** The first entry of the folded recursion that ends at this position, if one does. */
+function cycleStart(frames: ReportFrame[], last: number): ReportFrame | undefined {
+  let first = last;
+  while (first > 0 && !frames[first]!.cycle) first--;
+  return frames[first]!.cycle === last - first + 1 ? frames[first] : undefined;
+}
+
+export function reportAsText(report: CrashReport): string {
+  const head = [
+    headline(report),
+    ...(report.reading ? [report.reading.text] : []),
+    '',
+    ...summaryRows(report).map(([label, value]) => `${label}:`.padEnd(9) + value),
+  ];
+  const warnings = report.warnings.map((warning) => `Warning: ${warning}`);
+  const stacks = groupThreads(report.threads).map((group, position) => [
+    groupTitle(group, report),
+    ...stackLines(group[0], position === 0 ? report.ownFrame : undefined),
+  ]);
+  const paragraphs = [head.map(printable), warnings.map(printable), ...stacks];
+  return `${paragraphs
+    .filter((lines) => lines.length)
+    .map((lines) => lines.join('\n'))
+    .join('\n\n')}\n`;
+}
+
+export function reportAsJson(report: CrashReport): string {
+  const escaped = (character: string) =>
+    character === '\n' ? character : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return `${JSON.stringify(report, undefined, 2).replace(UNPRINTABLE, escaped)}\n`;
+}

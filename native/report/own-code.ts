@@ -1,0 +1,22 @@
+import type { CodeSite } from '../unwind/code-sites';
+
+const SYSTEM_MODULE = /^(\[|\/(usr\/)?lib(32|64|x32)?\/|\/usr\/[\w-]+-linux-\w+\/)/;
+/** Headers, and the sources of the runtimes and of Rust's dependencies, that get linked in. */
+const SYSTEM_SOURCE =
+  /^\/usr\/(include|lib)\/|^\/rustc\/|^\/rust\/deps\/|\/include\/c\+\+\/|\/(sysdeps|libgcc|libstdc\+\+-v3|\.cargo\/registry|rustlib)\//;
+/** With no debug information, only its name gives away a statically linked runtime. */
+const SYSTEM_FUNCTION =
+  /^(_|<?(std|core|alloc)::|pthread_|malloc_|(raise|gsignal|abort|kill|c?free|malloc|realloc)$)/;
+
+const isInOwnModule = ({ module, boundary }: CodeSite) =>
+  !!module && !boundary && (module.parts.isProgram || !SYSTEM_MODULE.test(module.parts.path));
+
+/** The innermost site that the user can do something about. */
+export function firstOwnSite(sites: CodeSite[]): number | undefined {
+  const index = sites.findIndex(
+    (site) =>
+      isInOwnModule(site) &&
+      (site.file ? !SYSTEM_SOURCE.test(site.file) : !SYSTEM_FUNCTION.test(site.function ?? '')),
+  );
+  return index < 0 ? undefined : index;
+}
