@@ -1,4 +1,4 @@
-import { At, Tag } from './constants';
+import { Tag } from './constants';
 import type { Die } from './die';
 import type { DwarfFile } from './dwarf-file';
 import { functionNameOf } from './names';
@@ -66,19 +66,17 @@ export class DebugInfo {
   private readSourceFrames(address: FileAddress): SourceFrame[] {
     const code = this.codeAt(address);
     if (!code) return [];
-    let position: Pick<SourceFrame, 'file' | 'line'> | undefined = code.lines.positionAt(address);
+    const position = code.positionAt(address);
     const functions = code.scopesAt(address).filter(isFunctionScope);
     if (functions.length === 0) return position ? [{ ...position, inlined: false }] : [];
 
     return functions.map((die, index) => {
-      const inlined = index < functions.length - 1;
-      const frame = { function: functionNameOf(die), ...position, inlined };
-      const file = die.number(At.callFile);
-      position = {
-        file: file === undefined ? undefined : code.lines.pathOf(file),
-        line: die.number(At.callLine) || undefined,
+      const callee = functions[index - 1];
+      return {
+        function: functionNameOf(die),
+        ...(callee ? code.positionOfCall(callee) : position),
+        inlined: index < functions.length - 1,
       };
-      return frame;
     });
   }
 }

@@ -5,6 +5,11 @@ import { countAtOrBelow, type OwnedRange, RangeIndex } from './range-index';
 import type { FileAddress, Reader } from './reader';
 import type { Unit } from './unit';
 
+export interface SourcePosition {
+  file: string | undefined;
+  line: number | undefined;
+}
+
 const Opcode = {
   extended: 0,
   copy: 1,
@@ -30,7 +35,7 @@ class Sequence {
    * wins, and rows without a line, or that only split a line into blocks, are passed over.
    */
   add(address: FileAddress, file: number, line: number, isStatement: boolean, isSplit: boolean) {
-    if (line === 0) return;
+    if (line <= 0) return;
     const { addresses, files, lines } = this;
     let row = addresses.length;
     if (row > 0) {
@@ -124,8 +129,10 @@ export class LineTable {
     return this.paths.get(file);
   }
 
-  positionAt(address: FileAddress): { file: string | undefined; line: number } | undefined {
+  /** @param trustsZero Whether a sequence at address 0 may be of real code. */
+  positionAt(address: FileAddress, trustsZero: boolean): SourcePosition | undefined {
     for (const { addresses, files, lines } of this.sequences.ownersOf(address)) {
+      if (addresses[0] === 0 && !trustsZero) continue;
       const row = countAtOrBelow(addresses, address) - 1;
       const line = lines[row];
       if (line !== undefined) return { file: this.pathOf(files[row] ?? 0), line };

@@ -2,7 +2,7 @@ import { unlessCorrupt } from '../binary/cursor';
 import { type Abbreviation, skipAttributes } from './abbreviations';
 import { At, Tag } from './constants';
 import type { Die } from './die';
-import { isRecordTag } from './names';
+import { isRecordTag, isSameName } from './names';
 import type { Unit } from './unit';
 
 const LESS_THAN = '<'.charCodeAt(0);
@@ -31,9 +31,6 @@ function hashName(bytes: Uint8Array, start = 0): number {
 }
 
 const utf8 = new TextEncoder();
-const withoutSpaces = (name: string) => name.replaceAll(' ', '');
-
-export const isSameName = (a: string, b: string) => withoutSpaces(a) === withoutSpaces(b);
 
 /** A unit's names outside functions. It keeps hashes, so that building it decodes no string. */
 class NameIndex {

@@ -9,6 +9,19 @@ export const ANONYMOUS_NAMESPACE = '(anonymous namespace)';
 export const isRecordTag = (tag: number) =>
   tag === Tag.structureType || tag === Tag.classType || tag === Tag.unionType;
 
+/** gcc's `long unsigned int` as people, and gdb, write it: `unsigned long`. */
+export function conventionalName(name: string): string {
+  return name.replace(
+    /\b(long long|long|short) (unsigned )?int\b/g,
+    (_match, length: string, sign: string | undefined) => (sign ?? '') + length,
+  );
+}
+
+const comparable = (name: string) => conventionalName(name).replaceAll(' ', '');
+
+/** Ignores the differences in how compilers and people spell template arguments. */
+export const isSameName = (a: string, b: string) => a === b || comparable(a) === comparable(b);
+
 /** The namespace, type or function in which the entry was declared. */
 export function declaringScopeOf(die: Die): Die | undefined {
   return die.lineage().at(-1)?.parent;

@@ -2,7 +2,7 @@ import type { Abbreviation } from './abbreviations';
 import { rangesOf } from './address-lists';
 import { At, Tag } from './constants';
 import type { Die } from './die';
-import { LineTable } from './line-table';
+import { LineTable, type SourcePosition } from './line-table';
 import { type OwnedRange, RangeIndex } from './range-index';
 import type { FileAddress } from './reader';
 import type { Unit } from './unit';
@@ -35,8 +35,23 @@ export class UnitCode {
 
   constructor(private readonly unit: Unit) {}
 
-  get lines(): LineTable {
+  private get lines(): LineTable {
     return (this.lineTable ??= new LineTable(this.unit));
+  }
+
+  positionAt(address: FileAddress): SourcePosition | undefined {
+    // Lines at 0 may be of a discarded function that is longer than the real one there.
+    const isAssembly = () => !this.unit.tree.abbreviations.some(isFunction);
+    return this.lines.positionAt(address, this.functionAt(address) !== undefined || isAssembly());
+  }
+
+  /** Where the source makes an inlined call. */
+  positionOfCall(call: Die): SourcePosition {
+    const file = call.number(At.callFile);
+    return {
+      file: file === undefined ? undefined : this.lines.pathOf(file),
+      line: call.number(At.callLine) || undefined,
+    };
   }
 
   functionAt(address: FileAddress): Die | undefined {
@@ -44,6 +59,7 @@ export class UnitCode {
     this.functions ??= new RangeIndex(
       this.unit.tree
         .descendantsOf(root, isFunction)
+        .reverse() // Of an assembly function's aliases, gdb names the last.
         .flatMap(ownedRanges)
         .filter(({ start, end }) => !sections.isDiscarded(start, end)),
     );

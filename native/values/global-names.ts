@@ -1,11 +1,16 @@
 import { At, Tag } from '../dwarf/constants';
 import type { Die } from '../dwarf/die';
-import { entriesNamed, isSameName } from '../dwarf/name-index';
-import { ANONYMOUS_NAMESPACE, isRecordTag, languageOf, scopeNamesOf } from '../dwarf/names';
+import { entriesNamed } from '../dwarf/name-index';
+import {
+  ANONYMOUS_NAMESPACE,
+  isRecordTag,
+  isSameName,
+  languageOf,
+  scopeNamesOf,
+} from '../dwarf/names';
 import type { Unit } from '../dwarf/unit';
 import { entryAddressOf, type ModuleEntry } from './call-graph';
 import type { Program, ProgramModule } from './program';
-import { conventionalName } from './type-names';
 
 export interface NameQuery {
   /** The parts of `a::b::c`. */
@@ -24,7 +29,7 @@ const modulesFrom = (program: Program, first: ProgramModule | undefined) =>
   first ? [first, ...program.modules.filter((module) => module !== first)] : program.modules;
 
 const scopeText = (names: string[]) =>
-  conventionalName(names.filter((name) => name !== ANONYMOUS_NAMESPACE).join('::'));
+  names.filter((name) => name !== ANONYMOUS_NAMESPACE).join('::');
 
 /** The ways to name the scope of an entry. C has none, even for a struct within a struct. */
 function spellingsOfScope(die: Die): string[] {

@@ -160,7 +160,7 @@ class SummaryWriter {
       this.write(member.of(owner), basesShown);
     } else if (member.role === 'field') {
       if (member.name !== undefined) this.text += `${member.name} = `;
-      this.write(member.of(owner));
+      this.writeField(member.of(owner));
     } else if (this.staticsOpen.has(member)) {
       this.text += `static ${member.name} = <same as static member of an already seen type>`;
     } else {
@@ -169,6 +169,14 @@ class SummaryWriter {
       this.write(member.of(owner));
       this.staticsOpen.delete(member);
     }
+  }
+
+  /** Objects that refer to each other would fill the line, so a reference shows only its address. */
+  private writeField(field: Datum): void {
+    const address =
+      field.bareType.kind === 'reference' ? field.pointee().storage.address : undefined;
+    if (address === undefined) this.write(field);
+    else this.text += `@${hex(address)}`;
   }
 
   /** As Rust's `{:?}` does: `Point { x: 1 }`, `Some(5)`, `(1, 2)`. */

@@ -20,7 +20,7 @@ export function nameOfType(outermost: Type): string {
     if (partsLeft-- <= 0) return '...';
     const pointing = (sign: string, target: Type) => {
       const text = qualifiers.length
-        ? joined(joined(sign, qualifiers.join(' ')), declarator)
+        ? `${sign} ${qualifiers.join(' ')}${/^[*&]/.test(declarator) ? ' ' : ''}${declarator}`
         : sign + declarator;
       let inner = target;
       while (inner.kind === 'qualified') inner = inner.target;
@@ -52,14 +52,6 @@ export function nameOfType(outermost: Type): string {
   }
 
   return declare(outermost, '', []);
-}
-
-/** gcc's `long unsigned int` as people, and gdb, write it: `unsigned long`. */
-export function conventionalName(name: string): string {
-  return name.replace(
-    /\b(long long|long|short) (unsigned )?int\b/g,
-    (_match, length: string, sign: string | undefined) => (sign ?? '') + length,
-  );
 }
 
 /** Splits `a::b<c::d>::e` at each `::` that is outside all brackets. */

@@ -2,12 +2,11 @@ import { At, Encoding, Form, type Language, Tag } from '../dwarf/constants';
 import type { Die } from '../dwarf/die';
 import { isConstantForm } from '../dwarf/forms';
 import { Unavailable } from '../dwarf/location';
-import { isRecordTag, qualifiedNameOf, scopeNamesOf } from '../dwarf/names';
+import { conventionalName, isRecordTag, qualifiedNameOf, scopeNamesOf } from '../dwarf/names';
 import { integerType } from './builtin-types';
 import type { ModuleReader } from './module-reader';
 import { readLayout } from './record-layout';
 import { attempt } from './storage';
-import { conventionalName } from './type-names';
 import {
   bareTypeOf,
   type EnumType,

@@ -143,18 +143,13 @@ export function bareTypeOf(type: Type): BareType {
 
 /** In bytes. As in GNU C, `void` and functions count as 1. */
 export function sizeOf(type: Type): number {
-  const bare = bareTypeOf(type);
-  switch (bare.kind) {
-    case 'void':
-    case 'function':
-      return 1;
-    case 'array':
-      return Math.min((bare.count ?? 0) * sizeOf(bare.element), Number.MAX_SAFE_INTEGER);
-    case 'record':
-      return bare.layout()?.size ?? 0;
-    default:
-      return bare.size;
-  }
+  const times = (a: number, b: number) => Math.min(a * b, Number.MAX_SAFE_INTEGER);
+  let bare = bareTypeOf(type);
+  let count = 1;
+  for (; bare.kind === 'array'; bare = bareTypeOf(bare.element))
+    count = times(count, bare.count ?? 0);
+  if (bare.kind === 'record') return times(count, bare.layout()?.size ?? 0);
+  return 'size' in bare ? times(count, bare.size) : count;
 }
 
 export function isSigned(type: Type): boolean {

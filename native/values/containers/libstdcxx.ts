@@ -5,30 +5,33 @@ import { followPath, layoutOf, memberOf, pathToMember } from '../members';
 import { BitFieldStorage } from '../storage';
 import { characterKindOf, NARROW } from '../strings';
 import { nameOfType } from '../type-names';
-import { bareTypeOf, type RecordType, VOID } from '../types';
+import { bareTypeOf, type RecordType } from '../types';
 
-// Each reader gives undefined for a layout that it does not know, such as libc++'s.
+const STRING_CHARACTERS = new Map([
+  ['char', NARROW],
+  ['char8_t', NARROW],
+  ['char16_t', { width: 2, prefix: 'u' }],
+  ['char32_t', { width: 4, prefix: 'U' }],
+  ['wchar_t', { width: 4, prefix: 'L' }],
+]);
 
-function readString(datum: Datum): Container | undefined {
-  const start = memberOf(datum, '_M_dataplus', '_M_p');
-  const characters = start && characterKindOf(start.pointee().type);
-  if (!start || !characters) return undefined;
+// Each reader gives undefined for a layout that it does not know, such as a custom allocator's.
+
+/**
+ * Goes by position and not by member names, since clang leaves parts or all of `std::string`
+ * undefined, trusting to the library's own debug information.
+ */
+function readString(datum: Datum, { name }: RecordType): Container | undefined {
   const { target } = datum;
-  const address = start.bits();
-  const word = target.builtins.integer(start.size, false);
+  const characters = STRING_CHARACTERS.get(/<(\w+)/.exec(name)?.[1] ?? '');
+  if (!characters || !name.includes('std::allocator<')) return undefined;
+  const word = target.builtins.integer(target.program.architecture.addressSize, false);
+  const address = datum.part(word, 0).bits();
   // Before C++11 the length was the first of three words ahead of the text.
-  const length =
-    memberOf(datum, '_M_string_length') ??
-    Datum.inMemory(target, word, address - BigInt(3 * word.size));
+  const length = name.includes('__cxx11::basic_string')
+    ? datum.part(word, word.size)
+    : Datum.inMemory(target, word, address - BigInt(3 * word.size));
   return { kind: 'text', address, length: length.bits(), characters };
-}
-
-/** clang leaves `std::string` undefined, trusting to the library's own debug information. */
-function readUndefinedString(datum: Datum, type: RecordType): Container | undefined {
-  if (!type.name.startsWith('std::__cxx11::basic_string<char,')) return undefined;
-  const word = datum.target.builtins.pointerTo(VOID);
-  const [address, length] = [datum.part(word, 0).bits(), datum.part(word, word.size).bits()];
-  return { kind: 'text', address, length, characters: NARROW };
 }
 
 function readStringView(datum: Datum): Container | undefined {
@@ -128,7 +131,7 @@ export function libstdcxxContainerOf(datum: Datum, type: RecordType): Container 
   const template = /^std::(?:__cxx11::)?(\w+)<.*>$/.exec(type.name)?.[1];
   switch (template) {
     case 'basic_string':
-      return type.layout() ? readString(datum) : readUndefinedString(datum, type);
+      return readString(datum, type);
     case 'basic_string_view':
       return readStringView(datum);
     case 'vector':

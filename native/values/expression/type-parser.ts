@@ -6,6 +6,7 @@ import type { Scanner } from './scanner';
 
 const QUALIFIERS = new Set(['const', 'volatile']);
 const TAG_KEYWORDS = new Set(['struct', 'class', 'union', 'enum']);
+const END_OF_POINTER_CAST = /\*+\s*\)/y;
 const ARRAY_LENGTH = /0x[\da-f]{1,12}|\d{1,15}/iy;
 
 function skipQualifiers(scanner: Scanner, found: string[] = []): string[] {
@@ -30,6 +31,11 @@ function parseSpecifier(scanner: Scanner, names: Names): Type | undefined {
   const type = name === undefined ? undefined : names.type(name, keyword);
   if (keyword && !type) {
     throw new UserError(`The debug information has no ${keyword} ${name}. Check the spelling.`);
+  }
+  if (name !== undefined && !type && scanner.match(END_OF_POINTER_CAST)) {
+    throw new UserError(
+      `No type "${name}" is in scope. Check the spelling and the selected frame.`,
+    );
   }
   return type;
 }
