@@ -10,8 +10,8 @@ export interface Abbreviation {
   readonly attributes: readonly number[];
   readonly forms: readonly number[];
   readonly sizes: readonly number[];
-  /** The values of `implicit_const` attributes, which are stored here and not in the entry. */
-  readonly constants: ReadonlyMap<number, bigint> | undefined;
+  /** Where in `.debug_abbrev` each specification ends, and an `implicit_const` value starts. */
+  readonly constantOffsets: readonly number[];
   /** The size of all attributes together, or `VARIABLE_SIZE`. */
   readonly size: number;
 }
@@ -50,22 +50,21 @@ export class AbbreviationTable {
     const attributes: number[] = [];
     const forms: number[] = [];
     const sizes: number[] = [];
-    let constants: Map<number, bigint> | undefined;
+    const constantOffsets: number[] = [];
     let size = 0;
     for (;;) {
       const attribute = reader.uleb();
       const form = reader.uleb();
       if (attribute === 0 && form === 0) break;
-      if (form === Form.implicitConst) {
-        (constants ??= new Map<number, bigint>()).set(attribute, reader.slebBig());
-      }
+      constantOffsets.push(reader.offset);
+      if (form === Form.implicitConst) reader.skipLeb();
       const formSize = sizeOfForm(form, this.formSizes);
       attributes.push(attribute);
       forms.push(form);
       sizes.push(formSize);
       size = size === VARIABLE_SIZE || formSize === VARIABLE_SIZE ? VARIABLE_SIZE : size + formSize;
     }
-    return { tag, hasChildren, attributes, forms, sizes, constants, size };
+    return { tag, hasChildren, attributes, forms, sizes, constantOffsets, size };
   }
 }
 

@@ -28,16 +28,15 @@ export const calleeOf = (site: Die) =>
 export const targetExpressionOf = (site: Die) =>
   site.block(At.callTarget) ?? site.block(At.gnuCallSiteTarget);
 
-const sitesByFunction = new WeakMap<Die, Map<FileAddress | undefined, Die>>();
-
-export function callSiteIn(caller: Die, returnAddress: FileAddress): Die | undefined {
-  let sites = sitesByFunction.get(caller);
-  if (!sites) {
-    const all = caller.unit.tree.descendantsOf(caller, isCallSite);
-    sites = new Map(all.map((site) => [returnAddressOf(site), site]));
-    sitesByFunction.set(caller, sites);
+/** @param scopes Those around the call, innermost first, ending with its function. */
+export function callSiteIn(scopes: Die[], returnAddress: FileAddress): Die | undefined {
+  // The innermost scope nearly always has it, which saves reading thousands of others.
+  for (const scope of new Set([...scopes.slice(0, 1), ...scopes.slice(-1)])) {
+    const sites = scope.unit.tree.descendantsOf(scope, isCallSite);
+    const found = sites.find((site) => returnAddressOf(site) === returnAddress);
+    if (found) return found;
   }
-  return sites.get(returnAddress);
+  return undefined;
 }
 
 /** Empty unless the compiler promises that the list is complete. */

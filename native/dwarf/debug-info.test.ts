@@ -15,7 +15,7 @@ function open(program: string) {
     littleEndian: elf.littleEndian,
     section: (name) => {
       sectionsRead.push(name);
-      return elf.sectionBytes(name);
+      return elf.sectionSource(name);
     },
     functionSizeAtZero: () => symbols?.at(0n)?.size,
   });

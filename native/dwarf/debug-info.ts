@@ -1,3 +1,4 @@
+import { callSiteIn } from './call-sites';
 import { Tag } from './constants';
 import type { Die } from './die';
 import type { DwarfFile } from './dwarf-file';
@@ -25,6 +26,7 @@ export class DebugInfo {
   readonly sections: Sections;
   private unitRanges: UnitRanges | undefined;
   private readonly unitCode = new Map<Unit, UnitCode>();
+  private readonly callSites = new Map<FileAddress, Die | undefined>();
   private readonly sourceFrames = new Map<bigint, readonly SourceFrame[]>();
 
   /** @param openSupplement Gives the file that dwz shares between programs, if that is needed. */
@@ -49,6 +51,16 @@ export class DebugInfo {
 
   functionAt(address: FileAddress): Die | undefined {
     return this.codeAt(address)?.functionAt(address);
+  }
+
+  callSiteAt(returnAddress: FileAddress): Die | undefined {
+    if (!this.callSites.has(returnAddress)) {
+      this.callSites.set(
+        returnAddress,
+        callSiteIn(this.scopesAt(returnAddress - 1), returnAddress),
+      );
+    }
+    return this.callSites.get(returnAddress);
   }
 
   private codeAt(address: FileAddress): UnitCode | undefined {

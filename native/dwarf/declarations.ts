@@ -1,5 +1,6 @@
 import { At, Tag } from './constants';
 import type { Die } from './die';
+import { remembered } from './remembered';
 
 const DEEPEST_BLOCK = 64;
 
@@ -37,7 +38,7 @@ function collect(scope: Die, found: Set<Die>, visited: Set<Die>, depth: number):
 }
 
 /** What a function, inlined call or block declares, in the order of the source. */
-export function declarationsOf(scope: Die): Die[] {
+export const declarationsOf = remembered((scope: Die): readonly Die[] => {
   const found = new Set<Die>();
   collect(scope, found, new Set(), 0);
   const overridden = new Set([...found].flatMap((die) => die.lineage().slice(1)));
@@ -45,4 +46,4 @@ export function declarationsOf(scope: Die): Die[] {
   // gcc lists the parameters of an inlined call backwards.
   const order = new Map(declared.map((die) => [die, (die.lineage().at(-1) ?? die).offset]));
   return declared.sort((a, b) => (order.get(a) ?? 0) - (order.get(b) ?? 0));
-}
+});

@@ -6,6 +6,7 @@ import { countAtOrBelow } from './range-index';
 import type { Unit } from './unit';
 
 const NONE = -1;
+const TYPICAL_ENTRY_SIZE = 10;
 
 /**
  * The shape of a unit, from one pass that decodes no attribute. Entries are numbered in file
@@ -14,12 +15,17 @@ const NONE = -1;
  */
 export class DieTree {
   readonly abbreviations: Abbreviation[] = [];
-  private readonly offsets: number[] = [];
-  private readonly parents: number[] = [];
-  private readonly ends: number[] = [];
+  private offsets: Int32Array;
+  private parents: Int32Array;
+  private ends: Int32Array;
 
   constructor(private readonly unit: Unit) {
+    const expected = Math.ceil(unit.size / TYPICAL_ENTRY_SIZE);
+    this.offsets = new Int32Array(expected);
+    this.parents = new Int32Array(expected);
+    this.ends = new Int32Array(expected);
     unlessCorrupt(() => this.scan());
+    this.offsets = this.offsets.subarray(0, this.abbreviations.length);
   }
 
   offsetOf(index: number): number {
@@ -77,28 +83,51 @@ export class DieTree {
     return this.offsets[index] === offset ? index : undefined;
   }
 
+  /** The hottest loop of all, so the common entry, of a fixed size, makes no call but one. */
   private scan(): void {
-    const { unit, abbreviations, offsets, parents, ends } = this;
+    const { unit, abbreviations } = this;
     const reader = unit.readerAt(unit.root.offset);
+    const { bytes } = reader;
+    let offset = reader.offset | 0;
     let parent = NONE;
     do {
-      const offset = reader.offset;
-      const code = reader.uleb();
+      const index = abbreviations.length;
+      const start = offset;
+      let code = bytes[offset++] ?? 0;
       if (code === 0) {
-        ends[parent] = offsets.length;
-        parent = parents[parent] ?? NONE;
+        this.ends[parent] = index;
+        parent = this.parents[parent] ?? NONE;
         continue;
       }
+      if (code >= 0x80) {
+        code = reader.seek(start).uleb();
+        offset = reader.offset | 0;
+      }
       const abbreviation = unit.abbreviations.get(code);
-      if (abbreviation.size !== VARIABLE_SIZE) reader.skip(abbreviation.size);
-      else skipAttributes(reader, abbreviation, abbreviation.forms.length, unit);
+      if (abbreviation.size !== VARIABLE_SIZE) {
+        offset += abbreviation.size;
+      } else {
+        skipAttributes(reader.seek(offset), abbreviation, abbreviation.forms.length, unit);
+        offset = reader.offset | 0;
+      }
 
-      const index = offsets.length;
+      if (index === this.offsets.length) this.grow();
       abbreviations.push(abbreviation);
-      offsets.push(offset);
-      parents.push(parent);
-      ends.push(abbreviation.hasChildren ? NONE : index + 1);
+      this.offsets[index] = start;
+      this.parents[index] = parent;
+      this.ends[index] = abbreviation.hasChildren ? NONE : index + 1;
       if (abbreviation.hasChildren) parent = index;
     } while (parent !== NONE);
+  }
+
+  private grow(): void {
+    const grown = (column: Int32Array) => {
+      const larger = new Int32Array(2 * column.length);
+      larger.set(column);
+      return larger;
+    };
+    this.offsets = grown(this.offsets);
+    this.parents = grown(this.parents);
+    this.ends = grown(this.ends);
   }
 }

@@ -88,7 +88,7 @@ export class Die {
   number(attribute: number): number | undefined {
     return this.decode(attribute, (reader, form) => {
       if (form === Form.flagPresent) return 1;
-      if (form === Form.implicitConst) return Number(this.implicitConstant(attribute) ?? 0);
+      if (form === Form.implicitConst) return this.implicitConstant(attribute).sleb();
       return readNumber(reader, form, this.unit);
     });
   }
@@ -96,7 +96,7 @@ export class Die {
   /** A constant with all its bits. Only forms that say so are signed. */
   constant(attribute: number): bigint | undefined {
     return this.decode(attribute, (reader, form) => {
-      if (form === Form.implicitConst) return this.implicitConstant(attribute);
+      if (form === Form.implicitConst) return this.implicitConstant(attribute).slebBig();
       if (form === Form.sdata || form === Form.udata)
         return form === Form.sdata ? reader.slebBig() : reader.ulebBig();
       if (!isConstantForm(form) && form !== Form.data16) return undefined;
@@ -129,7 +129,7 @@ export class Die {
     return this.decode(attribute, (reader, form) => {
       if (form === Form.refSig8) return unit.sections.typeWithSignature(reader.unsigned(8));
       const offset = readNumber(reader, form, unit) ?? 0;
-      if (form >= Form.ref1 && form <= Form.refUdata) return unit.dieAt(unit.offset + offset);
+      if (form >= Form.ref1 && form <= Form.refUdata) return unit.dieAt(offset);
       if (form === Form.refAddr) return unit.sections.dieAt(offset);
       const inSupplement =
         form === Form.gnuRefAlt || form === Form.refSup4 || form === Form.refSup8;
@@ -137,8 +137,13 @@ export class Die {
     });
   }
 
-  private implicitConstant(attribute: number): bigint | undefined {
-    return this.abbreviation.constants?.get(attribute);
+  /** Such a value is stored in the abbreviation, and not in the entry. */
+  private implicitConstant(attribute: number): Reader {
+    const { attributes, constantOffsets } = this.abbreviation;
+    return this.unit.sections.reader(
+      '.debug_abbrev',
+      constantOffsets[attributes.indexOf(attribute)],
+    );
   }
 
   private decode<T>(attribute: number, read: (reader: Reader, form: number) => T): T | undefined {
@@ -146,7 +151,7 @@ export class Die {
     const index = abbreviation.attributes.indexOf(attribute);
     if (index < 0) return undefined;
     return unlessCorrupt(() => {
-      const reader = unit.readerAt(this.attributesOffset);
+      const reader = unit.readerAt(this.attributesOffset, this === unit.root);
       skipAttributes(reader, abbreviation, index, unit);
       let form = abbreviation.forms[index] ?? 0;
       while (form === Form.indirect) form = reader.uleb();

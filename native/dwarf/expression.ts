@@ -287,8 +287,7 @@ class Evaluation {
   }
 
   private dieInUnit(offset: number): Die {
-    const { unit } = this.frame;
-    return existing(unit.dieAt(unit.offset + offset));
+    return existing(this.frame.unit.dieAt(offset));
   }
 
   private readSectionReference(reader: Reader): Die {

@@ -85,6 +85,7 @@ export function readNumber(reader: Reader, form: number, sizes: FormSizes): numb
 export function skipForm(reader: Reader, form: number, sizes: FormSizes): void {
   while (form === Form.indirect) form = reader.uleb();
   if (form === Form.string) return reader.skipCString();
+  if (form === Form.sdata || form === Form.udata) return reader.skipLeb();
   const length = readBlockLength(reader, form);
   if (length !== undefined) reader.skip(length);
   else if (readNumber(reader, form, sizes) === undefined) {

@@ -16,6 +16,7 @@ const Opcode = {
   advancePc: 2,
   advanceLine: 3,
   setFile: 4,
+  setColumn: 5,
   negateStatement: 6,
   constAddPc: 8,
   fixedAdvancePc: 9,
@@ -74,6 +75,8 @@ function readSequence(reader: Reader, header: LineHeader): OwnedRange<Sequence> 
       }
       sequence.add(address, file, line, isStatement, isSplit);
       hasDiscriminator = false;
+    } else if (opcode === Opcode.setColumn) {
+      reader.skipLeb();
     } else if (opcode === Opcode.extended) {
       const length = reader.uleb();
       const end = reader.offset + length;
@@ -142,7 +145,7 @@ export class LineTable {
 
   private read(offset: number, sequences: OwnedRange<Sequence>[]): void {
     const { sections } = this.unit;
-    const reader = sections.reader('.debug_line', offset).contribution();
+    const reader = sections.contribution('.debug_line', offset).read();
     const header = (this.header = readLineHeader(reader, this.unit));
     while (!reader.atEnd) {
       const sequence = readSequence(reader, header);

@@ -3,6 +3,7 @@ import { type Abbreviation, skipAttributes } from './abbreviations';
 import { At, Tag } from './constants';
 import type { Die } from './die';
 import { isRecordTag, isSameName } from './names';
+import { remembered } from './remembered';
 import type { Unit } from './unit';
 
 const LESS_THAN = '<'.charCodeAt(0);
@@ -82,13 +83,7 @@ class NameIndex {
   }
 }
 
-const indexes = new WeakMap<Unit, NameIndex>();
-
-function indexOf(unit: Unit): NameIndex {
-  let index = indexes.get(unit);
-  if (!index) indexes.set(unit, (index = new NameIndex(unit)));
-  return index;
-}
+const indexOf = remembered((unit: Unit) => new NameIndex(unit));
 
 /**
  * The variables, functions, types and enumerators with an unqualified name, in the units and in

@@ -26,14 +26,11 @@ export class Reader extends Cursor {
     return this.number(this.offsetSize);
   }
 
-  /** Moves past a unit or table that opens with its length, and gives a reader confined to it. */
-  contribution(): Reader {
-    const shortLength = this.u32();
-    const isWide = shortLength === 0xffffffff;
-    const length = Math.min(isWide ? this.number(8) : shortLength, this.remaining);
-    const inner = new Reader(this.bytes, this.littleEndian, this.skip(length), this.offset);
-    if (isWide) inner.offsetSize = 8;
-    return inner;
+  /** The length that opens a unit or table. Its form sets the size of the offsets that follow. */
+  initialLength(): number {
+    const length = this.u32();
+    this.offsetSize = length === 0xffffffff ? 8 : 4;
+    return this.offsetSize === 8 ? this.number(8) : length;
   }
 }
 

@@ -1,5 +1,7 @@
 import { unlessCorrupt } from '../binary/cursor';
+import { type ByteSource, bytesSource, NO_BYTES } from '../binary/source';
 import { AbbreviationTable } from './abbreviations';
+import { Contribution } from './contribution';
 import type { Die } from './die';
 import type { DwarfFile } from './dwarf-file';
 import type { FormSizes } from './forms';
@@ -10,10 +12,10 @@ import { Unit } from './unit';
 type UnitSection = '.debug_info' | '.debug_types';
 
 const TOMBSTONES = [-1, -2, 0xffffffff, 0xfffffffe];
-const NO_BYTES = new Uint8Array(0);
 
 /** One file's DWARF sections and the units in them, each read on first use. */
 export class Sections {
+  private readonly sources = new Map<string, ByteSource>();
   private readonly loaded = new Map<string, Uint8Array>();
   private readonly abbreviationTables = new Map<string, AbbreviationTable>();
   private readonly infoUnits = new Map<number, Unit | undefined>();
@@ -36,16 +38,16 @@ export class Sections {
     return this.supplementSections ?? undefined;
   }
 
-  /** A missing section reads as an empty one. */
+  /** Reads a whole section, and keeps it. A missing one reads as empty. */
   reader(name: string, position = 0): Reader {
     let bytes = this.loaded.get(name);
-    if (!bytes) {
-      const section = this.file.section(name) ?? NO_BYTES;
-      // A mix of Buffer and Uint8Array would slow every read down.
-      bytes = new Uint8Array(section.buffer, section.byteOffset, section.length);
-      this.loaded.set(name, bytes);
-    }
+    if (!bytes) this.loaded.set(name, (bytes = this.source(name).read(0, Infinity)));
     return new Reader(bytes, this.file.littleEndian, position);
+  }
+
+  /** The unit or table at an offset. Of the largest sections, only these parts are ever read. */
+  contribution(name: string, offset: number): Contribution {
+    return new Contribution(this.source(name), offset, this.file.littleEndian);
   }
 
   abbreviations(offset: number, sizes: FormSizes): AbbreviationTable {
@@ -81,7 +83,7 @@ export class Sections {
 
   dieAt(offset: number): Die | undefined {
     const start = this.unitOffsets[countAtOrBelow(this.unitOffsets, offset) - 1];
-    return start === undefined ? undefined : this.unitAt(start)?.dieAt(offset);
+    return start === undefined ? undefined : this.unitAt(start)?.dieAt(offset - start);
   }
 
   typeWithSignature(signature: bigint): Die | undefined {
@@ -114,27 +116,32 @@ export class Sections {
     return this.typeUnits;
   }
 
+  private source(name: string): ByteSource {
+    let source = this.sources.get(name);
+    if (!source) {
+      const section = this.file.section(name) ?? NO_BYTES;
+      source = section instanceof Uint8Array ? bytesSource(section) : section;
+      this.sources.set(name, source);
+    }
+    return source;
+  }
+
   private readUnit(section: UnitSection, offset: number): Unit | undefined {
     return unlessCorrupt(
-      () => new Unit(this, this.reader(section, offset), section === '.debug_types'),
+      () => new Unit(this, this.contribution(section, offset), section === '.debug_types'),
     );
   }
 
   private findUnits(section: UnitSection): number[] {
     const offsets: number[] = [];
-    this.forEachContribution(section, (_reader, offset) => offsets.push(offset));
-    return offsets;
-  }
-
-  /** Visits each unit or table of a section. A corrupt one does not cost the others. */
-  forEachContribution(section: string, visit: (reader: Reader, offset: number) => void): void {
-    const reader = this.reader(section);
+    const { size } = this.source(section);
     unlessCorrupt(() => {
-      while (!reader.atEnd) {
-        const { offset } = reader;
-        const contribution = reader.contribution();
-        if (!contribution.atEnd) unlessCorrupt(() => visit(contribution, offset));
+      for (let offset = 0; offset < size;) {
+        const contribution = this.contribution(section, offset);
+        if (!contribution.isEmpty) offsets.push(offset);
+        offset += contribution.size;
       }
     });
+    return offsets;
   }
 }

@@ -1,6 +1,7 @@
+import { CorruptData, unlessCorrupt } from '../binary/cursor';
 import { rangesOf } from './address-lists';
 import { type OwnedRange, RangeIndex } from './range-index';
-import type { FileAddress } from './reader';
+import type { FileAddress, Reader } from './reader';
 import type { Sections } from './sections';
 import type { Unit } from './unit';
 
@@ -23,21 +24,32 @@ export class UnitRanges {
 
   private readAddressRanges(): RangeIndex<number> {
     const ranges: OwnedRange<number>[] = [];
-    this.sections.forEachContribution('.debug_aranges', (reader, tableStart) => {
-      reader.skip(2); // Version
-      const owner = reader.sectionOffset();
-      const addressSize = reader.u8();
-      const segmentSize = reader.u8();
-      if (segmentSize !== 0 || ![2, 4, 8].includes(addressSize)) return;
-      reader.skip((tableStart - reader.offset) & (2 * addressSize - 1));
-      // A discarded function can look like the end marker, so read to the table's very end.
-      while (!reader.atEnd) {
-        const start = reader.address(addressSize);
-        this.keep(ranges, { start, end: start + reader.number(addressSize), owner });
-      }
-      this.listedOffsets.add(owner);
+    unlessCorrupt(() => {
+      const reader = this.sections.reader('.debug_aranges');
+      while (!reader.atEnd) this.readTable(reader, ranges);
     });
     return new RangeIndex(ranges);
+  }
+
+  private readTable(reader: Reader, ranges: OwnedRange<number>[]): void {
+    const tableStart = reader.offset;
+    const tableEnd = reader.initialLength() + reader.offset;
+    reader.skip(2); // Version
+    const owner = reader.sectionOffset();
+    const addressSize = reader.u8();
+    const segmentSize = reader.u8();
+    if (segmentSize !== 0 || (addressSize !== 4 && addressSize !== 8) || reader.offset > tableEnd) {
+      throw new CorruptData('a table of address ranges is invalid');
+    }
+    reader.skip((tableStart - reader.offset) & (2 * addressSize - 1));
+    // A discarded function can look like the end marker, so read to the table's very end.
+    while (reader.offset + 2 * addressSize <= tableEnd) {
+      const start = reader.address(addressSize);
+      const length = reader.number(addressSize);
+      if (length > 0) this.keep(ranges, { start, end: start + length, owner });
+    }
+    reader.seek(tableEnd);
+    this.listedOffsets.add(owner);
   }
 
   /** clang writes no `.debug_aranges`, and its objects may be linked with others that do. */

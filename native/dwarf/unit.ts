@@ -1,59 +1,65 @@
 import { CorruptData, unlessCorrupt } from '../binary/cursor';
 import type { AbbreviationTable } from './abbreviations';
 import { At, Form, type Language, languageOfCode } from './constants';
+import type { Contribution } from './contribution';
 import { Die } from './die';
 import { DieTree } from './die-tree';
 import { type FormSizes, isStringIndexForm, readNumber } from './forms';
 import { type FileAddress, Reader } from './reader';
 import type { Sections } from './sections';
 
+/** Holds the header and the first entry, which is all that finding a unit by address takes. */
+const LONGEST_HEAD = 4096;
+
 const UnitType = { type: 2, skeleton: 4, splitCompile: 5, splitType: 6 } as const;
 
 /** One compilation, type or partial unit. Making it reads only the header and the first entry. */
 export class Unit implements FormSizes {
-  readonly offset: number;
   readonly version: number;
   readonly addressSize: number;
   readonly offsetSize: number;
   readonly abbreviations: AbbreviationTable;
   readonly definedType: { signature: bigint; offset: number } | undefined;
   readonly root: Die;
-  private readonly extent: Reader;
+  readonly littleEndian: boolean;
+  private readonly head: Uint8Array;
+  private whole: Uint8Array | undefined;
   private readonly dies = new Map<number, Die>();
   private readonly tableBases = new Map<number, number>();
   private entryTree: DieTree | undefined;
 
   constructor(
     readonly sections: Sections,
-    start: Reader,
+    private readonly contribution: Contribution,
     inTypesSection: boolean,
   ) {
-    this.offset = start.offset;
-    const extent = (this.extent = start.contribution());
-    const offsetSize = (this.offsetSize = extent.offsetSize);
-    const version = (this.version = extent.u16());
+    const head = contribution.read(LONGEST_HEAD);
+    this.head = head.bytes;
+    this.littleEndian = head.littleEndian;
+    const offsetSize = (this.offsetSize = head.offsetSize);
+    const version = (this.version = head.u16());
     if (version < 2 || version > 5) throw new CorruptData(`DWARF ${version} is not supported`);
 
-    const type = version >= 5 ? extent.u8() : undefined;
-    const earlyAddressSize = version >= 5 ? extent.u8() : undefined;
-    const abbreviationsOffset = extent.sectionOffset();
-    const addressSize = (this.addressSize = earlyAddressSize ?? extent.u8());
+    const type = version >= 5 ? head.u8() : undefined;
+    const earlyAddressSize = version >= 5 ? head.u8() : undefined;
+    const abbreviationsOffset = head.sectionOffset();
+    const addressSize = (this.addressSize = earlyAddressSize ?? head.u8());
     if (![2, 4, 8].includes(addressSize)) throw new CorruptData('the address size is invalid');
     if (inTypesSection || type === UnitType.type || type === UnitType.splitType) {
       this.definedType = {
-        signature: extent.unsigned(8),
-        offset: this.offset + extent.sectionOffset(),
+        signature: head.unsigned(8),
+        offset: head.sectionOffset(),
       };
     } else if (type === UnitType.skeleton || type === UnitType.splitCompile) {
-      extent.skip(8);
+      head.skip(8);
     }
     const sizes = { version, addressSize, offsetSize };
     this.abbreviations = sections.abbreviations(abbreviationsOffset, sizes);
-    this.root = this.readDie(extent.offset);
+    this.root = this.readDie(head);
   }
 
-  get littleEndian(): boolean {
-    return this.extent.littleEndian;
+  get size(): number {
+    return this.contribution.size;
   }
 
   /** Undefined in a partial unit, whose entries take the language of the unit that imports it. */
@@ -71,14 +77,15 @@ export class Unit implements FormSizes {
     return (this.entryTree ??= new DieTree(this));
   }
 
-  readerAt(offset: number): Reader {
-    return new Reader(this.extent.bytes, this.extent.littleEndian, offset, this.extent.end);
+  readerAt(offset: number, isInRoot = false): Reader {
+    const bytes = isInRoot ? this.head : (this.whole ??= this.contribution.read().bytes);
+    return new Reader(bytes, this.littleEndian, offset);
   }
 
-  /** The same offset always gives the same object. */
+  /** The offset counts from the start of the unit, and always gives the same object. */
   dieAt(offset: number): Die | undefined {
     if (offset < this.root.offset) return undefined;
-    return this.dies.get(offset) ?? unlessCorrupt(() => this.readDie(offset));
+    return this.dies.get(offset) ?? unlessCorrupt(() => this.readDie(this.readerAt(offset)));
   }
 
   indexedAddress(index: number): FileAddress {
@@ -120,8 +127,8 @@ export class Unit implements FormSizes {
     return base;
   }
 
-  private readDie(offset: number): Die {
-    const reader = this.readerAt(offset);
+  private readDie(reader: Reader): Die {
+    const { offset } = reader;
     const abbreviation = this.abbreviations.get(reader.uleb());
     const die = new Die(this, offset, abbreviation, reader.offset);
     this.dies.set(offset, die);

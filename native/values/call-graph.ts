@@ -1,8 +1,9 @@
 import { rangesOf } from '../dwarf/address-lists';
-import { calleeOf, callSiteIn, returnAddressOf, tailCallsIn } from '../dwarf/call-sites';
+import { calleeOf, returnAddressOf, tailCallsIn } from '../dwarf/call-sites';
 import { At } from '../dwarf/constants';
 import type { Die } from '../dwarf/die';
 import { type FileAddress, fromFileAddress, toFileAddress } from '../dwarf/reader';
+import { remembered } from '../dwarf/remembered';
 import type { Program, ProgramModule } from './program';
 
 /** A debugging entry, with the module that gives its addresses their bias. */
@@ -35,18 +36,32 @@ export function entryAddressOf({ die, module }: ModuleEntry): bigint | undefined
 }
 
 export function callSiteAt(program: Program, returnAddress: bigint): CallSite | undefined {
-  const caller = functionAt(program, returnAddress - 1n);
-  const die = caller && callSiteIn(caller.die, fileAddressIn(caller.module, returnAddress));
-  return die && { die, module: caller.module, returnAddress };
+  const module = program.moduleAt(returnAddress - 1n);
+  const die = module?.debugInfo?.callSiteAt(fileAddressIn(module, returnAddress));
+  return module && die && { die, module, returnAddress };
 }
 
+const symbolNameOf = (die: Die) => die.linkageName ?? die.name;
+
+const addressOfDeclared = remembered((declaration: Die, program: Program) => {
+  const symbol = symbolNameOf(declaration);
+  return symbol === undefined ? undefined : program.addressOfSymbol(symbol);
+});
+
 /** Where a direct call goes. */
-export function destinationOf(program: Program, { die, module }: CallSite): bigint | undefined {
+export function destinationOf(
+  program: Program,
+  { die, module }: CallSite,
+  likely?: ModuleEntry,
+): bigint | undefined {
   const callee = calleeOf(die);
   if (!callee) return undefined;
   if (!callee.flag(At.declaration)) return entryAddressOf({ die: callee, module });
-  const symbol = callee.linkageName ?? callee.name;
-  return symbol === undefined ? undefined : program.addressOfSymbol(symbol);
+  // Most calls went where they seem to, and that saves a search of every symbol table.
+  if (likely?.die.holderOf(At.external) && symbolNameOf(likely.die) === symbolNameOf(callee)) {
+    return entryAddressOf(likely);
+  }
+  return addressOfDeclared(callee, program);
 }
 
 /** The tail calls of the function that starts at the address. Undefined if none is known to. */

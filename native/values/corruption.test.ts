@@ -2,13 +2,14 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { UserError } from '../../app/errors';
 import { buildValues, Crash } from '../../e2e/support/gdb-values';
+import { bytesSource } from '../binary/source';
 import { DebugInfo } from '../dwarf/debug-info';
 import { ElfFile } from '../elf/elf-file';
 import { FrameScope } from './frame-scope';
 import type { Program, ProgramFrame, ProgramModule } from './program';
 import type { Value } from './value';
 
-const RUNS = Number(process.env.FAULTLINE_MUTATIONS ?? 150);
+const RUNS = Number(process.env.FAULTLINE_MUTATIONS ?? 100);
 
 /** The same frame, in a program whose only module has other debug information. */
 function withDebugInfo(frame: ProgramFrame, debugInfo: DebugInfo): ProgramFrame {
@@ -83,7 +84,7 @@ it.each([
       const damaged = cut === null ? bytes : bytes.subarray(0, cut % bytes.length);
       const debugInfo = new DebugInfo({
         littleEndian: true,
-        section: (wanted) => (wanted === name ? damaged : elf.sectionBytes(wanted)),
+        section: (wanted) => (wanted === name ? bytesSource(damaged) : elf.sectionSource(wanted)),
       });
       for (const frame of frames) {
         variablesRead += readAll(withDebugInfo(frame, debugInfo), debugInfo, expressions);

@@ -111,15 +111,20 @@ export class FrameLocator {
     const callerFrame = this.directCaller();
     const site = known(callSiteAt(program, callerFrame.lookupAddress + 1n));
     const caller = new FrameLocator(callerFrame, unknowable, this.budget);
-    if (caller.destinationOf(site) !== entry || mayTailCallItself(program, entry)) {
+    if (
+      caller.destinationOf(site, this.host) !== entry ||
+      mayTailCallItself(known(this.host).die, entry, program)
+    ) {
       throw OPTIMIZED_OUT;
     }
     return caller.integerOf(caller.run(known(argumentExpressionOf(site.die, source)), site));
   }
 
-  private destinationOf(site: CallSite): bigint | undefined {
+  private destinationOf(site: CallSite, likely?: ModuleEntry): bigint | undefined {
     const code = targetExpressionOf(site.die);
-    return code ? this.integerOf(this.run(code, site)) : destinationOf(this.frame.program, site);
+    return code
+      ? this.integerOf(this.run(code, site))
+      : destinationOf(this.frame.program, site, likely);
   }
 
   /** The frame that made the call, even if a tail call has taken it off the stack. */

@@ -43,7 +43,7 @@ export class FrameNames implements Names, FrameSetting {
   readonly locator: FrameLocator;
   readonly language: Language;
   /** What each scope of the function declares, innermost first. */
-  readonly declarations: Die[][];
+  readonly declarations: (readonly Die[])[];
   private readonly module: ProgramModule | undefined;
   private readonly scopes: Die[];
   /** These include the scopes of the functions that this one is inlined into. */
@@ -58,7 +58,7 @@ export class FrameNames implements Names, FrameSetting {
     const module = (this.module = program.moduleAt(lookupAddress));
     this.allScopes = module?.debugInfo?.scopesAt(fileAddressIn(module, lookupAddress)) ?? [];
     this.scopes = scopesOfCall(this.allScopes, inlineDepth);
-    this.declarations = this.scopes.map(declarationsOf);
+    this.declarations = this.scopes.map((scope) => declarationsOf(scope));
     const host = this.scopes.at(-1);
     this.language = host ? languageOf(host) : 'c';
     this.target = {
@@ -79,7 +79,7 @@ export class FrameNames implements Names, FrameSetting {
 
   instanceOf(variable: Die): Die {
     if (variable.has(At.location)) return variable;
-    const inScope = this.allScopes.flatMap(declarationsOf);
+    const inScope = this.allScopes.flatMap((scope) => declarationsOf(scope));
     return inScope.find((die) => die.reference(At.abstractOrigin) === variable) ?? variable;
   }
 

@@ -8,6 +8,7 @@ import {
   languageOf,
   scopeNamesOf,
 } from '../dwarf/names';
+import { remembered } from '../dwarf/remembered';
 import type { Unit } from '../dwarf/unit';
 import { entryAddressOf, type ModuleEntry } from './call-graph';
 import type { Program, ProgramModule } from './program';
@@ -114,38 +115,28 @@ function firstMatch(module: ProgramModule, query: NameQuery, first?: Unit): Die 
   return undefined;
 }
 
-/** Searches can cover a whole program, and every frame would repeat them. */
-function remembered<T>(results: WeakMap<Die, T>, die: Die, search: () => T): T {
-  if (!results.has(die)) results.set(die, search());
-  return results.get(die) as T;
-}
-
-const variableDefinitions = new WeakMap<Die, Die | undefined>();
-const recordDefinitions = new WeakMap<Die, ModuleEntry | undefined>();
+// These two searches can cover a whole program, and every frame would repeat them.
 
 /** The definition, in the same module, of a static member or an `extern` variable. */
-export function definitionOfVariable({ die, module }: ModuleEntry): Die | undefined {
-  return remembered(variableDefinitions, die, () => {
-    const defines = (other: Die) =>
-      other.tag === Tag.variable &&
-      isDefinition(other, module) &&
-      (other.unit === die.unit || !isFileLocal(other));
-    return firstMatch(module, queryForSame(die, defines), die.unit);
-  });
-}
+export const definitionOfVariable = remembered((declaration: Die, module: ProgramModule) => {
+  const defines = (other: Die) =>
+    other.tag === Tag.variable &&
+    isDefinition(other, module) &&
+    (other.unit === declaration.unit || !isFileLocal(other));
+  return firstMatch(module, queryForSame(declaration, defines), declaration.unit);
+});
+
+const definesRecord = (die: Die) =>
+  isRecordTag(die.tag) && !die.flag(At.declaration) && !die.has(At.signature);
 
 /** The definition of a struct or class that one unit only declares. */
-export function definitionOfRecord(program: Program, declaration: ModuleEntry) {
-  const { die } = declaration;
-  return remembered(recordDefinitions, die, (): ModuleEntry | undefined => {
-    const query = queryForSame(
-      die,
-      (other) => isRecordTag(other.tag) && !other.flag(At.declaration) && !other.has(At.signature),
-    );
-    for (const module of modulesFrom(program, declaration.module)) {
-      const found = firstMatch(module, query);
-      if (found) return { die: found, module };
+export const definitionOfRecord = remembered(
+  (declaration: Die, home: ProgramModule, program: Program): ModuleEntry | undefined => {
+    const query = queryForSame(declaration, definesRecord);
+    for (const module of modulesFrom(program, home)) {
+      const die = firstMatch(module, query);
+      if (die) return { die, module };
     }
     return undefined;
-  });
-}
+  },
+);

@@ -61,7 +61,7 @@ export class ModuleReader {
   declaredVariable(declaration: Die): Datum {
     const type = this.types.typeOf(declaration);
     if (declaration.has(At.constValue)) return this.constant(declaration, type);
-    const definition = definitionOfVariable({ die: declaration, module: this.module });
+    const definition = definitionOfVariable(declaration, this.module);
     return definition ? this.variable(definition) : this.atSymbol(declaration, type);
   }
 
@@ -76,7 +76,7 @@ export class ModuleReader {
   }
 
   definitionOfRecord(die: Die): { die: Die; reader: ModuleReader } | undefined {
-    const found = definitionOfRecord(this.target.program, { die, module: this.module });
+    const found = definitionOfRecord(die, this.module, this.target.program);
     return found && { die: found.die, reader: this.setting.readerOf(found.module) };
   }
 

@@ -5,7 +5,7 @@ import { floatText } from './float-text';
 import { layoutOf } from './members';
 import { characterKindOf, characterText, stringTextAt } from './strings';
 import { nameOfType } from './type-names';
-import { bareTypeOf, type EnumType, type MemberPointerType } from './types';
+import { bareTypeOf, type EnumType, type MemberPointerType, UNTYPED } from './types';
 
 export type ValueFormat = 'natural' | 'hex' | 'decimal' | 'binary';
 
@@ -88,6 +88,7 @@ export function scalarText(datum: Datum, format: ValueFormat): string {
     case 'function':
       return `{${nameOfType(type)}} ${addressText(target, datum.storage.address ?? 0n)}`;
     default:
+      if (type === UNTYPED) return '<no debug information; cast it to its type>';
       return type.kind === 'void' && ['void', '()'].includes(type.name)
         ? type.name
         : `<cannot read values of ${nameOfType(type)}>`;

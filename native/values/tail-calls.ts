@@ -1,3 +1,5 @@
+import type { Die } from '../dwarf/die';
+import { remembered } from '../dwarf/remembered';
 import {
   type CallSite,
   callSiteAt,
@@ -49,11 +51,12 @@ function findTailCalls(program: Program, callee: bigint, returnAddress: bigint):
   if (!site) return [];
   const described = functionAt(program, callee);
   const goal = described ? entryAddressOf(described) : program.symbolAt(callee)?.address;
-  const chains = goal === undefined ? undefined : chainsTo(program, site, goal);
+  if (goal === undefined || destinationOf(program, site, described) === goal) return [];
+  const chains = chainsTo(program, site, goal);
   return chains ? [...certainCalls(chains)].reverse() : [];
 }
 
-const found = new WeakMap<Program, Map<bigint, readonly bigint[]>>();
+const knownIn = remembered<Program, [], Map<bigint, readonly bigint[]>>(() => new Map());
 
 /**
  * The frames that tail calls removed between a function and the caller on the stack, as far as
@@ -65,8 +68,7 @@ export function tailCallsBetween(
   callee: bigint,
   returnAddress: bigint,
 ): readonly bigint[] {
-  let byEnds = found.get(program);
-  if (!byEnds) found.set(program, (byEnds = new Map<bigint, readonly bigint[]>()));
+  const byEnds = knownIn(program);
   const key = (callee << 64n) | returnAddress;
   let calls = byEnds.get(key);
   if (!calls) byEnds.set(key, (calls = findTailCalls(program, callee, returnAddress)));
@@ -74,7 +76,7 @@ export function tailCallsBetween(
 }
 
 /** If so, the call on the stack may not be the one that gave the function its arguments. */
-export function mayTailCallItself(program: Program, entry: bigint): boolean {
+export const mayTailCallItself = remembered((_function: Die, entry: bigint, program: Program) => {
   const reached = new Set([entry]);
   for (const address of reached) {
     const sites = reached.size > MOST_SITES_VISITED ? undefined : tailCallsFrom(program, address);
@@ -86,4 +88,4 @@ export function mayTailCallItself(program: Program, entry: bigint): boolean {
     }
   }
   return false;
-}
+});

@@ -133,6 +133,8 @@ export type BareType =
 export type Type = BareType | AliasType | QualifiedType;
 
 export const VOID: VoidType = { kind: 'void', name: 'void' };
+/** That of a symbol without debug information. */
+export const UNTYPED: VoidType = { kind: 'void', name: '<no debug information>' };
 export const UNKNOWN_TYPE: VoidType = { kind: 'void', name: '<unknown type>' };
 
 /** The type without its typedefs and qualifiers. */

@@ -68,6 +68,11 @@ describe('variables equal those of gdb', () => {
     expectSameAsGdb(new Crash(program, makeQemuCore(`qemu-${processor}`, program)), 15, ['real']);
   });
 
+  it('on AArch64, whose long double has 128 bits', () => {
+    const program = buildValues('kinds.c', 'aarch64-linux-gnu-gcc -O0 -static');
+    expectSameAsGdb(new Crash(program, makeQemuCore('qemu-aarch64', program)), 50);
+  });
+
   it.each(['g++ -O0', 'g++ -O2 -gdwarf-4 -fdebug-types-section', 'clang++ -std=c++17 -O2'])(
     'C++, %s',
     (command) => {

@@ -54,6 +54,14 @@ describe('C', () => {
     expect(crash.evaluate('aggregates', ['bits.low - 6'])).toEqual([{ type: 'int', value: '-1' }]);
   });
 
+  it('reads a symbol without debug information once it is cast', () => {
+    const values = crash.evaluate('aggregates', ['__bss_start', '(int)_IO_stdin_used']);
+    expect(values.map(({ value }) => value)).toEqual([
+      expect.stringContaining('cast it'),
+      String(0x20001),
+    ]);
+  });
+
   it('shows unreadable memory as the value, and not as a failure', () => {
     const values = crash.evaluate('aggregates', ['*wild', 'wild->value + 1', 'wild->next->value']);
     expect(values.map(({ value }) => value)).toEqual(

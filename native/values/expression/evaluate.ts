@@ -4,7 +4,7 @@ import { BOOL, INT } from '../builtin-types';
 import { Datum } from '../datum';
 import { attempt, MissingStorage } from '../storage';
 import { nameOfType } from '../type-names';
-import { bareTypeOf, sizeOf, type Type, UNKNOWN_TYPE } from '../types';
+import { bareTypeOf, sizeOf, type Type, UNKNOWN_TYPE, UNTYPED } from '../types';
 import { dereference, repeat, selectElement, selectMember } from './access';
 import { calculate, calculateUnary, compare, isComparison } from './arithmetic';
 import { addressOf, cast, isTrue } from './conversions';
@@ -48,7 +48,7 @@ class Evaluator {
     const found = this.names.value(name);
     if (found) return found;
     const address = target.program.addressOfSymbol(name);
-    if (address !== undefined) return Datum.inMemory(target, UNKNOWN_TYPE, address);
+    if (address !== undefined) return Datum.inMemory(target, UNTYPED, address);
     throw new UserError(
       `No symbol "${name}" is in scope. Check the spelling and the selected frame.`,
     );
@@ -65,7 +65,7 @@ class Evaluator {
 
   /** A symbol without debug information has whatever type it is cast to, as in gdb. */
   private cast(operand: Datum, type: Type): Datum {
-    return operand.type === UNKNOWN_TYPE ? operand.part(type, 0) : cast(operand, type);
+    return operand.type === UNTYPED ? operand.part(type, 0) : cast(operand, type);
   }
 
   private unary(operator: string, operand: Datum): Datum {
