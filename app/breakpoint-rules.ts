@@ -35,7 +35,7 @@ export function movedTo(definition: Definition, place: Place): Definition {
 
 export function parsePlace(spec: string): Place {
   const match = /^([^-*'"\s].*[^:]):(\d+)$/.exec(spec.trim());
-  return match && Number(match[2]) > 0
+  return match && /[./]/.test(match[1]!) && Number(match[2]) > 0
     ? { file: match[1]!, line: Number(match[2]) }
     : { spec: spec.trim() };
 }

@@ -39,7 +39,7 @@ export function parseLocations(record: MiTuple): BreakpointLocation[] {
 export function parseOriginalLocation(spec: string, locations: BreakpointLocation[] = []): Place {
   const match =
     /^(?:-qualified )?-source (.+) -line (\d+)$/s.exec(spec) ??
-    /^(?:-qualified )?([^-*].*[^:]|[^-*:]):(\d+)$/s.exec(spec);
+    /^(?:-qualified )?(?![-*])(.*[./].*[^:]|.*\.):(\d+)$/s.exec(spec);
   if (!match) return { spec };
   const written = match[1]!.replace(/^(["'])(.*)\1$/s, '$2');
   const files = new Set(locations.flatMap((at) => at.file ?? []));

@@ -1,0 +1,25 @@
+import type { Target } from './model/target';
+import { baseName, folderOf } from './paths';
+
+/** `program` is for a target that does not name its own. */
+export function describeTarget(
+  target: Target,
+  program?: string | null,
+): { name: string; detail: string; icon: string } {
+  const path = program ?? ('program' in target ? target.program : undefined);
+  const name = path && baseName(path);
+  switch (target.kind) {
+    case 'launch':
+      return {
+        name: baseName(target.program),
+        detail: folderOf(target.program),
+        icon: 'file-binary',
+      };
+    case 'attach':
+      return { name: name ?? 'Process', detail: `process ${target.pid}`, icon: 'plug' };
+    case 'wait':
+      return { name: baseName(target.name), detail: 'attached as it starts', icon: 'plug' };
+    case 'remote':
+      return { name: name ?? 'Server', detail: target.address, icon: 'remote' };
+  }
+}

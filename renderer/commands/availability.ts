@@ -1,0 +1,77 @@
+import type { CommandId } from '../../app/commands';
+import type { Capability } from '../../app/model/session-state';
+import type { SessionView } from '../store/session';
+
+type State = SessionView & { hasCursor: boolean };
+/** Returns why not, or nothing. */
+type Rule = (state: State) => string | undefined;
+
+const open: Rule = ({ phase }) =>
+  phase === 'idle' || phase === 'loading' ? 'No program is open' : undefined;
+const can =
+  (capability: Capability): Rule =>
+  (state) => {
+    if (state.phase === 'lost') return 'gdb is not running';
+    return (
+      open(state) ??
+      (state.capabilities.includes(capability) ? undefined : 'A core dump cannot run')
+    );
+  };
+const runs = can('execution');
+const breaks = can('breakpoints');
+const live: Rule = (state) =>
+  runs(state) ?? (state.threads.length > 0 ? undefined : 'The program is not running');
+const notRunning: Rule = (state) =>
+  runs(state) ?? (state.phase === 'running' ? 'The program is running' : undefined);
+const stopped: Rule = (state) => live(state) ?? notRunning(state);
+const cursor: Rule = ({ hasCursor }) => (hasCursor ? undefined : 'No source line is selected');
+const launched: Rule = ({ target }) =>
+  target?.kind === 'launch' ? undefined : 'Faultline did not start this program';
+const anyBreakpoints: Rule = (state) =>
+  breaks(state) ?? (state.breakpoints.length > 0 ? undefined : 'There are no breakpoints');
+const someThread =
+  (running: boolean, otherwise: string): Rule =>
+  (state) =>
+    live(state) ??
+    (state.threads.some((thread) => thread.running === running) ? undefined : otherwise);
+
+const RULES: Partial<Record<CommandId, Rule[]>> = {
+  quickOpen: [open],
+  launchSettings: [runs],
+  pathMappings: [open],
+  closeSession: [({ phase }) => (phase === 'idle' ? 'No program is open' : undefined)],
+  resume: [notRunning],
+  resumeAll: [someThread(false, 'Every thread is running')],
+  startAtMain: [runs, launched],
+  pause: [someThread(true, 'The program is stopped')],
+  stepOver: [stopped],
+  stepInto: [stopped],
+  stepOut: [stopped],
+  stepInstruction: [stopped],
+  stepOverInstruction: [stopped],
+  runToCursor: [stopped, cursor],
+  jumpToCursor: [stopped, cursor],
+  returnNow: [stopped],
+  restart: [runs, launched],
+  stop: [live],
+  detach: [live],
+  kill: [live],
+  lockNoThreads: [runs],
+  lockWhileStepping: [runs],
+  lockAlways: [runs],
+  toggleBreakpoint: [breaks, cursor],
+  addBreakpoint: [breaks],
+  addWatchpoint: [breaks],
+  addCatchpoint: [breaks],
+  enableAllBreakpoints: [anyBreakpoints],
+  disableAllBreakpoints: [anyBreakpoints],
+  importBreakpoints: [breaks],
+  exportBreakpoints: [anyBreakpoints],
+  showSignals: [runs],
+  resetLayout: [open],
+};
+
+export function whyDisabled(command: CommandId, state: State): string | undefined {
+  const rules = RULES[command] ?? (command.startsWith('show') ? [open] : []);
+  return rules.map((rule) => rule(state)).find(Boolean);
+}

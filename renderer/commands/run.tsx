@@ -1,0 +1,119 @@
+import { COMMANDS, type CommandId } from '../../app/commands';
+import type { StepKind } from '../../app/model/execution';
+import { newCatchpoint, newCodeBreakpoint, newWatchpoint } from '../breakpoints/editing';
+import { AttachDialog } from '../launch/attach-dialog';
+import { ConnectDialog } from '../launch/connect-dialog';
+import { afterConfirmingEnd } from '../launch/confirm-end';
+import { MappingsDialog } from '../launch/mappings-dialog';
+import { ReturnDialog } from '../launch/return-dialog';
+import { SettingsDialog } from '../launch/settings-dialog';
+import { resetLayout, showPanel } from '../shell/layout';
+import { QuickOpen } from '../source/quick-open';
+import { showHint } from '../store/messages';
+import { reportFailure, request } from '../store/requests';
+import { useSession } from '../store/session';
+import { useCursor } from '../store/view';
+import type { MenuEntry } from '../ui/context-menu';
+import { showDialog } from '../ui/dialog';
+import { whyDisabled } from './availability';
+import { Palette } from './palette';
+
+/** `repeat` says that its key is being held down. */
+type Action = (repeat: boolean) => Promise<unknown> | void;
+
+const session = () => useSession.getState();
+const cursor = () => useCursor.getState().at!;
+const step =
+  (kind: StepKind): Action =>
+  (repeat) =>
+    request('step', { kind, repeat });
+const enableAll = (enabled: boolean) => () =>
+  request('enableBreakpoints', { ids: session().breakpoints.map(({ id }) => id), enabled });
+
+async function openProgram(): Promise<void> {
+  const program = await request('choosePath', { title: 'Open Program', kind: 'file' });
+  if (program) await afterConfirmingEnd(() => request('open', { kind: 'launch', program }));
+}
+
+const ACTIONS: Record<CommandId, Action> = {
+  openProgram,
+  attach: () => afterConfirmingEnd(() => showDialog(<AttachDialog />)),
+  connect: () => afterConfirmingEnd(() => showDialog(<ConnectDialog />)),
+  openDemo: () => afterConfirmingEnd(() => request('openDemo', undefined)),
+  quickOpen: () => showDialog(<QuickOpen />),
+  launchSettings: () => showDialog(<SettingsDialog />),
+  pathMappings: () => showDialog(<MappingsDialog />),
+  closeSession: () => afterConfirmingEnd(() => request('close', undefined)),
+  quit: () => request('quit', undefined),
+
+  resume: () =>
+    session().phase === 'stopped'
+      ? request('resume', { allThreads: false })
+      : request('start', { stopAtMain: false }),
+  resumeAll: () => request('resume', { allThreads: true }),
+  startAtMain: () => request('start', { stopAtMain: true }),
+  pause: () => request('pause', undefined),
+  stepOver: step('over'),
+  stepInto: step('into'),
+  stepOut: step('out'),
+  stepInstruction: step('instruction'),
+  stepOverInstruction: step('over-instruction'),
+  runToCursor: () => request('runTo', cursor()),
+  jumpToCursor: () => request('jumpTo', cursor()),
+  returnNow: () => showDialog(<ReturnDialog />),
+  restart: () => request('start', { stopAtMain: false }),
+  stop: () => request('end', session().target?.kind === 'launch' ? 'kill' : 'detach'),
+  detach: () => request('end', 'detach'),
+  kill: () => request('end', 'kill'),
+  lockNoThreads: () => request('setSettings', { schedulerLocking: 'off' }),
+  lockWhileStepping: () => request('setSettings', { schedulerLocking: 'step' }),
+  lockAlways: () => request('setSettings', { schedulerLocking: 'on' }),
+
+  toggleBreakpoint: () => request('toggleBreakpoint', cursor()),
+  addBreakpoint: () => newCodeBreakpoint(),
+  addWatchpoint: () => newWatchpoint(),
+  addCatchpoint: () => newCatchpoint(),
+  enableAllBreakpoints: enableAll(true),
+  disableAllBreakpoints: enableAll(false),
+  importBreakpoints: () => request('importBreakpoints', undefined),
+  exportBreakpoints: () => request('exportBreakpoints', undefined),
+
+  palette: () => showDialog(<Palette />),
+  showSource: () => showPanel('source'),
+  showStack: () => showPanel('stack'),
+  showVariables: () => showPanel('variables'),
+  showWatches: () => showPanel('watches'),
+  showConsole: () => showPanel('console'),
+  showTerminal: () => showPanel('terminal'),
+  showBreakpoints: () => showPanel('breakpoints'),
+  showSignals: () => showPanel('signals'),
+  resetLayout,
+  lightTheme: () => request('setTheme', 'light'),
+  darkTheme: () => request('setTheme', 'dark'),
+  systemTheme: () => request('setTheme', 'system'),
+};
+
+export function whyNot(command: CommandId): string | undefined {
+  return whyDisabled(command, { ...session(), hasCursor: useCursor.getState().at !== undefined });
+}
+
+export function runCommand(command: CommandId, repeat = false): void {
+  // Holding F5 would otherwise run on past the exit, and start the program again.
+  if (repeat && !command.startsWith('step')) return;
+  const reason = whyNot(command);
+  if (!reason) reportFailure(ACTIONS[command](repeat));
+  else if (!repeat)
+    showHint(
+      `${COMMANDS[command].title.replace('…', '')}: ${reason.replace(/^[A-Z](?!aultline)/, (first) => first.toLowerCase())}`,
+    );
+}
+
+export function menuEntry(command: CommandId): MenuEntry {
+  const { title, key } = COMMANDS[command];
+  return {
+    label: title,
+    shortcut: key,
+    disabledBecause: whyNot(command),
+    run: () => runCommand(command),
+  };
+}

@@ -1,0 +1,143 @@
+import type { AddPanelPositionOptions, DockviewApi, SerializedDockview } from 'dockview-react';
+import type { View } from '../../app/model/workspace';
+import { updateView, useView } from '../store/view';
+
+/** Each panel's name, and the panels that it goes next to, of which the first that is open is used. */
+const PLACES = {
+  source: {
+    title: 'Source',
+    edge: 'above',
+    beside: [
+      ['stack', 'right'],
+      ['variables', 'left'],
+    ],
+  },
+  stack: { title: 'Call stack', edge: 'left', beside: [['source', 'left']] },
+  variables: {
+    title: 'Variables',
+    edge: 'right',
+    beside: [
+      ['watches', 'above'],
+      ['source', 'right'],
+    ],
+  },
+  watches: {
+    title: 'Watches',
+    edge: 'right',
+    beside: [
+      ['variables', 'below'],
+      ['source', 'right'],
+    ],
+  },
+  console: {
+    title: 'gdb console',
+    edge: 'below',
+    beside: [
+      ['terminal', 'left'],
+      ['breakpoints', 'left'],
+    ],
+  },
+  terminal: {
+    title: 'Program terminal',
+    edge: 'below',
+    beside: [
+      ['console', 'right'],
+      ['breakpoints', 'left'],
+    ],
+  },
+  breakpoints: {
+    title: 'Breakpoints',
+    edge: 'below',
+    beside: [
+      ['terminal', 'right'],
+      ['console', 'right'],
+    ],
+  },
+  signals: {
+    title: 'Signals',
+    edge: 'below',
+    beside: [
+      ['breakpoints', 'within'],
+      ['console', 'within'],
+    ],
+  },
+} as const;
+
+export type PanelId = keyof typeof PLACES;
+
+export const titleOf = (id: PanelId): string => PLACES[id].title;
+
+let dock: DockviewApi | undefined;
+
+function addPanel(api: DockviewApi, id: PanelId): void {
+  const { title, edge, beside } = PLACES[id];
+  const neighbour = beside.find(([other]) => api.getPanel(other));
+  const position: AddPanelPositionOptions = neighbour
+    ? { referencePanel: neighbour[0], direction: neighbour[1] }
+    : { direction: edge };
+  const { group } = api.addPanel({ id, component: 'panel', title, position });
+  if (id !== 'source') return;
+  // It has tabs of its own, one for each file.
+  group.header.hidden = true;
+  group.locked = true;
+}
+
+function arrange(api: DockviewApi): void {
+  api.clear();
+  const panels: PanelId[] = [
+    'source',
+    'stack',
+    'variables',
+    'watches',
+    'console',
+    'terminal',
+    'breakpoints',
+  ];
+  for (const id of panels) addPanel(api, id);
+  const size = (id: PanelId, side: 'width' | 'height', share: number) =>
+    api.getPanel(id)?.group.api.setSize({ [side]: Math.round(api[side] * share) });
+  size('console', 'height', 0.29);
+  size('watches', 'height', 0.19);
+  size('stack', 'width', 0.21);
+  size('source', 'width', 0.52);
+  size('console', 'width', 0.34);
+  size('terminal', 'width', 0.2);
+  api.getPanel('source')?.api.setActive();
+}
+
+/** Lays the panels out as the workspace has them. Returns the function that lets go of the dock. */
+export function adoptDock(api: DockviewApi): () => void {
+  dock = api;
+  try {
+    api.fromJSON(useView.getState().layout as unknown as SerializedDockview);
+    if (!api.getPanel('source') || api.panels.some(({ id }) => !(id in PLACES))) arrange(api);
+  } catch {
+    arrange(api);
+  }
+  let timer: number | undefined;
+  const save = () =>
+    updateView({ layout: JSON.parse(JSON.stringify(api.toJSON())) as View['layout'] });
+  const subscription = api.onDidLayoutChange(() => {
+    clearTimeout(timer);
+    timer = window.setTimeout(save, 50);
+  });
+  return () => {
+    clearTimeout(timer);
+    subscription.dispose();
+    if (dock === api) dock = undefined;
+  };
+}
+
+export function resetLayout(): void {
+  if (dock) arrange(dock);
+}
+
+export function showPanel(id: PanelId, { focus } = { focus: true }): void {
+  if (!dock) return;
+  if (!dock.getPanel(id)) addPanel(dock, id);
+  const panel = dock.getPanel(id);
+  if (focus || !panel?.api.isVisible) panel?.api.setActive();
+  if (!focus) return;
+  const focusable = `[data-panel="${id}"] :is(textarea:not([aria-hidden]), .native-edit-context, .tree)`;
+  requestAnimationFrame(() => document.querySelector<HTMLElement>(focusable)?.focus());
+}

@@ -1,0 +1,63 @@
+import type { ReactNode } from 'react';
+import { describeTarget } from '../../app/describe-target';
+import { joinWords } from '../../app/shell-words';
+import { CommandButton } from '../commands/command-button';
+import { runCommand } from '../commands/run';
+import { useSession } from '../store/session';
+import { Icon } from '../ui/icon';
+import { IconButton } from '../ui/icon-button';
+import { useAppearance } from '../ui/theme';
+
+function TargetName(): ReactNode {
+  const target = useSession((state) => state.target);
+  const program = useSession((state) => state.program);
+  const args = useSession((state) => state.settings?.args);
+  if (!target) return null;
+  const { name, detail, icon } = describeTarget(target, program);
+  return (
+    <div className="target inline" title={program ?? undefined}>
+      <Icon name={icon} />
+      <h1 className="clip">{name}</h1>
+      <span className="clip muted">
+        {target.kind === 'launch' ? joinWords(args ?? []) : detail}
+      </span>
+    </div>
+  );
+}
+
+export function Toolbar(): ReactNode {
+  const isLive = useSession(({ threads }) => threads.length > 0);
+  const isLaunch = useSession(({ target }) => target?.kind === 'launch');
+  const dark = useAppearance((state) => state.dark);
+  const begin = isLaunch ? 'Run' : 'Connect Again';
+  return (
+    <header className="toolbar">
+      <TargetName />
+      <div className="run-controls" role="toolbar" aria-label="Run controls">
+        <CommandButton
+          command="resume"
+          label={isLive ? 'Continue' : begin}
+          icon={isLive ? undefined : 'debug-start'}
+        />
+        <CommandButton command="pause" />
+        <hr aria-orientation="vertical" />
+        <CommandButton command="stepOver" />
+        <CommandButton command="stepInto" />
+        <CommandButton command="stepOut" />
+        <hr aria-orientation="vertical" />
+        <CommandButton command="restart" />
+        <CommandButton command={isLaunch ? 'stop' : 'detach'} />
+      </div>
+      <div className="toolbar-end">
+        <CommandButton command="quickOpen" />
+        <CommandButton command="palette" />
+        <CommandButton command="launchSettings" />
+        <IconButton
+          icon="color-mode"
+          label={dark ? 'Light Theme' : 'Dark Theme'}
+          onPress={() => runCommand(dark ? 'lightTheme' : 'darkTheme')}
+        />
+      </div>
+    </header>
+  );
+}

@@ -1,0 +1,111 @@
+import 'monaco-editor/features/bracketMatching/register';
+import 'monaco-editor/features/clipboard/register';
+import 'monaco-editor/features/find/register';
+import 'monaco-editor/features/gotoLine/register';
+import 'monaco-editor/features/readOnlyMessage/register';
+import 'monaco-editor/features/wordOperations/register';
+import 'monaco-editor/languages/definitions/cpp/register';
+import 'monaco-editor/languages/definitions/rust/register';
+import { editor } from 'monaco-editor/editor/editor.api';
+import EditorWorker from 'monaco-editor/editor/editor.worker?worker';
+import { codeFontLoaded, themeValue, useAppearance } from '../ui/theme';
+
+export type Editor = editor.IStandaloneCodeEditor;
+export type Decoration = editor.IModelDeltaDecoration;
+
+self.MonacoEnvironment = { getWorker: () => new EditorWorker() };
+
+function applyTheme(): void {
+  const tokens = {
+    '': 'text',
+    comment: 'faint',
+    keyword: 'keyword',
+    'keyword.directive': 'type',
+    'keyword.type': 'type',
+    string: 'string',
+    'string.escape': 'number',
+    number: 'number',
+    'number.float': 'number',
+    'number.hex': 'number',
+    delimiter: 'muted',
+    annotation: 'type',
+  };
+  const colors = {
+    'editor.background': 'panel',
+    'editor.foreground': 'text',
+    'editorLineNumber.foreground': 'faint',
+    'editorLineNumber.activeForeground': 'text',
+    'editor.lineHighlightBackground': 'hover',
+    'editorCursor.foreground': 'accent',
+    'editorWidget.background': 'raised',
+    'editorWidget.border': 'border',
+    'editorIndentGuide.background1': 'border',
+    'input.background': 'field',
+    focusBorder: 'accent',
+  };
+  editor.defineTheme('faultline', {
+    base: useAppearance.getState().dark ? 'vs-dark' : 'vs',
+    inherit: true,
+    rules: Object.entries(tokens).map(([token, name]) => ({
+      token,
+      foreground: themeValue(name).slice(1),
+    })),
+    colors: Object.fromEntries(
+      Object.entries(colors).map(([key, name]) => [key, themeValue(name)]),
+    ),
+  });
+  editor.setTheme('faultline');
+}
+applyTheme();
+useAppearance.subscribe(applyTheme);
+void codeFontLoaded.then(() => editor.remeasureFonts());
+
+export function createEditor(host: HTMLElement): Editor {
+  return editor.create(host, {
+    model: null,
+    ariaLabel: 'Source code',
+    readOnly: true,
+    readOnlyMessage: { value: 'Edit the file in your editor. Breakpoints follow the code.' },
+    automaticLayout: true,
+    fontFamily: themeValue('code-font'),
+    fontSize: 12.5,
+    lineHeight: 20,
+    padding: { top: 6 },
+    glyphMargin: true,
+    lineNumbersMinChars: 3,
+    lineDecorationsWidth: 20,
+    folding: false,
+    minimap: { enabled: false },
+    contextmenu: false,
+    scrollBeyondLastLine: false,
+    renderLineHighlightOnlyWhenFocus: true,
+    overviewRulerBorder: false,
+    hideCursorInOverviewRuler: true,
+    cursorBlinking: 'solid',
+    unusualLineTerminators: 'off',
+    scrollbar: { useShadows: false, verticalScrollbarSize: 10, horizontalScrollbarSize: 10 },
+  });
+}
+
+/** The standard library's headers have no extension, so C++ is the default. */
+export function createModel(path: string, text: string): editor.ITextModel {
+  const language = path.endsWith('.rs')
+    ? 'rust'
+    : /\.(ad[abs]|[sS]|asm|f\d*|go)$/.test(path)
+      ? 'plaintext'
+      : 'cpp';
+  const model = editor.createModel(text, language);
+  model.updateOptions({
+    bracketColorizationOptions: { enabled: false, independentColorPoolPerBracketType: false },
+  });
+  return model;
+}
+
+export function wholeLine(line: number, options: editor.IModelDecorationOptions): Decoration {
+  return {
+    range: { startLineNumber: line, startColumn: 1, endLineNumber: line, endColumn: 1 },
+    options,
+  };
+}
+
+export const { MouseTargetType, OverviewRulerLane, InjectedTextCursorStops, ScrollType } = editor;

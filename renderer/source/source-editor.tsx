@@ -1,0 +1,77 @@
+import type { editor as monaco } from 'monaco-editor/editor/editor.api';
+import { type ReactNode, useEffect, useLayoutEffect, useRef, useState } from 'react';
+import { useCursor } from '../store/view';
+import { useDecorations } from './decorations';
+import { useEditorPointer } from './editor-pointer';
+import { SourceHover } from './hover';
+import { type Editor, ScrollType, createEditor, createModel } from './monaco';
+import { useShowing } from './tabs';
+
+const viewStates = new Map<string, monaco.ICodeEditorViewState | null>();
+
+function Attached({
+  editor,
+  path,
+  text,
+}: {
+  editor: Editor;
+  path: string;
+  text: string;
+}): ReactNode {
+  const reveal = useShowing((state) => state.reveal);
+
+  useLayoutEffect(() => {
+    const model = createModel(path, text);
+    editor.setModel(model);
+    editor.restoreViewState(viewStates.get(path) ?? null);
+    const noteCursor = () =>
+      useCursor.setState({ at: { file: path, line: editor.getPosition()?.lineNumber ?? 1 } });
+    const subscription = editor.onDidChangeCursorPosition(noteCursor);
+    noteCursor();
+    return () => {
+      subscription.dispose();
+      viewStates.set(path, editor.saveViewState());
+      useCursor.setState({ at: undefined });
+      model.dispose();
+    };
+  }, [editor, path, text]);
+
+  useLayoutEffect(() => {
+    if (reveal?.file !== path) return;
+    const model = editor.getModel();
+    const lineNumber = Math.min(reveal.line, model?.getLineCount() ?? 1);
+    editor.setPosition({
+      lineNumber,
+      column: model?.getLineFirstNonWhitespaceColumn(lineNumber) || 1,
+    });
+    editor.revealLineInCenterIfOutsideViewport(lineNumber, ScrollType.Immediate);
+    if (reveal.focus) editor.focus();
+  }, [editor, path, reveal]);
+
+  useDecorations(editor, path, text);
+  useEditorPointer(editor, path);
+  return <SourceHover editor={editor} path={path} />;
+}
+
+/** One editor and one model, whichever tab is on show. */
+export default function SourceEditor({
+  file,
+}: {
+  file?: { path: string; text: string };
+}): ReactNode {
+  const host = useRef<HTMLDivElement>(null);
+  const [editor, setEditor] = useState<Editor>();
+  useEffect(() => {
+    const created = createEditor(host.current!);
+    setEditor(created);
+    return () => created.dispose();
+  }, []);
+  return (
+    <>
+      <div ref={host} className="source-editor" />
+      {editor && file && (
+        <Attached key={file.path} editor={editor} path={file.path} text={file.text} />
+      )}
+    </>
+  );
+}

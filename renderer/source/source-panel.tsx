@@ -1,0 +1,89 @@
+import './source.css';
+import { type ReactNode, Suspense, lazy, useEffect, useMemo } from 'react';
+import { shortAddress } from '../../app/describe-stop';
+import type { Frame } from '../../app/model/execution';
+import { shortName } from '../../app/names';
+import { baseName } from '../../app/paths';
+import { reportFailure, request } from '../store/requests';
+import { useSession } from '../store/session';
+import { useQuery } from '../store/use-query';
+import { useView } from '../store/view';
+import { Icon } from '../ui/icon';
+import { Empty } from '../ui/messages';
+import { TabStrip } from './tab-strip';
+import { followExecution, renameSource, useShowing } from './tabs';
+
+const SourceEditor = lazy(() => import('./source-editor'));
+
+function NoSource({ frame }: { frame: Frame }): ReactNode {
+  return (
+    <Empty icon="file-binary">
+      <strong>No source for {shortName(frame.function ?? shortAddress(frame.pc))}</strong>
+      <br />
+      {frame.library ? baseName(frame.library) : 'This code'} has no line information at{' '}
+      {shortAddress(frame.pc)}. Pick another frame in the call stack, or step out.
+    </Empty>
+  );
+}
+
+function MissingSource({ path, problem }: { path: string; problem: string }): ReactNode {
+  const locate = (
+    <button className="button primary" onClick={() => reportFailure(request('locateSource', path))}>
+      Locate…
+    </button>
+  );
+  return (
+    <Empty icon="search" action={locate}>
+      <strong>{baseName(path)} cannot be shown</strong>
+      <br />
+      {problem} Locate it once, and the files around it are found too.
+    </Empty>
+  );
+}
+
+export function SourcePanel(): ReactNode {
+  const activeFile = useView((state) => state.activeFile);
+  const sourceless = useShowing((state) => state.sourceless);
+  const revision = useSession((state) => state.sourceRevision);
+  useEffect(followExecution, []);
+
+  const { value, fresh, error } = useQuery(
+    useMemo(() => (activeFile ? () => request('readSource', activeFile) : undefined), [activeFile]),
+    revision,
+  );
+  const file = activeFile ? value : undefined;
+  useEffect(() => {
+    if (fresh && file && activeFile && file.path !== activeFile)
+      renameSource(activeFile, file.path);
+  }, [fresh, file, activeFile]);
+
+  const readable = file && 'text' in file && !sourceless ? file : undefined;
+  return (
+    <>
+      <TabStrip />
+      {readable?.newerThanProgram && (
+        <div className="banner" role="note">
+          <Icon name="warning" />
+          {baseName(readable.path)} is newer than the program, so lines may not match. Rebuild, then
+          run again.
+        </div>
+      )}
+      <div className="source-body">
+        <Suspense>
+          <SourceEditor file={readable} />
+        </Suspense>
+        {sourceless && <NoSource frame={sourceless} />}
+        {!sourceless && file && 'problem' in file && <MissingSource {...file} />}
+        {!sourceless && (error ?? !activeFile) && (
+          <Empty icon="go-to-file">
+            {error ?? (
+              <>
+                Press <kbd>Ctrl+P</kbd> to open one of the program's source files.
+              </>
+            )}
+          </Empty>
+        )}
+      </div>
+    </>
+  );
+}

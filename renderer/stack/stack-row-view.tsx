@@ -1,0 +1,86 @@
+import type { ReactNode } from 'react';
+import { describeFrame, shortAddress } from '../../app/describe-stop';
+import type { Frame, ThreadDetails } from '../../app/model/execution';
+import { shortName } from '../../app/names';
+import { baseName, isSystemSource } from '../../app/paths';
+import { Icon } from '../ui/icon';
+import type { StackRow } from './stack-rows';
+
+const BOUNDARIES = { signal: 'Signal handler called', 'debugger-call': 'Called from the debugger' };
+
+export function FrameView({ frame }: { frame: Frame }): ReactNode {
+  if (frame.kind) return <em className="clip muted">{BOUNDARIES[frame.kind]}</em>;
+  const place = frame.file
+    ? `${baseName(frame.file)}:${frame.line}`
+    : baseName(frame.library ?? '');
+  const isForeign = !frame.file || isSystemSource(frame.file);
+  return (
+    <>
+      <span
+        className={`frame-function clip code ${isForeign ? 'muted' : ''}`}
+        title={`#${frame.level} ${describeFrame(frame)}`}
+      >
+        {frame.function ? shortName(frame.function) : shortAddress(frame.pc)}
+      </span>{' '}
+      {frame.inlined && <span className="badge">inlined</span>}{' '}
+      <span className="frame-place clip muted" title={frame.file ?? frame.library}>
+        {place}
+      </span>
+    </>
+  );
+}
+
+export function StackRowView({
+  row,
+  details,
+  selected,
+}: {
+  row: StackRow;
+  details?: ThreadDetails;
+  selected: boolean;
+}): ReactNode {
+  switch (row.kind) {
+    case 'inferior':
+      return (
+        <>
+          <Icon name="file-binary" className="muted" />
+          <span className="thread-name clip">
+            {baseName(row.inferior.program ?? `Inferior ${row.inferior.id}`)}
+          </span>{' '}
+          <span className="muted">process {row.inferior.pid}</span>
+        </>
+      );
+    case 'thread': {
+      const top = row.expanded === false ? details?.frame : undefined;
+      return (
+        <>
+          <span className="thread-name" title={details?.systemId}>
+            Thread {row.thread.id}
+          </span>{' '}
+          <span className="clip">{details?.name}</span>{' '}
+          <span className="thread-place clip code muted">
+            {top && shortName(top.function ?? shortAddress(top.pc))}
+          </span>
+          {row.thread.running && <span className="badge">running</span>}
+        </>
+      );
+    }
+    case 'frame':
+      return (
+        <>
+          <span className={`frame-marker ${row.frame.level > 0 ? 'caller' : ''}`}>
+            {selected && <Icon name="debug-stackframe" />}
+          </span>
+          <FrameView frame={row.frame} />
+        </>
+      );
+    case 'more':
+      return <span className="link">Show more frames</span>;
+    case 'problem':
+      return (
+        <em className="clip muted" title={row.message}>
+          {row.message}
+        </em>
+      );
+  }
+}

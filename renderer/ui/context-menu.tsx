@@ -1,0 +1,72 @@
+import { type ReactNode, useRef } from 'react';
+import { Menu, MenuItem, MenuSection, Popover } from 'react-aria-components';
+import { create } from 'zustand';
+import { reportFailure } from '../store/requests';
+import { Icon } from './icon';
+
+export interface MenuEntry {
+  label: string;
+  run: () => Promise<unknown> | void;
+  shortcut?: string;
+  checked?: boolean;
+  disabledBecause?: string;
+}
+
+export interface Point {
+  x: number;
+  y: number;
+}
+
+const useMenu = create<{ open?: { at: Point; groups: MenuEntry[][] } }>(() => ({}));
+
+export function showMenu(at: Point, groups: (MenuEntry | false | undefined)[][]): void {
+  const present = groups
+    .map((group) => group.filter((entry) => !!entry))
+    .filter((group) => group.length > 0);
+  if (present.length > 0) useMenu.setState({ open: { at, groups: present } });
+}
+
+export function MenuHost(): ReactNode {
+  const { open } = useMenu();
+  const anchor = useRef<HTMLDivElement>(null);
+  if (!open) return null;
+  const close = () => useMenu.setState({ open: undefined });
+  const choose = (entry: MenuEntry) => {
+    close();
+    // After the menu has given the focus back, which would otherwise undo what the entry focuses.
+    requestAnimationFrame(() => setTimeout(() => reportFailure(entry.run())));
+  };
+  return (
+    <>
+      <div ref={anchor} style={{ position: 'fixed', left: open.at.x, top: open.at.y }} />
+      <Popover
+        className="floating"
+        aria-label="Context menu"
+        isOpen
+        onOpenChange={close}
+        triggerRef={anchor}
+        placement="bottom start"
+        offset={2}
+      >
+        <Menu className="menu" aria-label="Context menu" autoFocus>
+          {open.groups.map((group, index) => (
+            <MenuSection key={index} aria-label={group[0]?.label}>
+              {group.map((entry) => (
+                <MenuItem
+                  key={entry.label}
+                  textValue={entry.label}
+                  isDisabled={!!entry.disabledBecause}
+                  onAction={() => choose(entry)}
+                >
+                  <span className="mark inline">{entry.checked && <Icon name="check" />}</span>
+                  {entry.label}
+                  <span className="aside">{entry.disabledBecause ?? entry.shortcut}</span>
+                </MenuItem>
+              ))}
+            </MenuSection>
+          ))}
+        </Menu>
+      </Popover>
+    </>
+  );
+}

@@ -1,0 +1,106 @@
+import { Fragment, type ReactNode, type SyntheticEvent, useState } from 'react';
+import { Dialog, Heading, Modal, ModalOverlay } from 'react-aria-components';
+import { create } from 'zustand';
+import { StaleError, messageOf } from '../../app/errors';
+import { act } from '../store/requests';
+import { Spinner } from './icon';
+import { Problem } from './messages';
+
+const useDialog = create<{ content?: ReactNode; serial: number }>(() => ({ serial: 0 }));
+
+export function showDialog(content: ReactNode): void {
+  useDialog.setState(({ serial }) => ({ content, serial: serial + 1 }));
+}
+
+export function closeDialog(): void {
+  useDialog.setState({ content: undefined });
+}
+
+export function isDialogOpen(): boolean {
+  return useDialog.getState().content !== undefined;
+}
+
+export function DialogHost(): ReactNode {
+  const { content, serial } = useDialog();
+  return <Fragment key={serial}>{content}</Fragment>;
+}
+
+export function ModalFrame({
+  label,
+  wide,
+  dismissable,
+  children,
+}: {
+  label: string;
+  wide?: boolean;
+  dismissable?: boolean;
+  children: ReactNode;
+}): ReactNode {
+  return (
+    <ModalOverlay className="scrim" isOpen isDismissable={dismissable} onOpenChange={closeDialog}>
+      <Modal className={`floating dialog ${wide ? 'wide' : ''}`}>
+        <Dialog aria-label={label}>{children}</Dialog>
+      </Modal>
+    </ModalOverlay>
+  );
+}
+
+interface FormProps {
+  title: string;
+  action: string;
+  wide?: boolean;
+  /** The dialog closes when this succeeds, and shows why when it fails. */
+  onSubmit: () => Promise<unknown> | void;
+  focusAction?: boolean;
+  children: ReactNode;
+}
+
+export function FormDialog({
+  title,
+  action,
+  wide,
+  onSubmit,
+  focusAction,
+  children,
+}: FormProps): ReactNode {
+  const [problem, setProblem] = useState<string>();
+  const [working, setWorking] = useState(false);
+
+  const submit = async (event: SyntheticEvent) => {
+    event.preventDefault();
+    if (working) return;
+    const { serial } = useDialog.getState();
+    setWorking(true);
+    setProblem(undefined);
+    try {
+      await onSubmit();
+      if (useDialog.getState().serial === serial) closeDialog();
+    } catch (error) {
+      if (!(error instanceof StaleError)) setProblem(messageOf(error));
+    }
+    setWorking(false);
+  };
+  const cancel = () => {
+    if (working) act('cancel', undefined);
+    closeDialog();
+  };
+
+  return (
+    <ModalFrame label={title} wide={wide}>
+      <form onSubmit={(event) => void submit(event)}>
+        <Heading slot="title">{title}</Heading>
+        {children}
+        {problem && <Problem>{problem}</Problem>}
+        <footer>
+          <button type="button" className="button" onClick={cancel}>
+            Cancel
+          </button>
+          <button type="submit" className="button primary" autoFocus={focusAction}>
+            {working && <Spinner />}
+            {action}
+          </button>
+        </footer>
+      </form>
+    </ModalFrame>
+  );
+}

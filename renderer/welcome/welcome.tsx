@@ -1,0 +1,72 @@
+import './welcome.css';
+import type { ReactNode } from 'react';
+import { COMMANDS, type CommandId } from '../../app/commands';
+import { describeTarget } from '../../app/describe-target';
+import logo from '../../assets/icon.svg';
+import { runCommand } from '../commands/run';
+import { act } from '../store/requests';
+import { useSession } from '../store/session';
+import { Icon } from '../ui/icon';
+import { IconButton } from '../ui/icon-button';
+
+const WAYS_IN: [CommandId, string, string][] = [
+  ['openProgram', 'Open a program', 'Load it, set breakpoints, then run'],
+  ['attach', 'Attach to a process', 'One that runs now, or the next to start'],
+  ['connect', 'Connect to a server', 'gdbserver, QEMU or a debug probe'],
+  ['openDemo', 'Try the demo', 'A small multi-threaded C++ program'],
+];
+
+function Recent(): ReactNode {
+  const recent = useSession((state) => state.recent);
+  if (recent.length === 0)
+    return (
+      <p className="muted">What you debug is listed here, to open again with its breakpoints.</p>
+    );
+  return (
+    <ul>
+      {recent.map(({ target }, index) => {
+        const { name, detail, icon } = describeTarget(target);
+        return (
+          <li key={index}>
+            <button className="recent" title={detail} onClick={() => act('open', target)}>
+              <Icon name={icon} />
+              <span className="recent-name clip">{name}</span>{' '}
+              <span className="clip muted">{detail}</span>
+            </button>
+            <IconButton
+              icon="close"
+              label={`Forget ${name}`}
+              onPress={() => act('forgetRecent', index)}
+            />
+          </li>
+        );
+      })}
+    </ul>
+  );
+}
+
+export function Welcome(): ReactNode {
+  return (
+    <section className="welcome" aria-label="Welcome">
+      <div className="welcome-page">
+        <div className="welcome-title">
+          <img src={logo} alt="" width={52} height={52} />
+          <div>
+            <h1>Faultline</h1>
+            <p className="muted">A debugger for C, C++, Rust and firmware</p>
+          </div>
+        </div>
+        <div className="ways-in">
+          {WAYS_IN.map(([command, title, detail]) => (
+            <button key={command} onClick={() => runCommand(command)}>
+              <Icon name={COMMANDS[command].icon ?? ''} />
+              <strong>{title}</strong> <span className="muted">{detail}</span>
+            </button>
+          ))}
+        </div>
+        <h2 className="caption">Recent sessions</h2>
+        <Recent />
+      </div>
+    </section>
+  );
+}
