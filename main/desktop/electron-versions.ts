@@ -1,4 +1,5 @@
 // All that differs between Electron 25 and 45, as far as Faultline uses them.
+import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import type { IpcMainInvokeEvent } from 'electron';
 
@@ -26,4 +27,9 @@ export const EVERY_URL = { urls: ['<all_urls>'] };
 /** Since Electron 43, a file dialog that is given no folder opens in Downloads. */
 export function dialogFolder(preferred: string | undefined): string {
   return preferred ?? process.cwd();
+}
+
+/** Electron 25's Node lacks this, and Playwright needs it to reach the main process. */
+export function addMissingNodeFunctions(): void {
+  process.getBuiltinModule ??= createRequire(process.execPath);
 }

@@ -3,13 +3,14 @@ import { app } from 'electron';
 import { StaleError, messageOf } from '../../app/errors';
 import { parseWindowArguments, targetOf } from '../cli/window-arguments';
 import { Session } from '../session/session';
-import { userArguments } from './electron-versions';
+import { addMissingNodeFunctions, userArguments } from './electron-versions';
 import { serveRequests } from './ipc';
 import { registerPageScheme } from './page';
 import { createWindow } from './window';
 
 const root = join(__dirname, '..');
 
+addMissingNodeFunctions();
 app.setName('Faultline');
 const userData =
   app.commandLine.getSwitchValue('user-data-dir') || join(app.getPath('appData'), 'Faultline');

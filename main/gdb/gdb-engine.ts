@@ -4,6 +4,7 @@ import { GdbBreakpoints } from './breakpoints/control';
 import { HardwareSupport } from './breakpoints/hardware';
 import { HiddenBreakpoints } from './breakpoints/hidden';
 import { BreakpointTable } from './breakpoints/table';
+import { keepPrompt } from './console-prompt';
 import { watchConsole } from './console-watcher';
 import { GdbExecution } from './execution';
 import { GdbProcess } from './gdb-process';
@@ -74,7 +75,7 @@ export class GdbEngine implements Engine {
       signals,
     });
     this.terminals = {
-      console: watchConsole(this.process.console, () => this.afterConsoleCommand()),
+      console: watchConsole(keepPrompt(this.process.console), () => this.afterConsoleCommand()),
       program: this.process.programTerminal,
     };
 

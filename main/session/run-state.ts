@@ -18,6 +18,7 @@ export class RunState {
   private override: Phase | undefined = 'loading';
   private inferiors: Inferior[] = [];
   private retired = false;
+  private stopSerial = 0;
   private generation: number;
   private stopCount: number;
   private step?: { ended: Promise<void>; end(): void; hold?: NodeJS.Timeout };
@@ -127,20 +128,22 @@ export class RunState {
   }
 
   async onStopped(stop: Stop): Promise<void> {
-    const generation = this.advance();
+    this.advance();
     const selected = this.threads.find(({ id }) => id === this.selection?.threadId);
     const othersRun = this.threads.some(({ running }) => running);
     // In non-stop mode, one thread's stop must not take the user away from another's.
     if (othersRun && selected?.id !== stop.threadId && this.selection?.frame) return this.publish();
 
     const threadId = stop.threadId ?? this.threads.find(({ running }) => !running)?.id;
+    const serial = ++this.stopSerial;
+    const isPast = (id: number) => serial !== this.stopSerial || this.isRunning(id);
     let { frame } = stop;
     if (threadId !== undefined) {
       const level = this.wantsUserFrame(stop) ? await this.findUserFrame(threadId) : 0;
-      if (generation !== this.generation || this.isRunning(threadId)) return;
+      if (isPast(threadId)) return;
       if (level > 0 || !frame || threadId !== selected?.id) {
         frame = await this.engine().stack.select({ threadId, level });
-        if (generation !== this.generation) return;
+        if (isPast(threadId)) return;
       }
       this.selection = { threadId, frame };
     }
@@ -150,17 +153,16 @@ export class RunState {
     this.endStep();
   }
 
-  onSelected(selection: Selection): void {
-    this.selection = selection;
+  onSelected({ threadId, frame }: Selection): void {
+    // A frame that was asked for just before the thread resumed, or exited, is no longer there.
+    if (!this.threads.some(({ id }) => id === threadId)) return;
+    this.selection = { threadId, frame: this.isRunning(threadId) ? undefined : frame };
     this.publish();
   }
 
   async select(ref: FrameRef): Promise<void> {
     const frame = await this.engine().stack.select(ref);
-    this.onSelected({
-      threadId: ref.threadId,
-      frame: this.isRunning(ref.threadId) ? undefined : frame,
-    });
+    this.onSelected({ threadId: ref.threadId, frame });
   }
 
   private isRunning(threadId: number): boolean {
@@ -185,9 +187,9 @@ export class RunState {
     return page?.frames.find((frame) => this.isUsers(frame))?.level ?? 0;
   }
 
-  private advance(): number {
+  private advance(): void {
     this.engine().values.forget();
-    return ++this.generation;
+    this.generation++;
   }
 
   private publish(): void {

@@ -92,7 +92,7 @@ function Checkbox({ row, name }: { row: BreakpointRow; name: string }): ReactNod
 function locationCells(row: BreakpointRow, location: BreakpointLocation): Cells {
   const number = `${row.breakpoint.id}.${location.index}`;
   return {
-    number: <span style={{ paddingLeft: 38 }}>{number}</span>,
+    number: <span style={{ paddingLeft: 28 }}>{number}</span>,
     enabled: <Checkbox row={row} name={number} />,
     address: addressOf(location),
     what: <LocationView at={location} />,

@@ -14,6 +14,7 @@ import { Empty } from '../ui/messages';
 import { type Modifiers, Tree } from '../ui/tree';
 import { BreakpointCells, type BreakpointRow, HEADER, toggleEnabled } from './breakpoint-cells';
 import { breakpointEntries, editBreakpoint } from './editing';
+import { guardsOf } from './marks';
 
 function rowsOf(breakpoints: Breakpoint[], expanded: ReadonlySet<string>): BreakpointRow[] {
   return breakpoints.flatMap((breakpoint): BreakpointRow[] => {
@@ -35,6 +36,8 @@ function rowsOf(breakpoints: Breakpoint[], expanded: ReadonlySet<string>): Break
     ];
   });
 }
+
+const hasCondition = (breakpoint: Breakpoint) => guardsOf(breakpoint).length > 0 || breakpoint.definition.trigger.kind === 'log';
 
 function flipped(keys: ReadonlySet<string>, key: string): Set<string> {
   const result = new Set(keys);
@@ -107,7 +110,7 @@ export function BreakpointsPanel(): ReactNode {
       <Tree
         role="treegrid"
         label="Breakpoints"
-        className="breakpoints"
+        className={`breakpoints ${breakpoints.some(hasCondition) ? 'guarded' : ''}`}
         header={HEADER}
         rows={rows}
         render={(row) => <BreakpointCells row={row} onToggle={() => toggle(row)} />}

@@ -100,8 +100,8 @@ function arrange(api: DockviewApi): void {
   size('watches', 'height', 0.19);
   size('stack', 'width', 0.21);
   size('source', 'width', 0.52);
-  size('console', 'width', 0.34);
-  size('terminal', 'width', 0.2);
+  size('console', 'width', 0.33);
+  size('terminal', 'width', 0.19);
   api.getPanel('source')?.api.setActive();
 }
 

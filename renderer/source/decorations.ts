@@ -46,7 +46,7 @@ function useExecutionLines(path: string): Decoration[] {
             }),
           ]
         : [];
-    return [...mark(top === caller ? undefined : top, 'current'), ...mark(caller, 'caller')];
+    return [...mark(top === caller ? undefined : top, 'stopped'), ...mark(caller, 'caller')];
   }, [top, caller]);
 }
 

@@ -42,6 +42,8 @@ function applyTheme(): void {
     'editorIndentGuide.background1': 'border',
     'input.background': 'field',
     focusBorder: 'accent',
+    'editorIndentGuide.activeBackground1': 'border',
+    'scrollbarSlider.background': 'slider',
   };
   editor.defineTheme('faultline', {
     base: useAppearance.getState().dark ? 'vs-dark' : 'vs',

@@ -31,7 +31,7 @@ function currentTheme(): ITheme {
     foreground: themeValue('text'),
     cursor: themeValue('accent'),
     selectionBackground: `${themeValue('accent')}44`,
-    scrollbarSliderBackground: `${themeValue('border-strong')}88`,
+    scrollbarSliderBackground: themeValue('slider'),
   };
 }
 
