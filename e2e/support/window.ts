@@ -1,6 +1,13 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { join } from 'node:path';
-import { type ElectronApplication, type Locator, type Page, _electron, test as base, expect } from '@playwright/test';
+import {
+  type ElectronApplication,
+  type Locator,
+  type Page,
+  _electron,
+  test as base,
+  expect,
+} from '@playwright/test';
 import { findElectron } from '../../main/setup/electron-runtime.js';
 import { lineOf, projectRoot, scratchFolder } from './compile';
 
@@ -92,7 +99,9 @@ export class Faultline {
 
   /** The row with that number, such as 1 or "1.2". */
   breakpoint(number: number | string) {
-    const cell = this.page.locator('.column-number').filter({ hasText: new RegExp(`^${String(number).replace('.', '\\.')} $`) });
+    const cell = this.page
+      .locator('.column-number')
+      .filter({ hasText: new RegExp(`^${String(number).replace('.', '\\.')} $`) });
     return this.breakpoints.getByRole('row').filter({ has: cell });
   }
 
@@ -128,10 +137,15 @@ export class Faultline {
   /** The numbers of the source lines on which something with that class is drawn. */
   linesWith(className: string) {
     return this.source.evaluate((panel, name) => {
-      const middle = (element: Element) => element.getBoundingClientRect().top + element.getBoundingClientRect().height / 2;
+      const middle = (element: Element) =>
+        element.getBoundingClientRect().top + element.getBoundingClientRect().height / 2;
       const numbers = [...panel.querySelectorAll('.line-numbers')];
       return [...panel.querySelectorAll(name)]
-        .map((mark) => Number(numbers.find((number) => Math.abs(middle(number) - middle(mark)) < 5)?.textContent))
+        .map((mark) =>
+          Number(
+            numbers.find((number) => Math.abs(middle(number) - middle(mark)) < 5)?.textContent,
+          ),
+        )
         .sort((a, b) => a - b);
     }, `.${className}`);
   }
@@ -153,9 +167,14 @@ export async function launch(args: string[], options: Options = {}): Promise<Fau
   const userData = options.userData ?? scratchFolder();
   const app = await _electron.launch({
     executablePath: process.env.FAULTLINE_TEST_ELECTRON ?? findElectron(projectRoot, console.error),
-    args: [...(process.getuid?.() === 0 ? ['--no-sandbox'] : []), '--disable-gpu', `--user-data-dir=${userData}`, projectRoot, ...args],
+    args: ['--disable-gpu', `--user-data-dir=${userData}`, projectRoot, ...args],
     // A home of its own keeps the developer's ~/.gdbinit out of the tests.
-    env: { ...(process.env as Record<string, string>), HOME: userData, XDG_CONFIG_HOME: join(userData, '.config'), ...options.env },
+    env: {
+      ...(process.env as Record<string, string>),
+      HOME: userData,
+      XDG_CONFIG_HOME: join(userData, '.config'),
+      ...options.env,
+    },
   });
   return new Faultline(app, await app.firstWindow(), userData);
 }
@@ -178,7 +197,10 @@ export const test = base.extend<Fixtures>({
       return opened.at(-1)!;
     });
     for (const [index, window] of opened.entries()) {
-      if (info.status !== info.expectedStatus) await window.page.screenshot({ path: info.outputPath(`window-${index}.png`) }).catch(() => {});
+      if (info.status !== info.expectedStatus)
+        await window.page
+          .screenshot({ path: info.outputPath(`window-${index}.png`) })
+          .catch(() => {});
       await window.close().catch(() => {});
     }
     expect(opened.flatMap(({ pageErrors }) => pageErrors)).toEqual([]);

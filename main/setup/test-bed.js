@@ -15,7 +15,14 @@ export function prepareTestBed() {
  * @param {string} project
  */
 export function runInWindow(project) {
-  const args = ['playwright', 'test', '-c', 'e2e', `--project=${project}`, ...process.argv.slice(2)];
+  const args = [
+    'playwright',
+    'test',
+    '-c',
+    'e2e',
+    `--project=${project}`,
+    ...process.argv.slice(2),
+  ];
   const { DISPLAY, WAYLAND_DISPLAY } = process.env;
   if (process.platform !== 'linux' || DISPLAY || WAYLAND_DISPLAY) run('npx', args);
   else run('xvfb-run', ['-a', '-s', '-screen 0 1920x1200x24 -nolisten tcp', 'npx', ...args]);

@@ -37,7 +37,8 @@ function rowsOf(breakpoints: Breakpoint[], expanded: ReadonlySet<string>): Break
   });
 }
 
-const hasCondition = (breakpoint: Breakpoint) => guardsOf(breakpoint).length > 0 || breakpoint.definition.trigger.kind === 'log';
+const hasCondition = (breakpoint: Breakpoint) =>
+  guardsOf(breakpoint).length > 0 || breakpoint.definition.trigger.kind === 'log';
 
 function flipped(keys: ReadonlySet<string>, key: string): Set<string> {
   const result = new Set(keys);
