@@ -47,12 +47,6 @@ export class DieTree {
     return index === undefined ? undefined : this.dieAt(this.parents[index] ?? NONE);
   }
 
-  isInside(die: Die, ancestor: Die): boolean {
-    const index = this.indexOf(die) ?? NONE;
-    const ancestorIndex = this.indexOf(ancestor) ?? Infinity;
-    return index > ancestorIndex && index < this.endOf(ancestorIndex);
-  }
-
   childrenOf(die: Die, tag?: number): Die[] {
     const index = this.indexOf(die);
     if (index === undefined) return [];
@@ -66,14 +60,20 @@ export class DieTree {
   }
 
   /** The descendants, in file order, whose abbreviation passes the test. */
-  descendantsOf(die: Die, isWanted: (abbreviation: Abbreviation) => boolean): Die[] {
+  descendantsOf(
+    die: Die,
+    isWanted: (abbreviation: Abbreviation) => boolean,
+    { outermostOnly = false } = {},
+  ): Die[] {
     const index = this.indexOf(die);
     if (index === undefined) return [];
     const descendants: Die[] = [];
     for (let next = index + 1, end = this.endOf(index); next < end; next++) {
       const abbreviation = this.abbreviations[next];
       const found = abbreviation && isWanted(abbreviation) && this.dieAt(next);
-      if (found) descendants.push(found);
+      if (!found) continue;
+      descendants.push(found);
+      if (outermostOnly) next = this.endOf(next) - 1;
     }
     return descendants;
   }

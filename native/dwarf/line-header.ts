@@ -1,7 +1,7 @@
-import { CorruptData } from '../binary/cursor';
-import { At } from './constants';
+import { CorruptData, unlessCorrupt } from '../binary/cursor';
+import { At, Form } from './constants';
 import { type FormSizes, readNumber, skipForm } from './forms';
-import type { Reader } from './reader';
+import { Reader } from './reader';
 import type { Unit } from './unit';
 
 export interface LineHeader {
@@ -12,17 +12,30 @@ export interface LineHeader {
   opcodeBase: number;
   /** How many operands each standard opcode takes, from opcode 1. */
   operandCounts: Uint8Array;
-  directories: string[];
+  directories: (FileEntry | undefined)[];
   /** By file number. */
   files: (FileEntry | undefined)[];
 }
 
 interface FileEntry {
-  name: string;
+  /** A unit lists hundreds of headers, and few of their names are ever needed. */
+  readName: () => string | undefined;
   directory: number;
 }
 
 const Content = { path: 1, directoryIndex: 2 } as const;
+
+function nameAt(
+  { bytes, littleEndian, offset }: Reader,
+  unit: Unit,
+  form: number,
+  sizes: FormSizes,
+) {
+  return () =>
+    unlessCorrupt(() =>
+      unit.seekString(new Reader(bytes, littleEndian, offset), form, sizes)?.cString(),
+    );
+}
 
 function readVersion5Entries(reader: Reader, unit: Unit, sizes: FormSizes): FileEntry[] {
   const format = Array.from({ length: reader.u8() }, () => ({
@@ -32,11 +45,12 @@ function readVersion5Entries(reader: Reader, unit: Unit, sizes: FormSizes): File
   const entries: FileEntry[] = [];
   for (let left = reader.uleb(); left > 0; left--) {
     const start = reader.offset;
-    const entry = { name: '', directory: 0 };
+    const entry: FileEntry = { readName: () => undefined, directory: 0 };
     for (const { content, form } of format) {
       if (content === Content.path) {
-        entry.name = unit.seekString(reader, form, sizes)?.cString() ?? '';
-      } else if (content === Content.directoryIndex) {
+        entry.readName = nameAt(reader, unit, form, sizes);
+      }
+      if (content === Content.directoryIndex) {
         entry.directory = readNumber(reader, form, sizes) ?? 0;
       } else {
         skipForm(reader, form, sizes);
@@ -48,17 +62,22 @@ function readVersion5Entries(reader: Reader, unit: Unit, sizes: FormSizes): File
   return entries;
 }
 
-function readEarlierEntries(reader: Reader): Pick<LineHeader, 'directories' | 'files'> {
-  // Before DWARF 5, directory 0 is implied and there is no file 0.
-  const directories = [''];
-  const files: LineHeader['files'] = [undefined];
-  for (let name = reader.cString(); name; name = reader.cString()) directories.push(name);
-  for (let name = reader.cString(); name; name = reader.cString()) {
-    files.push({ name, directory: reader.uleb() });
-    reader.uleb(); // Time of modification
-    reader.uleb(); // Size
-  }
-  return { directories, files };
+function readEarlierEntries(reader: Reader, unit: Unit): Pick<LineHeader, 'directories' | 'files'> {
+  const readList = (areFiles: boolean) => {
+    // Before DWARF 5, directory 0 is implied and there is no file 0.
+    const entries: (FileEntry | undefined)[] = [undefined];
+    while (reader.u8() !== 0) {
+      const readName = nameAt(reader.seek(reader.offset - 1), unit, Form.string, unit);
+      reader.skipCString();
+      entries.push({ readName, directory: areFiles ? reader.uleb() : 0 });
+      if (areFiles) {
+        reader.skipLeb(); // Time of modification
+        reader.skipLeb(); // Size
+      }
+    }
+    return entries;
+  };
+  return { directories: readList(false), files: readList(true) };
 }
 
 /** Leaves the reader at the line program. */
@@ -80,9 +99,9 @@ export function readLineHeader(reader: Reader, unit: Unit): LineHeader {
   const sizes = { version, addressSize: unit.addressSize, offsetSize: reader.offsetSize };
   const { directories, files } =
     version < 5
-      ? readEarlierEntries(reader)
+      ? readEarlierEntries(reader, unit)
       : {
-          directories: readVersion5Entries(reader, unit, sizes).map(({ name }) => name),
+          directories: readVersion5Entries(reader, unit, sizes),
           files: readVersion5Entries(reader, unit, sizes),
         };
   reader.seek(programStart);
@@ -109,10 +128,11 @@ function join(directory: string, path: string): string {
 /** The full path of a file. `..` stays, since a folder before it may be a symbolic link. */
 export function pathOfFile(header: LineHeader, unit: Unit, file: number): string | undefined {
   const entry = header.files[file];
-  if (!entry) return undefined;
+  const name = entry?.readName();
+  if (!entry || name === undefined) return undefined;
   const buildFolder = unit.root.string(At.compDir) ?? '';
-  const directory = header.directories[entry.directory] ?? '';
-  const path = join(directory, entry.name);
+  const directory = header.directories[entry.directory]?.readName() ?? '';
+  const path = join(directory, name);
   // DWARF 5 repeats the build folder as directory 0, and reproducible builds make it relative.
   return directory === buildFolder ? path : join(buildFolder, path);
 }

@@ -30,6 +30,8 @@ class Sequence {
   readonly files: number[] = [];
   readonly lines: number[] = [];
   private lastIsStatement = false;
+  /** That of the file's last row, even if it lost to another at its address. */
+  private lastLine = 0;
 
   /**
    * Optimised code has many rows at one address. As in gdb, the last that begins a statement
@@ -40,7 +42,8 @@ class Sequence {
     const { addresses, files, lines } = this;
     let row = addresses.length;
     if (row > 0) {
-      if (isSplit && lines[row - 1] === line && files[row - 1] === file) return;
+      if (isSplit && this.lastLine === line && files[row - 1] === file) return;
+      if (files[row - 1] === file) this.lastLine = line;
       if (addresses[row - 1] === address) {
         if (this.lastIsStatement && !isStatement) return;
         row--;
@@ -49,6 +52,7 @@ class Sequence {
     addresses[row] = address;
     files[row] = file;
     lines[row] = line;
+    this.lastLine = line;
     this.lastIsStatement = isStatement;
   }
 }

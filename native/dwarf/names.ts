@@ -71,5 +71,7 @@ export function functionNameOf(die: Die): string | undefined {
   const language = languageOf(die);
   // A Rust symbol lacks the generic arguments that the entry's own name has.
   const linkageName = language === 'rust' ? undefined : die.linkageName;
-  return linkageName === undefined ? qualifiedNameOf(die, language) : demangledName(linkageName);
+  if (linkageName !== undefined) return demangledName(linkageName);
+  const name = qualifiedNameOf(die, language);
+  return name && conventionalName(name);
 }

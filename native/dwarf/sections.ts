@@ -11,6 +11,8 @@ import { Unit } from './unit';
 
 type UnitSection = '.debug_info' | '.debug_types';
 
+const BYTES_WORTH_ONE_READ = 2048;
+const TYPICAL_STRING_LIMIT = 2048;
 const TOMBSTONES = [-1, -2, 0xffffffff, 0xfffffffe];
 
 /** One file's DWARF sections and the units in them, each read on first use. */
@@ -22,6 +24,7 @@ export class Sections {
   private infoUnitOffsets: number[] | undefined;
   private typeUnits: Map<bigint, Unit> | undefined;
   private supplementSections: Sections | null | undefined;
+  private stringsRead = 0;
   private sizeAtZero: number | undefined;
 
   constructor(
@@ -43,6 +46,21 @@ export class Sections {
     let bytes = this.loaded.get(name);
     if (!bytes) this.loaded.set(name, (bytes = this.source(name).read(0, Infinity)));
     return new Reader(bytes, this.file.littleEndian, position);
+  }
+
+  /**
+   * A reader at the start of a string. A backtrace needs few, so they are read singly until
+   * that has cost about as much as reading the section would.
+   */
+  stringAt(name: string, offset: number): Reader {
+    if (
+      !this.loaded.has(name) &&
+      ++this.stringsRead * BYTES_WORTH_ONE_READ < this.source(name).size
+    ) {
+      const bytes = this.source(name).read(offset, TYPICAL_STRING_LIMIT);
+      if (bytes.includes(0)) return new Reader(bytes);
+    }
+    return this.reader(name, offset);
   }
 
   /** The unit or table at an offset. Of the largest sections, only these parts are ever read. */
@@ -118,11 +136,8 @@ export class Sections {
 
   private source(name: string): ByteSource {
     let source = this.sources.get(name);
-    if (!source) {
-      const section = this.file.section(name) ?? NO_BYTES;
-      source = section instanceof Uint8Array ? bytesSource(section) : section;
-      this.sources.set(name, source);
-    }
+    if (!source)
+      this.sources.set(name, (source = this.file.section(name) ?? bytesSource(NO_BYTES)));
     return source;
   }
 

@@ -5,6 +5,7 @@ import type { Die } from './die';
 import { LineTable, type SourcePosition } from './line-table';
 import { type OwnedRange, RangeIndex } from './range-index';
 import type { FileAddress } from './reader';
+import { remembered } from './remembered';
 import type { Unit } from './unit';
 
 const hasCode = ({ attributes }: Abbreviation) =>
@@ -18,20 +19,17 @@ const isBlock = (entry: Abbreviation) =>
 const ownedRanges = (owner: Die): OwnedRange<Die>[] =>
   rangesOf(owner).map(({ start, end }) => ({ start, end, owner }));
 
-/** The entry and its ancestors, up to the given one. */
-function pathUpTo(ancestor: Die, die: Die): Die[] {
-  const path: Die[] = [];
-  for (let next: Die | undefined = die; next && next !== ancestor; next = next.parent) {
-    path.push(next);
-  }
-  return [...path, ancestor];
-}
+const blocksDirectlyIn = remembered(
+  (scope: Die) =>
+    new RangeIndex(
+      scope.unit.tree.descendantsOf(scope, isBlock, { outermostOnly: true }).flatMap(ownedRanges),
+    ),
+);
 
 /** The functions, blocks and lines of one unit, by address. */
 export class UnitCode {
   private lineTable: LineTable | undefined;
   private functions: RangeIndex<Die> | undefined;
-  private readonly blocks = new Map<Die, RangeIndex<Die>>();
 
   constructor(private readonly unit: Unit) {}
 
@@ -68,18 +66,14 @@ export class UnitCode {
 
   /** The blocks and inlined calls around the address, innermost first, and last the function. */
   scopesAt(address: FileAddress): Die[] {
-    const host = this.functionAt(address);
-    if (!host) return [];
-    let blocks = this.blocks.get(host);
-    if (!blocks) {
-      blocks = new RangeIndex(this.unit.tree.descendantsOf(host, isBlock).flatMap(ownedRanges));
-      this.blocks.set(host, blocks);
+    const scopes: Die[] = [];
+    for (
+      let scope = this.functionAt(address);
+      scope;
+      scope = blocksDirectlyIn(scope).ownersOf(address)[0]
+    ) {
+      scopes.push(scope);
     }
-    // A block's ranges can stray outside its parent's, so no search from the top would do.
-    let innermost = host;
-    for (const block of blocks.ownersOf(address).sort((a, b) => a.offset - b.offset)) {
-      if (this.unit.tree.isInside(block, innermost)) innermost = block;
-    }
-    return pathUpTo(host, innermost);
+    return scopes.reverse();
   }
 }

@@ -106,15 +106,15 @@ export class Unit implements FormSizes {
     const stored = readNumber(reader, form, sizes);
     if (stored === undefined) return undefined;
     const { sections } = this;
-    if (form === Form.strp) return sections.reader('.debug_str', stored);
+    if (form === Form.strp) return sections.stringAt('.debug_str', stored);
     if (form === Form.lineStrp) return sections.reader('.debug_line_str', stored);
     if (form === Form.gnuStrpAlt || form === Form.strpSup) {
-      return sections.supplement?.reader('.debug_str', stored);
+      return sections.supplement?.stringAt('.debug_str', stored);
     }
     if (!isStringIndexForm(form)) return undefined;
     const position = this.tableBase(At.strOffsetsBase) + stored * this.offsetSize;
     const offset = sections.reader('.debug_str_offsets', position).number(this.offsetSize);
-    return sections.reader('.debug_str', offset);
+    return sections.stringAt('.debug_str', offset);
   }
 
   private tableBase(attribute: number): number {

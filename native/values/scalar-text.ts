@@ -3,6 +3,7 @@ import { demangle } from '../demangle/demangle';
 import type { Datum, Target } from './datum';
 import { floatText } from './float-text';
 import { layoutOf } from './members';
+import { isX86 } from './program';
 import { characterKindOf, characterText, stringTextAt } from './strings';
 import { nameOfType } from './type-names';
 import { bareTypeOf, type EnumType, type MemberPointerType, UNTYPED } from './types';
@@ -45,6 +46,9 @@ function integerText(datum: Datum): string {
 function memberPointerText(datum: Datum, type: MemberPointerType): string {
   if (bareTypeOf(type.target).kind === 'function') {
     const address = datum.part(datum.target.builtins.pointerTo(type.target), 0).bits();
+    // x86 marks a virtual method by an odd address, which is one past its place in the vtable.
+    const isVirtual = isX86(datum.target.program.architecture) && address % 2n === 1n;
+    if (isVirtual) return `&virtual table offset ${(address - 1n) / BigInt(type.size / 2)}`;
     return address === 0n ? 'NULL' : addressText(datum.target, address);
   }
   const offset = datum.integer();
