@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { basename } from 'node:path';
-import type { ReportFrame } from '../../app/crash-report';
+import type { CrashReport, ReportFrame } from '../../app/crash-report';
 import { CoreDump, type CoreOptions } from '../../native/core/core-dump';
 import { fixture } from './compile';
 
@@ -22,6 +22,8 @@ export function runGdb(program: string, core: string, commands: string[], sysroo
     encoding: 'utf8',
     stdio: 'pipe',
     maxBuffer: 1 << 28,
+    timeout: 50_000,
+    killSignal: 'SIGKILL',
   });
 }
 
@@ -57,4 +59,10 @@ export function nativeBacktraces(path: string, options: CoreOptions = {}): Backt
       ]),
     ),
   );
+}
+
+/** The names in the crashing thread's stack that come from one source file, innermost first. */
+export function functionsFrom(source: string, report: CrashReport): (string | undefined)[] {
+  const frames = report.threads[0]?.frames ?? [];
+  return frames.filter(({ file }) => file?.endsWith(source)).map((frame) => frame.function);
 }

@@ -1,7 +1,7 @@
-import { spawnSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { scratchFolder } from './compile';
+import { fixture, scratchFolder } from './compile';
 
 interface Run {
   args?: string[];
@@ -9,6 +9,13 @@ interface Run {
   folder?: string;
   /** The stack limit, for programs that overflow it. */
   stackKilobytes?: number;
+}
+
+/** Builds a Rust fixture so that a panic leaves a core. */
+export function compileRust(name: string): string {
+  const output = join(scratchFolder(), 'program');
+  execFileSync('rustc', ['-g', '-Cpanic=abort', fixture(name), '-o', output]);
+  return output;
 }
 
 function runWithLimits(command: string[], folder: string, core: string, stackKilobytes = 8192) {

@@ -28,12 +28,15 @@ function argumentPointers({ notes, regions, architecture }: CoreFile, memory: Me
   const found = area.lastIndexOf(notes.auxiliaryBytes.subarray(0, 8 * size));
   if (found < 0) return undefined;
   const vector = above - BigInt(searched - found);
+  // ARM's start-up code overwrites argc with the address of argv.
+  const isInPlaceOfArgc = (word: bigint) =>
+    (word > 0n && word < MAX_POINTERS) || (word >= stack.start && word < vector);
 
   for (let count = 256; count <= MAX_POINTERS; count *= 16) {
     const available = Math.floor(below(vector, count * size) / size);
     const words = readWords(memory, architecture, vector - BigInt(available * size), available);
-    const argc = words.findLastIndex((word) => word > 0n && word < MAX_POINTERS);
-    if (argc >= 0) return words.slice(argc + 1, argc + 1 + Number(words[argc]));
+    const argc = words.findLastIndex(isInPlaceOfArgc);
+    if (argc >= 0) return words.slice(argc + 1, words.indexOf(0n, argc));
   }
   return undefined;
 }

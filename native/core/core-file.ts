@@ -20,6 +20,8 @@ export interface CoreFile {
   notes: ProcessNotes;
   /** Sorted by address. gcore lists none of the mappings that it leaves out. */
   regions: Region[];
+  /** gcore marks every mapping as readable, even one that allowed no access. */
+  isFromGdb: boolean;
   /** What the file's size should be. It is more than the real one if the core is truncated. */
   expectedSize: number;
 }
@@ -59,7 +61,8 @@ function readCore(file: ElfFile): CoreFile {
       `${file.path} is corrupt, or is not from Linux: it describes no thread. Get a fresh copy.`,
     );
   }
-  return { file, architecture, notes, regions: readRegions(file), expectedSize };
+  const isFromGdb = file.notes.some(({ owner }) => owner === 'GDB');
+  return { file, architecture, notes, regions: readRegions(file), isFromGdb, expectedSize };
 }
 
 /** Messages call the file `shownAs`, which for an unpacked copy is the path of its archive. */

@@ -42,5 +42,10 @@ export function pltSymbolAt(
   const symbol = stubSymbols(file)[index];
   const name = symbol && SymbolTable.of(file, '.dynsym')?.nameOf(symbol);
   if (!name) return undefined;
-  return { name: `${name}@plt`, address: first + BigInt(index * entrySize), size: entrySize };
+  return {
+    name: `${name}@plt`,
+    address: first + BigInt(index * entrySize),
+    size: entrySize,
+    isFunction: true,
+  };
 }

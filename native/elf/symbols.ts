@@ -9,14 +9,17 @@ export interface ElfSymbol {
   /** At link time, and without ARM's Thumb bit. */
   address: bigint;
   size: number;
+  isFunction: boolean;
 }
 
 const NO_TYPE = 0;
 const OBJECT = 1;
 const FUNCTION = 2;
 const INDIRECT_FUNCTION = 10;
-const GLOBAL = 1;
+const LOCAL = 0;
+const UNDERSCORE = 0x5f;
 const FIRST_RESERVED_SECTION = 0xff00;
+const AT_SIGN = 0x40;
 const DOLLAR = 0x24;
 /** How far back to look for a symbol that encloses others, such as a function with labels in it. */
 const MAX_NESTED = 16;
@@ -24,6 +27,7 @@ const MAX_NESTED = 16;
 /** `.symtab` or `.dynsym`. Entries stay as bytes, and only the names that are asked for are decoded. */
 export class SymbolTable {
   private readonly cursor: Cursor;
+  private readonly entries: DataView;
   private readonly entrySize: number;
   private readonly count: number;
   private sorted?: { indexes: Uint32Array; addresses: Float64Array };
@@ -42,6 +46,7 @@ export class SymbolTable {
     private readonly names: Uint8Array,
   ) {
     this.cursor = new Cursor(entries, file.littleEndian);
+    this.entries = new DataView(entries.buffer, entries.byteOffset, entries.length);
     this.entrySize = file.addressSize === 8 ? 24 : 16;
     this.count = Math.floor(entries.length / this.entrySize);
   }
@@ -64,13 +69,12 @@ export class SymbolTable {
 
   /** A defined symbol, global if there is one. */
   named(name: string): ElfSymbol | undefined {
-    const text = Buffer.from(name);
+    const starts = this.placesOfName(name);
     let local: ElfSymbol | undefined;
-    for (let index = 0; index < this.count; index++) {
-      const start = this.cursor.seek(index * this.entrySize).u32();
-      if (!text.every((byte, i) => this.names[start + i] === byte)) continue;
-      if (this.nameOf(index) !== name || !this.hasAddress(index)) continue;
-      if (this.entry(index).binding !== 0) return this.symbol(index);
+    for (let index = 0; starts.length && index < this.count; index++) {
+      const start = this.entries.getUint32(index * this.entrySize, this.file.littleEndian);
+      if (!starts.includes(start) || !this.hasAddress(index)) continue;
+      if (this.entry(index).binding !== LOCAL) return this.symbol(index);
       local ??= this.symbol(index);
     }
     return local;
@@ -82,9 +86,22 @@ export class SymbolTable {
     return stringAt(this.names, this.entry(index).name).replace(/@.*/s, '');
   }
 
+  /** A name can be stored more than once, and as the tail of a longer one. */
+  private placesOfName(name: string): number[] {
+    const names = Buffer.from(this.names.buffer, this.names.byteOffset, this.names.length);
+    const text = Buffer.from(name);
+    const places: number[] = [];
+    for (let at = name ? names.indexOf(text) : -1; at >= 0; at = names.indexOf(text, at + 1)) {
+      const next = names[at + text.length];
+      if (next === 0 || next === AT_SIGN) places.push(at);
+    }
+    return places;
+  }
+
   private symbol(index: number): ElfSymbol {
-    const { value, size } = this.entry(index);
-    return { name: this.nameOf(index) ?? '', address: BigInt(value), size };
+    const { value, size, type } = this.entry(index);
+    const isFunction = type === FUNCTION || type === INDIRECT_FUNCTION;
+    return { name: this.nameOf(index) ?? '', address: BigInt(value), size, isFunction };
   }
 
   private entry(index: number) {
@@ -113,17 +130,18 @@ export class SymbolTable {
   /** Link-time addresses of programs are far below 2^53, so plain numbers sort them exactly. */
   private sortByAddress() {
     const addresses = new Float64Array(this.count);
-    const isGlobal = new Uint8Array(this.count);
+    const rank = new Uint8Array(this.count);
     const usable: number[] = [];
     for (let index = 0; index < this.count; index++) {
       const entry = this.entry(index);
       if (!this.hasAddress(index, entry)) continue;
       addresses[index] = entry.value;
-      isGlobal[index] = Number(entry.binding === GLOBAL);
+      rank[index] =
+        2 * Number(entry.binding !== LOCAL) + Number(this.names[entry.name] !== UNDERSCORE);
       usable.push(index);
     }
-    // Of several names for one address, a global one comes last and so is found first.
-    usable.sort((a, b) => addresses[a]! - addresses[b]! || isGlobal[a]! - isGlobal[b]!);
+    // Of several names for one address, the public one comes last and so is found first.
+    usable.sort((a, b) => addresses[a]! - addresses[b]! || rank[a]! - rank[b]!);
     return { indexes: Uint32Array.from(usable), addresses };
   }
 }

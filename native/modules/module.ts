@@ -5,7 +5,7 @@ import type { AddressRange } from '../binary/search';
 import { DebugInfo } from '../dwarf/debug-info';
 import type { DwarfFile } from '../dwarf/dwarf-file';
 import type { ElfFile } from '../elf/elf-file';
-import { SegmentType, type Segment } from '../elf/headers';
+import { SectionFlag, SegmentType, type Section, type Segment } from '../elf/headers';
 import { pltSectionAt, pltSymbolAt } from '../elf/plt';
 import { SymbolTable, type ElfSymbol } from '../elf/symbols';
 import type { CodeModule } from '../unwind/frame';
@@ -111,8 +111,9 @@ export class Module implements CodeModule, ProgramModule, AddressRange {
   });
 
   private readonly functionSizeAtZero = (): number | undefined => {
-    const symbol = this.symbols()?.at(0n);
-    return symbol?.address === 0n ? symbol.size : undefined;
+    const isCodeAtZero = ({ address, flags }: Section) => !address && flags & SectionFlag.execute;
+    const symbol = this.elf?.sections.some(isCodeAtZero) ? this.symbols()?.at(0n) : undefined;
+    return symbol?.isFunction ? symbol.size : undefined;
   };
 
   private readonly readDebugInfo = lazy((): DebugInfo | undefined => {
@@ -128,7 +129,7 @@ export class Module implements CodeModule, ProgramModule, AddressRange {
 
 const asDwarfFile = (file: ElfFile): DwarfFile => ({
   littleEndian: file.littleEndian,
-  section: (name) => file.sectionBytes(name),
+  section: (name) => file.sectionSource(name),
 });
 
 export const loadSegments = (file: ElfFile) =>

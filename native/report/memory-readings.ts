@@ -103,6 +103,10 @@ function badAccess({ process, signal }: Evidence): Reading | undefined {
   const mapping = process.mappingAt(address);
   if (code !== 'SEGV_ACCERR' || mapping?.flags === undefined) return undefined;
   if (allows(mapping, SegmentFlag.write)) return undefined;
+  if (process.core.isFromGdb && !mapping.path) {
+    const text = `The memory at ${hex(address)} is read-only or a guard page; gdb's cores do not say which.`;
+    return { kind: 'no-access', text };
+  }
   return allows(mapping, SegmentFlag.read)
     ? {
         kind: 'read-only-write',

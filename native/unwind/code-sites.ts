@@ -75,6 +75,8 @@ export class CodeSites {
     };
     const frames = module.debugInfo?.sourceFramesAt(address - module.loadBias) ?? [];
     if (frames.length === 0) return [{ ...site(), function: symbolName() }];
+    // gdb gives a tail call one line, and frame numbers should be the same in both engines.
+    if (traits.isTailCall) return [{ ...site(), ...frames[0], inlined: false }];
     return frames.map((frame, inlineDepth) => ({
       ...site(),
       ...frame,

@@ -1,5 +1,6 @@
 import { hex } from '../binary/hex';
 import type { Registers } from '../machine';
+import { armPrologue } from './arm-prologue';
 import {
   FrameRegisters,
   lookupAddress,
@@ -31,6 +32,7 @@ const METHODS: UnwindMethod[] = [
   fromTable('cfiPlan'),
   callInProgress,
   fromTable('exidxPlan'),
+  armPrologue,
 ];
 
 const corrupt = (what: string): StackEnd => ({
@@ -41,6 +43,11 @@ const corrupt = (what: string): StackEnd => ({
 const RETURNS_TO_ZERO: StackEnd = {
   reason: 'no-unwind-info',
   message: 'The return address is 0: the stack either starts here or was overwritten.',
+};
+
+const BAD_GUESS: StackEnd = {
+  reason: 'no-unwind-info',
+  message: 'The guesses that stood in for unwind information lead no further.',
 };
 
 /** Finds the callers of frames in one address space. Its threads share what it learns. */
@@ -70,12 +77,14 @@ export class Unwinder {
   walk(innermost: Frame, visit: (frame: Frame, step: Step) => void): StackEnd {
     const switches = new Set<string>();
     let frame = innermost;
+    let hasGuessed = false;
     for (let depth = 0; depth < MAX_FRAMES; depth++) {
       const step = this.step(frame);
       visit(frame, step);
       if (step.end) return step.end;
       const end = this.checkCaller(step.caller) ?? this.checkProgress(frame, step.caller, switches);
-      if (end) return end;
+      hasGuessed ||= step.caller.guessed;
+      if (end) return hasGuessed && end.reason === 'corrupt' ? BAD_GUESS : end;
       frame = step.caller;
     }
     return { reason: 'too-deep', message: `Unwinding stopped after ${MAX_FRAMES} frames.` };

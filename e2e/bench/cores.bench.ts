@@ -1,0 +1,76 @@
+import { spawnSync } from 'node:child_process';
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from '@playwright/test';
+import type { CrashReport } from '../../app/crash-report';
+import { compile, fixture, projectRoot } from '../support/compile';
+import { makeCore } from '../support/cores';
+
+const RUNS = 7;
+const PYTHON = '/usr/bin/python3.11d';
+
+// Given this variable, Node parses every root certificate before it runs a line of any script.
+const { NODE_EXTRA_CA_CERTS, ...env } = process.env;
+
+const triage = (core: string) => ['node', join(projectRoot, 'dist/faultline.cjs'), 'triage', core];
+
+function runOnce(command: string[]) {
+  const start = performance.now();
+  const options = { encoding: 'utf8', env, maxBuffer: 1 << 28 } as const;
+  const { status, stdout, stderr } = spawnSync('/usr/bin/time', ['-f', '%M', ...command], options);
+  const seconds = (performance.now() - start) / 1000;
+  expect(status, stderr).toBe(0);
+  return { seconds, megabytes: Number(stderr.trim().split('\n').at(-1)) / 1024, stdout };
+}
+
+/** The median run of each whole process. They take turns, so that a busy spell slows them all. */
+function race<const Commands extends string[][]>(...commands: Commands) {
+  const rounds = Array.from({ length: RUNS }, () => commands.map(runOnce));
+  return commands.map(
+    (_, i) => rounds.map((round) => round[i]!).sort((a, b) => a.seconds - b.seconds)[RUNS >> 1],
+  ) as { [K in keyof Commands]: ReturnType<typeof runOnce> };
+}
+
+const cost = ({ seconds, megabytes }: ReturnType<typeof runOnce>) =>
+  `${seconds.toFixed(2)} s, ${megabytes.toFixed(0)} MB`;
+
+function countFrames(core: string) {
+  const { threads } = JSON.parse(runOnce([...triage(core), '--json']).stdout) as CrashReport;
+  return { threads: threads.length, frames: threads.reduce((sum, t) => sum + t.frameCount, 0) };
+}
+
+test.describe.configure({ timeout: 300_000 });
+
+test('all stacks of a 65-thread python3.11d core, beside gdb', () => {
+  const core = makeCore(PYTHON, { args: [fixture('crashes/threads.py'), '64'] });
+  const { threads, frames } = countFrames(core);
+  // Python's own gdb script would have gdb format every PyObject argument, which is not our job.
+  const gdb = ['gdb', '-nx', '-batch', '-iex', 'set auto-load off', '-ex', 'thread apply all bt'];
+  const [ours, peer, node] = race(triage(core), [...gdb, PYTHON, core], ['node', '-e', '0']);
+  const ratio = ours.seconds / peer.seconds;
+  console.log(
+    `${threads} threads, ${frames} frames: faultline ${cost(ours)} (Node alone ${cost(node)}); ` +
+      `gdb ${cost(peer)}; ratio ${ratio.toFixed(2)} (at most 0.5, aiming for 0.25)`,
+  );
+  expect(threads).toBe(65);
+});
+
+test('a stack overflow of 500,000 frames', () => {
+  const core = makeCore(compile('crashes/crash.c', { flags: ['-O2'] }), { args: ['recurse'] });
+  const { frames } = countFrames(core);
+  const [ours] = race(triage(core));
+  console.log(`${frames} frames: faultline ${cost(ours)} (under 3 s)`);
+  expect(frames).toBeGreaterThan(500_000);
+});
+
+test('a 10 GB core, beside a small one', () => {
+  const program = compile('crashes/crash.c', { flags: ['-O2'] });
+  const huge = makeCore(program, { args: ['huge_heap'] });
+  const [large, small] = race(triage(huge), triage(makeCore(program, { args: ['null_pointer'] })));
+  const { size } = statSync(huge);
+  console.log(
+    `${(size / 2 ** 30).toFixed(1)} GB core: ${cost(large)} (under 200 MB); small core: ${cost(small)}; ` +
+      `ratio ${(large.seconds / small.seconds).toFixed(2)}`,
+  );
+  expect(large.stdout).toContain('huge_heap');
+});
