@@ -1,7 +1,7 @@
 import type { Abbreviation } from './abbreviations';
 import { At, Tag } from './constants';
 import type { Die } from './die';
-import { soleRegisterOf } from './expression';
+import { soleRegisterOf } from './operations';
 import type { FileAddress } from './reader';
 
 // Each fact of a call site has a DWARF 5 spelling and an earlier GNU one.

@@ -1,5 +1,6 @@
 import { At, Tag } from './constants';
 import type { Die } from './die';
+import { Op } from './operations';
 import { remembered } from './remembered';
 
 const DEEPEST_BLOCK = 64;
@@ -47,3 +48,9 @@ export const declarationsOf = remembered((scope: Die): readonly Die[] => {
   const order = new Map(declared.map((die) => [die, (die.lineage().at(-1) ?? die).offset]));
   return declared.sort((a, b) => (order.get(a) ?? 0) - (order.get(b) ?? 0));
 });
+
+/** True of a global or static variable, whose location needs no frame. */
+export function hasFixedAddress(variable: Die): boolean {
+  const firstOperation = variable.holderOf(At.location)?.block(At.location)?.[0];
+  return firstOperation === Op.addr || firstOperation === Op.addrx;
+}

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { evaluateLocation, evaluateToInteger, type ExpressionContext } from './expression';
+import { evaluateLocation, evaluateToInteger } from './expression';
+import type { ExpressionContext } from './expression-context';
 import { Op } from './operations';
 
 const memory = Uint8Array.of(0x78, 0x56, 0x34, 0x12);

@@ -1,8 +1,7 @@
-import { CorruptData, unlessCorrupt } from '../binary/cursor';
-import type { Machine } from '../machine';
-import { At, Encoding } from './constants';
+import { CorruptData } from '../binary/cursor';
+import { At } from './constants';
 import type { Die } from './die';
-import { floatFormatOf } from './float-formats';
+import type { ExpressionContext, FrameFacts } from './expression-context';
 import { OPTIMIZED_OUT, type Piece, type Place, Unavailable, UnreadableMemory } from './location';
 import {
   applyBinary,
@@ -12,47 +11,14 @@ import {
   type Operand,
   operandOf,
   type OperandType,
+  operandTypeOf,
 } from './operands';
-import { Op, STANDARD_FOR_GNU } from './operations';
+import { Op, soleRegisterOf, STANDARD_FOR_GNU } from './operations';
 import { fromFileAddress, integerOfBytes, Reader } from './reader';
-import type { Unit } from './unit';
-
-export interface ExpressionContext {
-  machine: Machine;
-  addressSize: number;
-  littleEndian: boolean;
-  loadBias?: bigint;
-  /** Absent for call frame information, whose expressions need none of it. */
-  frame?: FrameFacts;
-}
-
-/** What the location of a variable may refer to. Each method throws if it cannot tell. */
-export interface FrameFacts {
-  unit: Unit;
-  isX86: boolean;
-  cfa(): bigint;
-  frameBase(): bigint;
-  threadLocalAddress(offset: bigint): bigint;
-  /** What a register, or a parameter that was optimised away, held when the function was called. */
-  valueAtEntry(source: number | Die): bigint;
-  valueOfVariable(variable: Die): bigint;
-}
 
 /** Branches allow endless loops; compilers' expressions take dozens of steps. */
 const MOST_STEPS = 10_000;
 const DEEPEST_CALL = 8;
-const LARGEST_OPERAND = 32;
-
-/** The register that an expression names, if it does nothing else. */
-export function soleRegisterOf(code: Uint8Array): number | undefined {
-  const reader = new Reader(code);
-  return unlessCorrupt(() => {
-    const op = reader.u8();
-    const isShort = op >= Op.reg0 && op <= Op.reg31;
-    const register = isShort ? op - Op.reg0 : op === Op.regx ? reader.uleb() : undefined;
-    return reader.atEnd ? register : undefined;
-  });
-}
 
 class Evaluation {
   private readonly stack: Operand[] = [];
@@ -115,7 +81,8 @@ class Evaluation {
           : fromFileAddress(this.frame.unit.indexedAddress(reader.uleb()));
       // Older compilers give a thread-local offset as an address, which must not be relocated.
       const next = reader.bytes[reader.offset] ?? 0;
-      const isOffset = op === Op.constx || STANDARD_FOR_GNU.get(next) === Op.formTlsAddress;
+      const isOffset =
+        op === Op.constx || (STANDARD_FOR_GNU.get(next) ?? next) === Op.formTlsAddress;
       this.push(isOffset ? value : value + loadBias);
     } else if (op === Op.deref || op === Op.derefSize) {
       this.push(this.load(op === Op.deref ? addressSize : reader.u8()));
@@ -271,19 +238,7 @@ class Evaluation {
 
   private readType(reader: Reader): OperandType {
     const offset = reader.uleb();
-    if (offset === 0) return this.generic;
-    const die = this.dieInUnit(offset);
-    const size = die.number(At.byteSize) ?? 0;
-    const encoding = die.number(At.encoding);
-    const isSigned = encoding === Encoding.signed || encoding === Encoding.signedChar;
-    const kind =
-      encoding === Encoding.float
-        ? floatFormatOf(size, die.name ?? '', this.frame.isX86)
-        : isSigned
-          ? 'signed'
-          : 'unsigned';
-    if (!kind || size < 1 || size > LARGEST_OPERAND) throw new CorruptData('a type is invalid');
-    return { size, kind };
+    return offset === 0 ? this.generic : operandTypeOf(this.dieInUnit(offset), this.frame.isX86);
   }
 
   private dieInUnit(offset: number): Die {

@@ -1,5 +1,7 @@
 import { CorruptData } from '../binary/cursor';
-import { decodeFloat, encodeFloat, type FloatFormat } from './float-formats';
+import { At, Encoding } from './constants';
+import type { Die } from './die';
+import { decodeFloat, encodeFloat, type FloatFormat, floatFormatOf } from './float-formats';
 import { Op } from './operations';
 
 export interface OperandType {
@@ -12,6 +14,22 @@ export interface OperandType {
 export interface Operand {
   bits: bigint;
   type: OperandType;
+}
+
+const LARGEST_OPERAND = 32;
+
+export function operandTypeOf(baseType: Die, isX86: boolean): OperandType {
+  const size = baseType.number(At.byteSize) ?? 0;
+  const encoding = baseType.number(At.encoding);
+  const isSigned = encoding === Encoding.signed || encoding === Encoding.signedChar;
+  const kind =
+    encoding === Encoding.float
+      ? floatFormatOf(size, baseType.name ?? '', isX86)
+      : isSigned
+        ? 'signed'
+        : 'unsigned';
+  if (!kind || size < 1 || size > LARGEST_OPERAND) throw new CorruptData('a type is invalid');
+  return { size, kind };
 }
 
 export const operandOf = (value: bigint, type: OperandType): Operand => ({

@@ -1,3 +1,5 @@
+import { Cursor, unlessCorrupt } from '../binary/cursor';
+
 /** The `DW_OP_*` codes. */
 export const Op = {
   addr: 0x03,
@@ -83,3 +85,14 @@ export const STANDARD_FOR_GNU = new Map<number, number>([
   [0xfb, Op.addrx],
   [0xfc, Op.constx],
 ]);
+
+/** The register that an expression names, if it does nothing else. */
+export function soleRegisterOf(code: Uint8Array): number | undefined {
+  const reader = new Cursor(code);
+  return unlessCorrupt(() => {
+    const op = reader.u8();
+    const isShort = op >= Op.reg0 && op <= Op.reg31;
+    const register = isShort ? op - Op.reg0 : op === Op.regx ? reader.uleb() : undefined;
+    return reader.atEnd ? register : undefined;
+  });
+}

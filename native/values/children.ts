@@ -1,9 +1,11 @@
 import { Unavailable } from '../dwarf/location';
+import { characterOf, checkedCount } from './containers/container';
 import { containerOf } from './containers/container-of';
 import { tupleIndexOf } from './containers/rust';
-import type { Datum } from './datum';
+import { Datum } from './datum';
 import { activeVariantOf, layoutOf } from './members';
 import { attempt } from './storage';
+import { MOST_ELEMENTS } from './strings';
 import { nameOfType } from './type-names';
 import { bareTypeOf, type Member } from './types';
 
@@ -29,6 +31,8 @@ export interface Children {
 }
 
 const NONE: Children = { count: 0, at: () => undefined };
+
+const LAST_NAME = /[\w$]+(\[\d+\])*$/;
 
 const operand = ({ text, takesSuffix }: Path) => (takesSuffix ? text : `(${text})`);
 const suffixed = (path: Path, suffix: string) => ({
@@ -86,7 +90,8 @@ function pointees(pointer: Datum, path: Path): Children {
   const inner = { text: `*${operand(path)}`, takesSuffix: false, pointer: path };
   if (kind === 'record' && attempt(() => containerOf(datum)) === undefined)
     return members(datum, inner);
-  return { count: 1, at: () => ({ name: '*', path: inner, datum }) };
+  const name = `*${LAST_NAME.exec(path.text)?.[0] ?? ''}`;
+  return { count: 1, at: () => ({ name, path: inner, datum }) };
 }
 
 function findChildren(datum: Datum, path: Path): Children {
@@ -101,7 +106,17 @@ function findChildren(datum: Datum, path: Path): Children {
   // The fields of a broken container are the evidence of what broke it.
   if (!container || container instanceof Unavailable) return members(datum, path);
   if (container.kind === 'owner') return pointees(container.pointer, path);
-  if (container.kind === 'text') return NONE;
+  if (container.kind === 'text') {
+    // Only a string too long for its summary needs them.
+    if (container.length <= MOST_ELEMENTS) return NONE;
+    const character = (index: number) => characterOf(datum.target, container, index);
+    const start = Datum.ofBits(
+      datum.target,
+      datum.target.builtins.pointerTo(character(0).type),
+      container.address,
+    );
+    return elements(checkedCount(start, container.length, 'string'), path, character);
+  }
   return elements(container.count, path, (index) => container.element(index));
 }
 

@@ -2,7 +2,8 @@ import { expressionAt } from '../dwarf/address-lists';
 import { argumentExpressionOf, targetExpressionOf } from '../dwarf/call-sites';
 import { At } from '../dwarf/constants';
 import type { Die } from '../dwarf/die';
-import { evaluateLocation, type FrameFacts } from '../dwarf/expression';
+import { evaluateLocation } from '../dwarf/expression';
+import type { FrameFacts } from '../dwarf/expression-context';
 import { OPTIMIZED_OUT, type Piece } from '../dwarf/location';
 import {
   type CallSite,

@@ -1,9 +1,8 @@
 import { At, type Language, Tag } from '../dwarf/constants';
 import { isFunctionScope } from '../dwarf/debug-info';
-import { declarationsOf } from '../dwarf/declarations';
+import { declarationsOf, hasFixedAddress } from '../dwarf/declarations';
 import type { Die } from '../dwarf/die';
 import { ANONYMOUS_NAMESPACE, isRecordTag, languageOf, scopeNamesOf } from '../dwarf/names';
-import { Op } from '../dwarf/operations';
 import { BuiltinTypes } from './builtin-types';
 import { fileAddressIn, type ModuleEntry } from './call-graph';
 import type { Datum, Target } from './datum';
@@ -140,8 +139,7 @@ export class FrameNames implements Names, FrameSetting {
     const host = this.findGlobal(path.join('::'), ({ tag }) => tag === Tag.subprogram);
     const die =
       host && declarationsOf(host.die).find((die) => isVariable(die) && die.name === last);
-    const firstOperation = die?.holderOf(At.location)?.block(At.location)?.[0];
-    if (!die || (firstOperation !== Op.addr && firstOperation !== Op.addrx)) return undefined;
+    if (!die || !hasFixedAddress(die)) return undefined;
     return this.readerOf(host.module).valueOf(die);
   }
 

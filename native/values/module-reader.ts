@@ -1,4 +1,5 @@
 import { At, type Language, Tag } from '../dwarf/constants';
+import { hasFixedAddress } from '../dwarf/declarations';
 import type { Die } from '../dwarf/die';
 import { OPTIMIZED_OUT } from '../dwarf/location';
 import { declaringScopeOf, isRecordTag } from '../dwarf/names';
@@ -94,10 +95,17 @@ export class ModuleReader {
         variable: (pointee) => this.variable(setting.instanceOf(pointee)),
       },
     );
+    if (storage.address === module.loadBias && this.wasDiscarded(located))
+      return this.constant(die, type);
     const copy = storage.address === undefined ? undefined : this.copyInProgram(die);
     return copy === undefined
       ? new Datum(target, type, storage)
       : Datum.inMemory(target, type, copy);
+  }
+
+  /** The linker leaves an unused global at address 0, where firmware has its vector table. */
+  private wasDiscarded(die: Die): boolean {
+    return hasFixedAddress(die) && this.addressOfSymbol(die) !== this.module.loadBias;
   }
 
   /** The dynamic linker moves a library's global, such as `optind`, into a program that uses it. */

@@ -40,7 +40,7 @@ it('pages through an array of any length', () => {
 
 it('opens a pointer onto its target, unless it has none', () => {
   expect(childrenOf('list')[0]).toEqual(['value', 'list->value', '1']);
-  expect(childrenOf('to_global')).toEqual([['*', '*to_global', '42']]);
+  expect(childrenOf('to_global')).toEqual([['*to_global', '*to_global', '42']]);
   for (const leaf of ['nothing', 'untyped', 'function', 'count'])
     expect(childrenOf(leaf)).toEqual([]);
 });

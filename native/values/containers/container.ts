@@ -1,12 +1,28 @@
 import { Unavailable } from '../../dwarf/location';
-import type { Datum } from '../datum';
+import { integerType } from '../builtin-types';
+import { Datum, type Target } from '../datum';
 import type { CharacterKind } from '../strings';
+
+interface Text {
+  kind: 'text';
+  address: bigint;
+  length: bigint;
+  characters: CharacterKind;
+}
 
 /** What a library type means, as opposed to how it is laid out. */
 export type Container =
-  | { kind: 'text'; address: bigint; length: bigint; characters: CharacterKind }
+  | Text
   | { kind: 'sequence'; heading: string; count: number; element(index: number): Datum }
   | { kind: 'owner'; heading: string; pointer: Datum };
+
+export function characterOf(target: Target, { address, characters }: Text, index: number): Datum {
+  const { width, prefix } = characters;
+  const type = prefix
+    ? integerType(`char${8 * width}_t`, width, false, 'character')
+    : target.builtins.char;
+  return Datum.inMemory(target, type, address + BigInt(width) * BigInt(index));
+}
 
 /** A container before its constructor has run, or after its memory was overwritten. */
 export const invalid = (what: string) => new Unavailable(`invalid ${what}`);

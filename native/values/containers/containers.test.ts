@@ -61,6 +61,9 @@ describe('libstdc++ containers', () => {
   });
 
   it('have their elements as children', () => {
+    expect(crash.scope('library').evaluate('lengthy').children(399, 9)).toMatchObject([
+      { expression: 'lengthy[399]' },
+    ]);
     const many = crash.scope('library').evaluate('many');
     expect(many.childCount()).toBe(1_000_000);
     expect(

@@ -1,5 +1,5 @@
 import { UserError } from '../../../app/errors';
-import { integerType } from '../builtin-types';
+import { characterOf } from '../containers/container';
 import { containerOf } from '../containers/container-of';
 import { Datum } from '../datum';
 import { activeVariantOf, memberOf } from '../members';
@@ -61,17 +61,8 @@ export function selectElement(owner: Datum, subscript: Datum): Datum {
   const container = containerOf(owner);
   if (container?.kind === 'sequence')
     return container.element(checkedIndex(index, container.count));
-  if (container?.kind === 'text') {
-    const { width, prefix } = container.characters;
-    const type = prefix
-      ? integerType(`char${8 * width}_t`, width, false, 'character')
-      : target.builtins.char;
-    return Datum.inMemory(
-      target,
-      type,
-      container.address + BigInt(width * checkedIndex(index, container.length)),
-    );
-  }
+  if (container?.kind === 'text')
+    return characterOf(target, container, checkedIndex(index, container.length));
   const sequence = owner.bareType.kind === 'array' ? owner : pointerIn(owner);
   if (!sequence) throw wrongType('index', owner, 'It is no array, pointer or vector.');
   const first = dereference(sequence);

@@ -143,6 +143,13 @@ it("finds a library's globals, statics, types and thread-local variables", () =>
   expectSameAsGdb(new Crash(program), 'aggregates', expressions);
 });
 
+it('does not read a global that the linker discarded from address 0', () => {
+  const crash = new Crash(buildValues('kinds.c', 'gcc -fdata-sections -Wl,--gc-sections'));
+  expect(crash.evaluate('main', ['never_used'])).toEqual([
+    { type: 'int', value: '<optimized out>' },
+  ]);
+});
+
 describe.each(['g++ -O0', 'clang++ -std=c++17 -O0 -gdwarf-4'])('C++ from %s', (command) => {
   let crash: Crash;
   beforeAll(() => {
