@@ -1,4 +1,5 @@
 import { constants } from 'node:os';
+import { setFlagsFromString } from 'node:v8';
 import { reportAsJson, reportAsText } from '../../app/crash-report-text';
 import { FileSource } from '../../native/binary/source';
 import { unpack } from '../../native/compression/unpack';
@@ -25,6 +26,15 @@ async function unpackUnlessInterrupted(path: string) {
   return unpacked;
 }
 
+/**
+ * V8 is tuned for programs that run for minutes. In a third of a second, growing the young heap and
+ * inlining in the optimiser both cost more than they give back. Unpacking does gain by them.
+ */
+function tuneForShortRun(): void {
+  setFlagsFromString('--semi-space-growth-factor=1');
+  setFlagsFromString('--no-turbo-inlining');
+}
+
 /** Resolves once all is written. A reader that has had enough, as `head` soon has, is no error. */
 function print(text: string): Promise<void> {
   return new Promise((resolve, reject) => {
@@ -38,6 +48,7 @@ export async function triage(path: string, { exe, sysroot, variables, json }: Tr
   // This refuses a folder or a pipe in plain words, before anything waits on it.
   FileSource.open(path).close();
   const unpacked = await unpackUnlessInterrupted(path);
+  tuneForShortRun();
   const archive = unpacked && { path, warning: unpacked.warning };
   const core = CoreDump.open(unpacked?.path ?? path, { program: exe, sysroot, archive });
   const report = core.report({ variables, foldFrom: json ? JSON_FOLD_FROM : undefined });

@@ -15,8 +15,8 @@ interface Block extends AddressRange {
   bytes: Uint8Array;
 }
 
-const BLOCK_SIZE = 16n << 10n;
-const MAX_BLOCKS = 512;
+const BLOCK_SIZE = 4n << 10n;
+const MAX_BLOCKS = 2048;
 /** No caller needs more at once, and a length may come from the crashed program's own data. */
 const MAX_READ = 16 << 20;
 

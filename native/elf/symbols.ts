@@ -30,7 +30,7 @@ export class SymbolTable {
   private readonly entries: DataView;
   private readonly entrySize: number;
   private readonly count: number;
-  private sorted?: { indexes: Uint32Array; addresses: Float64Array };
+  private sorted?: { order: Uint32Array; addresses: Float64Array };
 
   static of(file: ElfFile, name: '.symtab' | '.dynsym'): SymbolTable | undefined {
     const section = file.section(name);
@@ -53,17 +53,17 @@ export class SymbolTable {
 
   /** The function or object that covers the address. One of no size reaches up to the next. */
   at(address: bigint): ElfSymbol | undefined {
-    const { indexes, addresses } = (this.sorted ??= this.sortByAddress());
     const wanted = Number(address);
-    const last = lastIndexWhere(indexes.length, (i) => addresses[indexes[i]!]! <= wanted);
-    if (last < 0) return undefined;
-    for (let i = last; i >= Math.max(0, last - MAX_NESTED); i--) {
-      const entry = this.entry(indexes[i]!);
-      if (wanted < entry.value + entry.size) return this.symbol(indexes[i]!);
+    const nearby = this.symbolsUpTo(wanted);
+    for (const index of nearby) {
+      const { value, size } = this.entry(index);
+      if (wanted < value + size) return this.symbol(index);
     }
-    const nearest = this.entry(indexes[last]!);
-    return nearest.size === 0 && contains(this.file.sections[nearest.section], address)
-      ? this.symbol(indexes[last]!)
+    const [nearest] = nearby;
+    if (nearest === undefined) return undefined;
+    const { size, section } = this.entry(nearest);
+    return size === 0 && contains(this.file.sections[section], address)
+      ? this.symbol(nearest)
       : undefined;
   }
 
@@ -127,22 +127,42 @@ export class SymbolTable {
     return type === OBJECT || type === FUNCTION || type === INDIRECT_FUNCTION;
   }
 
+  /** The last few symbols that start at or before the address, nearest first. */
+  private symbolsUpTo(address: number): number[] {
+    const { addresses, order } = (this.sorted ??= this.sortByAddress());
+    const found: number[] = [];
+    let i = lastIndexWhere(order.length, (each) => addresses[order[each]!]! <= address);
+    for (; i >= 0; i--) {
+      const index = order[i]!;
+      const isAlias = addresses[index] === addresses[found.at(-1) ?? -1];
+      if (found.length >= MAX_NESTED && !isAlias) break;
+      if (this.hasAddress(index)) found.push(index);
+    }
+    return found.sort((a, b) => addresses[b]! - addresses[a]! || this.rank(b) - this.rank(a));
+  }
+
+  /** Of several names for one address, the public one is best. */
+  private rank(index: number): number {
+    const { binding, name } = this.entry(index);
+    return 2 * Number(binding !== LOCAL) + Number(this.names[name] !== UNDERSCORE);
+  }
+
   /** Link-time addresses of programs are far below 2^53, so plain numbers sort them exactly. */
   private sortByAddress() {
-    const addresses = new Float64Array(this.count);
-    const rank = new Uint8Array(this.count);
-    const usable: number[] = [];
-    for (let index = 0; index < this.count; index++) {
-      const entry = this.entry(index);
-      if (!this.hasAddress(index, entry)) continue;
-      addresses[index] = entry.value;
-      rank[index] =
-        2 * Number(entry.binding !== LOCAL) + Number(this.names[entry.name] !== UNDERSCORE);
-      usable.push(index);
+    const { entries, entrySize, count } = this;
+    const { addressSize, littleEndian, machine } = this.file;
+    const [low, high] = addressSize === 4 ? [4, -1] : littleEndian ? [8, 12] : [12, 8];
+    const addresses = new Float64Array(count);
+    const order = new Uint32Array(count);
+    for (let index = 0, at = 0; index < count; index++, at += entrySize) {
+      const upper = high < 0 ? 0 : entries.getUint32(at + high, littleEndian);
+      addresses[index] =
+        machine === ElfMachine.arm
+          ? this.entry(index).value
+          : upper * 2 ** 32 + entries.getUint32(at + low, littleEndian);
+      order[index] = index;
     }
-    // Of several names for one address, the public one comes last and so is found first.
-    usable.sort((a, b) => addresses[a]! - addresses[b]! || rank[a]! - rank[b]!);
-    return { indexes: Uint32Array.from(usable), addresses };
+    return { addresses, order: order.sort((a, b) => addresses[a]! - addresses[b]!) };
   }
 }
 

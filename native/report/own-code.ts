@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import type { CodeSite } from '../unwind/code-sites';
 
 const SYSTEM_MODULE = /^(\[|\/(usr\/)?lib(32|64|x32)?\/|\/usr\/[\w-]+-linux-\w+\/)/;
@@ -16,7 +17,9 @@ export function firstOwnSite(sites: CodeSite[]): number | undefined {
   const index = sites.findIndex(
     (site) =>
       isInOwnModule(site) &&
-      (site.file ? !SYSTEM_SOURCE.test(site.file) : !SYSTEM_FUNCTION.test(site.function ?? '')),
+      (site.file
+        ? !SYSTEM_SOURCE.test(posix.normalize(site.file))
+        : !SYSTEM_FUNCTION.test(site.function ?? '')),
   );
   return index < 0 ? undefined : index;
 }

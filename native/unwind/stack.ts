@@ -8,7 +8,7 @@ import type { Unwinder } from './unwinder';
 /** Registers are kept for one real frame in this many, and worked out again for the others. */
 const CHECKPOINT_INTERVAL = 64;
 /** The start-up code that calls `main` is no deeper than this. */
-const MAX_SITES_BEYOND_MAIN = 8;
+const MAX_SITES_BEYOND_MAIN = 24;
 
 const NO_REGISTERS: StackEnd = {
   reason: 'unreadable',
@@ -63,7 +63,6 @@ export class Stack {
       machine: { ...real.machine, registers },
       lookupAddress: site.lookupAddress,
       cfa: undefined,
-      isTailCall: true,
       caller: () => real,
     };
   }
@@ -85,7 +84,12 @@ export class Stack {
   /** Ends the backtrace at `main`, as gdb does. */
   private dropStartUpCode(): boolean {
     const outermost = this.sites.slice(-MAX_SITES_BEYOND_MAIN);
-    const main = outermost.findLastIndex((site) => site.function === 'main' && !site.inlined);
+    // Rust's own `main` is called by its runtime, which a C `main` starts.
+    const isRust = outermost.some((site) => site.function?.startsWith('std::rt::lang_start'));
+    const lastNamed = (name: RegExp) =>
+      outermost.findLastIndex((site) => !site.inlined && name.test(site.function ?? ''));
+    const rustMain = isRust ? lastNamed(/^\w+::main$/) : -1;
+    const main = rustMain >= 0 ? rustMain : lastNamed(/^main$/);
     if (main >= 0) this.sites.length -= outermost.length - main - 1;
     return main >= 0;
   }
