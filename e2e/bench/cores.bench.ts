@@ -44,13 +44,15 @@ test.describe.configure({ timeout: 300_000 });
 test('all stacks of a 65-thread python3.11d core, beside gdb', () => {
   const core = makeCore(PYTHON, { args: [fixture('crashes/threads.py'), '64'] });
   const { threads, frames } = countFrames(core);
-  // Python's own gdb script would have gdb format every PyObject argument, which is not our job.
-  const gdb = ['gdb', '-nx', '-batch', '-iex', 'set auto-load off', '-ex', 'thread apply all bt'];
-  const [ours, peer, node] = race(triage(core), [...gdb, PYTHON, core], ['node', '-e', '0']);
-  const ratio = ours.seconds / peer.seconds;
+  const gdb = ['gdb', '-nx', '-batch', '-ex', 'thread apply all bt', PYTHON, core];
+  // As installed, gdb loads Python's own script, and spends long formatting PyObject arguments.
+  const bareGdb = [...gdb, '-iex', 'set auto-load off'];
+  const [ours, node, peer, barePeer] = race(triage(core), ['node', '-e', '0'], gdb, bareGdb);
+  const beside = (other: typeof ours) =>
+    `${cost(other)}, ratio ${(ours.seconds / other.seconds).toFixed(2)}`;
   console.log(
     `${threads} threads, ${frames} frames: faultline ${cost(ours)} (Node alone ${cost(node)}); ` +
-      `gdb ${cost(peer)}; ratio ${ratio.toFixed(2)} (at most 0.5, aiming for 0.25)`,
+      `gdb ${beside(peer)}; gdb without scripts ${beside(barePeer)} (at most 0.5, aiming for 0.25)`,
   );
   expect(threads).toBe(65);
 });

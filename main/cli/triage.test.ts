@@ -3,8 +3,14 @@ import { readdirSync, renameSync, statSync, truncateSync, writeFileSync } from '
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import type { CrashReport } from '../../app/crash-report';
-import { compile, compileTo, fixture, lineOf, projectRoot } from '../../e2e/support/compile';
-import { scratchFolder } from '../../e2e/support/compile';
+import {
+  compile,
+  compileTo,
+  fixture,
+  lineOf,
+  projectRoot,
+  scratchFolder,
+} from '../../e2e/support/compile';
 import { makeCore } from '../../e2e/support/cores';
 
 /** `npm test` builds it first. */

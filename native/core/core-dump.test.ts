@@ -63,6 +63,17 @@ test('a read across mappings stops at the first hole', () => {
   });
 });
 
+test('a vector register is put together from its pieces in the XSAVE area', () => {
+  const core = makeCore(compile('crashes/vectors.c'));
+  const registers = withCore(core, {}, (dump) => dump.registers(0, 0));
+  const loaded = registers.filter(({ name }) => /^[xyz]mm(1|17)$/.test(name));
+  expect(loaded).not.toEqual([]);
+  for (const { size, value } of loaded) {
+    const bytes = Uint8Array.from({ length: size }, (_, i) => size - 1 - i);
+    expect(value).toBe(`0x${hexOfBytes(bytes)}`);
+  }
+});
+
 test("MPX bounds from the XSAVE area equal gdb's", () => {
   const mpx = compile('crashes/mpx-core.c', { flags: ['-static', '-no-pie'] });
   const folder = scratchFolder();

@@ -1,4 +1,4 @@
-import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { closeSync, copyFileSync, openSync, readFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
@@ -12,7 +12,7 @@ import { ElfFile } from '../elf/elf-file';
 import { SegmentType } from '../elf/headers';
 import type { CoreOptions } from './core-dump';
 
-const RUNS = Number(process.env.FAULTLINE_MUTATIONS ?? 150);
+const RUNS = Number(process.env.FAULTLINE_MUTATIONS ?? 300);
 
 type Range = [offset: number, size: number];
 
@@ -29,11 +29,12 @@ function mutations(ranges: Range[]) {
 /** Every damaged copy of `victim` must end in a report or in a UserError. */
 function expectSurvival(victim: string, ranges: Range[], core: string, options: CoreOptions) {
   const original = readFileSync(victim);
+  const descriptor = openSync(victim, 'r+');
+  const overwrite = (offset: number, bytes: Uint8Array) =>
+    writeSync(descriptor, bytes, 0, bytes.length, offset);
   let reports = 0;
   const survives = fc.property(mutations(ranges), (changes) => {
-    const damaged = Buffer.from(original);
-    for (const [offset, bytes] of changes) Buffer.from(bytes).copy(damaged, offset);
-    writeFileSync(victim, damaged, { flag: 'r+' });
+    for (const [offset, bytes] of changes) overwrite(offset, Uint8Array.from(bytes));
     try {
       withCore(core, options, (dump) => {
         const report = dump.report({ variables: true });
@@ -45,8 +46,12 @@ function expectSurvival(victim: string, ranges: Range[], core: string, options: 
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
     }
+    for (const [offset, { length }] of changes) {
+      overwrite(offset, original.subarray(offset, offset + length));
+    }
   });
   fc.assert(survives, { numRuns: RUNS, endOnFailure: true });
+  closeSync(descriptor);
   expect(reports).toBeGreaterThan(RUNS / 2);
 }
 

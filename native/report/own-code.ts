@@ -2,6 +2,8 @@ import { posix } from 'node:path';
 import type { CodeSite } from '../unwind/code-sites';
 
 const SYSTEM_MODULE = /^(\[|\/(usr\/)?lib(32|64|x32)?\/|\/usr\/[\w-]+-linux-\w+\/)/;
+/** These are the system's even in an application's own folder. */
+const RUNTIME_LIBRARY = /^(ld-|lib(c|m|pthread|gcc_s|stdc\+\+|c\+\+)[.-])/;
 /** Headers, and the sources of the runtimes and of Rust's dependencies, that get linked in. */
 const SYSTEM_SOURCE =
   /^\/usr\/(include|lib)\/|^\/rustc\/|^\/rust\/deps\/|\/include\/c\+\+\/|\/(sysdeps|libgcc|libstdc\+\+-v3|\.cargo\/registry|rustlib)\//;
@@ -9,8 +11,11 @@ const SYSTEM_SOURCE =
 const SYSTEM_FUNCTION =
   /^(_|<?(std|core|alloc)::|pthread_|malloc_|(raise|gsignal|abort|kill|c?free|malloc|realloc)$)/;
 
-const isInOwnModule = ({ module, boundary }: CodeSite) =>
-  !!module && !boundary && (module.parts.isProgram || !SYSTEM_MODULE.test(module.parts.path));
+function isInOwnModule({ module, boundary }: CodeSite): boolean {
+  if (!module || boundary) return false;
+  const { isProgram, path } = module.parts;
+  return isProgram || !(SYSTEM_MODULE.test(path) || RUNTIME_LIBRARY.test(module.name));
+}
 
 /** The innermost site that the user can do something about. */
 export function firstOwnSite(sites: CodeSite[]): number | undefined {

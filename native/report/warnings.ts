@@ -25,7 +25,8 @@ function otherBuildWarning({ path, buildId, file, otherBuild }: ModuleParts): st
   const outcome = file
     ? `${file.path} matches, and is used instead.`
     : 'Supply the build that ran.';
-  return `${otherBuild?.path} is another build of ${path}, so it is not used: ${difference}. ${outcome}`;
+  const original = otherBuild?.path === path ? 'than the one that ran' : `of ${path}`;
+  return `${otherBuild?.path} is another build ${original}, so it is not used: ${difference}. ${outcome}`;
 }
 
 function missingProgramWarning({ path, buildId }: ModuleParts): string {
