@@ -9,14 +9,17 @@ export interface ElfSymbol {
   /** At link time, and without ARM's Thumb bit. */
   address: bigint;
   size: number;
+  isFunction: boolean;
 }
 
 const NO_TYPE = 0;
 const OBJECT = 1;
 const FUNCTION = 2;
 const INDIRECT_FUNCTION = 10;
-const GLOBAL = 1;
+const LOCAL = 0;
+const UNDERSCORE = 0x5f;
 const FIRST_RESERVED_SECTION = 0xff00;
+const AT_SIGN = 0x40;
 const DOLLAR = 0x24;
 /** How far back to look for a symbol that encloses others, such as a function with labels in it. */
 const MAX_NESTED = 16;
@@ -24,9 +27,10 @@ const MAX_NESTED = 16;
 /** `.symtab` or `.dynsym`. Entries stay as bytes, and only the names that are asked for are decoded. */
 export class SymbolTable {
   private readonly cursor: Cursor;
+  private readonly entries: DataView;
   private readonly entrySize: number;
   private readonly count: number;
-  private sorted?: { indexes: Uint32Array; addresses: Float64Array };
+  private sorted?: { order: Uint32Array; addresses: Float64Array };
 
   static of(file: ElfFile, name: '.symtab' | '.dynsym'): SymbolTable | undefined {
     const section = file.section(name);
@@ -42,35 +46,35 @@ export class SymbolTable {
     private readonly names: Uint8Array,
   ) {
     this.cursor = new Cursor(entries, file.littleEndian);
+    this.entries = new DataView(entries.buffer, entries.byteOffset, entries.length);
     this.entrySize = file.addressSize === 8 ? 24 : 16;
     this.count = Math.floor(entries.length / this.entrySize);
   }
 
   /** The function or object that covers the address. One of no size reaches up to the next. */
   at(address: bigint): ElfSymbol | undefined {
-    const { indexes, addresses } = (this.sorted ??= this.sortByAddress());
     const wanted = Number(address);
-    const last = lastIndexWhere(indexes.length, (i) => addresses[indexes[i]!]! <= wanted);
-    if (last < 0) return undefined;
-    for (let i = last; i >= Math.max(0, last - MAX_NESTED); i--) {
-      const entry = this.entry(indexes[i]!);
-      if (wanted < entry.value + entry.size) return this.symbol(indexes[i]!);
+    const nearby = this.symbolsUpTo(wanted);
+    for (const index of nearby) {
+      const { value, size } = this.entry(index);
+      if (wanted < value + size) return this.symbol(index);
     }
-    const nearest = this.entry(indexes[last]!);
-    return nearest.size === 0 && contains(this.file.sections[nearest.section], address)
-      ? this.symbol(indexes[last]!)
+    const [nearest] = nearby;
+    if (nearest === undefined) return undefined;
+    const { size, section } = this.entry(nearest);
+    return size === 0 && contains(this.file.sections[section], address)
+      ? this.symbol(nearest)
       : undefined;
   }
 
   /** A defined symbol, global if there is one. */
   named(name: string): ElfSymbol | undefined {
-    const text = Buffer.from(name);
+    const starts = this.placesOfName(name);
     let local: ElfSymbol | undefined;
-    for (let index = 0; index < this.count; index++) {
-      const start = this.cursor.seek(index * this.entrySize).u32();
-      if (!text.every((byte, i) => this.names[start + i] === byte)) continue;
-      if (this.nameOf(index) !== name || !this.hasAddress(index)) continue;
-      if (this.entry(index).binding !== 0) return this.symbol(index);
+    for (let index = 0; starts.length && index < this.count; index++) {
+      const start = this.entries.getUint32(index * this.entrySize, this.file.littleEndian);
+      if (!starts.includes(start) || !this.hasAddress(index)) continue;
+      if (this.entry(index).binding !== LOCAL) return this.symbol(index);
       local ??= this.symbol(index);
     }
     return local;
@@ -82,9 +86,22 @@ export class SymbolTable {
     return stringAt(this.names, this.entry(index).name).replace(/@.*/s, '');
   }
 
+  /** A name can be stored more than once, and as the tail of a longer one. */
+  private placesOfName(name: string): number[] {
+    const names = Buffer.from(this.names.buffer, this.names.byteOffset, this.names.length);
+    const text = Buffer.from(name);
+    const places: number[] = [];
+    for (let at = name ? names.indexOf(text) : -1; at >= 0; at = names.indexOf(text, at + 1)) {
+      const next = names[at + text.length];
+      if (next === 0 || next === AT_SIGN) places.push(at);
+    }
+    return places;
+  }
+
   private symbol(index: number): ElfSymbol {
-    const { value, size } = this.entry(index);
-    return { name: this.nameOf(index) ?? '', address: BigInt(value), size };
+    const { value, size, type } = this.entry(index);
+    const isFunction = type === FUNCTION || type === INDIRECT_FUNCTION;
+    return { name: this.nameOf(index) ?? '', address: BigInt(value), size, isFunction };
   }
 
   private entry(index: number) {
@@ -110,21 +127,42 @@ export class SymbolTable {
     return type === OBJECT || type === FUNCTION || type === INDIRECT_FUNCTION;
   }
 
+  /** The last few symbols that start at or before the address, nearest first. */
+  private symbolsUpTo(address: number): number[] {
+    const { addresses, order } = (this.sorted ??= this.sortByAddress());
+    const found: number[] = [];
+    let i = lastIndexWhere(order.length, (each) => addresses[order[each]!]! <= address);
+    for (; i >= 0; i--) {
+      const index = order[i]!;
+      const isAlias = addresses[index] === addresses[found.at(-1) ?? -1];
+      if (found.length >= MAX_NESTED && !isAlias) break;
+      if (this.hasAddress(index)) found.push(index);
+    }
+    return found.sort((a, b) => addresses[b]! - addresses[a]! || this.rank(b) - this.rank(a));
+  }
+
+  /** Of several names for one address, the public one is best. */
+  private rank(index: number): number {
+    const { binding, name } = this.entry(index);
+    return 2 * Number(binding !== LOCAL) + Number(this.names[name] !== UNDERSCORE);
+  }
+
   /** Link-time addresses of programs are far below 2^53, so plain numbers sort them exactly. */
   private sortByAddress() {
-    const addresses = new Float64Array(this.count);
-    const isGlobal = new Uint8Array(this.count);
-    const usable: number[] = [];
-    for (let index = 0; index < this.count; index++) {
-      const entry = this.entry(index);
-      if (!this.hasAddress(index, entry)) continue;
-      addresses[index] = entry.value;
-      isGlobal[index] = Number(entry.binding === GLOBAL);
-      usable.push(index);
+    const { entries, entrySize, count } = this;
+    const { addressSize, littleEndian, machine } = this.file;
+    const [low, high] = addressSize === 4 ? [4, -1] : littleEndian ? [8, 12] : [12, 8];
+    const addresses = new Float64Array(count);
+    const order = new Uint32Array(count);
+    for (let index = 0, at = 0; index < count; index++, at += entrySize) {
+      const upper = high < 0 ? 0 : entries.getUint32(at + high, littleEndian);
+      addresses[index] =
+        machine === ElfMachine.arm
+          ? this.entry(index).value
+          : upper * 2 ** 32 + entries.getUint32(at + low, littleEndian);
+      order[index] = index;
     }
-    // Of several names for one address, a global one comes last and so is found first.
-    usable.sort((a, b) => addresses[a]! - addresses[b]! || isGlobal[a]! - isGlobal[b]!);
-    return { indexes: Uint32Array.from(usable), addresses };
+    return { addresses, order: order.sort((a, b) => addresses[a]! - addresses[b]!) };
   }
 }
 

@@ -1,6 +1,9 @@
+import { posix } from 'node:path';
 import type { CodeSite } from '../unwind/code-sites';
 
 const SYSTEM_MODULE = /^(\[|\/(usr\/)?lib(32|64|x32)?\/|\/usr\/[\w-]+-linux-\w+\/)/;
+/** These are the system's even in an application's own folder. */
+const RUNTIME_LIBRARY = /^(ld-|lib(c|m|pthread|gcc_s|stdc\+\+|c\+\+)[.-])/;
 /** Headers, and the sources of the runtimes and of Rust's dependencies, that get linked in. */
 const SYSTEM_SOURCE =
   /^\/usr\/(include|lib)\/|^\/rustc\/|^\/rust\/deps\/|\/include\/c\+\+\/|\/(sysdeps|libgcc|libstdc\+\+-v3|\.cargo\/registry|rustlib)\//;
@@ -8,15 +11,20 @@ const SYSTEM_SOURCE =
 const SYSTEM_FUNCTION =
   /^(_|<?(std|core|alloc)::|pthread_|malloc_|(raise|gsignal|abort|kill|c?free|malloc|realloc)$)/;
 
-const isInOwnModule = ({ module, boundary }: CodeSite) =>
-  !!module && !boundary && (module.parts.isProgram || !SYSTEM_MODULE.test(module.parts.path));
+function isInOwnModule({ module, boundary }: CodeSite): boolean {
+  if (!module || boundary) return false;
+  const { isProgram, path } = module.parts;
+  return isProgram || !(SYSTEM_MODULE.test(path) || RUNTIME_LIBRARY.test(module.name));
+}
 
 /** The innermost site that the user can do something about. */
 export function firstOwnSite(sites: CodeSite[]): number | undefined {
   const index = sites.findIndex(
     (site) =>
       isInOwnModule(site) &&
-      (site.file ? !SYSTEM_SOURCE.test(site.file) : !SYSTEM_FUNCTION.test(site.function ?? '')),
+      (site.file
+        ? !SYSTEM_SOURCE.test(posix.normalize(site.file))
+        : !SYSTEM_FUNCTION.test(site.function ?? '')),
   );
   return index < 0 ? undefined : index;
 }
