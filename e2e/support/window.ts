@@ -43,8 +43,8 @@ export class Faultline {
     this.variables = page.getByRole('tree', { name: 'Variables' });
     this.watches = page.getByRole('tree', { name: 'Watches' });
     this.breakpoints = page.getByRole('treegrid', { name: 'Breakpoints' });
-    this.console = page.getByRole('region', { name: 'gdb console' }).last();
-    this.terminal = page.getByRole('region', { name: 'Program terminal' }).last();
+    this.console = page.getByRole('region', { name: 'gdb console' });
+    this.terminal = page.getByRole('region', { name: 'Program terminal' });
     this.dialog = page.getByRole('dialog');
     page.on('pageerror', (error) => this.pageErrors.push(error.stack ?? error.message));
   }
@@ -69,6 +69,8 @@ export class Faultline {
   /** Types a line at gdb's prompt. */
   async gdb(line: string) {
     await this.console.locator('textarea').focus();
+    // xterm ignores inserted text until it has seen the last key go up.
+    await this.press('Shift');
     await this.page.keyboard.insertText(line);
     await this.press('Enter');
   }

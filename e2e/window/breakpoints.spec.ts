@@ -218,8 +218,10 @@ test('10,000 hits reach the page as few patches', async ({ open }) => {
     ).faultline.onPush(({ type }) => (seen.patches += Number(type === 'patch')));
     return seen;
   });
-  await window.pressUntil('F5', 'Exited');
-  await expect(window.breakpoint(1).locator('.column-hits')).toHaveText('10000');
+  await window.press('F5');
+  await expect(window.breakpoint(1).locator('.column-hits')).toHaveText('10000', {
+    timeout: 60_000,
+  });
   const { patches, seconds } = await counter.evaluate(({ patches, since }) => ({
     patches,
     seconds: (performance.now() - since) / 1000,

@@ -111,7 +111,9 @@ test('an optimised-out value affects only its own row', async ({ debug }) => {
 test('the pointer over a name shows its value', async ({ debug }) => {
   const window = await debug(program('values.cpp'));
   await window.runTo(source('values.cpp'), '// all set');
-  const word = window.source.locator('.view-line', { hasText: 'all set' }).getByText('point');
+  const word = window.source
+    .locator('.view-line', { hasText: 'all set' })
+    .getByText('point', { exact: true });
   await word.hover();
   await expect(window.page.getByRole('tooltip')).toContainText('point = {x = 1, y = 2}');
   await expect(window.page.getByRole('tooltip').getByRole('treeitem')).toHaveCount(3);

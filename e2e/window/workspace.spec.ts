@@ -90,7 +90,7 @@ test("imports gdb's script as Windows saves it, runs nothing else, and exports o
     'tbreak count_to if limit > 5',
     'ignore 2 3',
     'dprintf labelled,"n=%d\\n", n',
-    'catch syscall write',
+    'catch fork',
     `save breakpoints ${script}`,
   );
   const extra = `shell touch ${marker}\npython\nbreak main\nend\nbreak hidden\ncommands\nshell touch ${marker}\nend\n`;
@@ -114,6 +114,6 @@ test("imports gdb's script as Windows saves it, runs nothing else, and exports o
   await expect(window.notice('Exported 5 breakpoints')).toBeVisible();
   const listing = gdb(`source ${join(folder, 'exported.gdb')}`, 'info breakpoints');
   expect(listing).toMatch(
-    /1\.1 +n .*2 +breakpoint +del +y.*limit > 5.*ignore next 3.*printf "n=%d\\n", n.*syscall "write".*5 +breakpoint +keep n/s,
+    /1\.1 +n .*2 +breakpoint +del +y.*limit > 5.*ignore next 3.*printf "n=%d\\n", n.*fork.*5 +breakpoint +keep n/s,
   );
 });

@@ -29,7 +29,7 @@ export class GdbSources implements SourceIndex {
   async mainName(): Promise<string> {
     const read = async (command: string) => (await this.gdb.attempt(cli(command)))?.output ?? '';
     const adaName = await read('x/s &__gnat_ada_main_program_name');
-    const ada = /"(?:_ada_)?(\w+)"/.exec(adaName);
+    const ada = /"(?:_ada_)?(\w+)/.exec(adaName);
     if (ada) return ada[1]!;
     if (!(await read('show language')).includes('rust')) return 'main';
     const functions = await read('info functions -q -n ::main$');

@@ -34,7 +34,7 @@ export class WorkspaceBinding {
     } = workspace?.data ?? {};
     this.sources.mappings = pathMappings;
     const targetSerial = this.store.state.targetSerial + 1;
-    this.store.set({ settings: launch, watches, pathMappings, view, targetSerial });
+    this.store.set({ settings: launch, watches, pathMappings, view, targetSerial, entry: null });
 
     // One saved setting that this gdb refuses must not keep the program from opening.
     const warn = (error: unknown) =>

@@ -25,5 +25,6 @@ export function runInWindow(project) {
   ];
   const { DISPLAY, WAYLAND_DISPLAY } = process.env;
   if (process.platform !== 'linux' || DISPLAY || WAYLAND_DISPLAY) run('npx', args);
-  else run('xvfb-run', ['-a', '-s', '-screen 0 1920x1200x24 -nolisten tcp', 'npx', ...args]);
+  else
+    run('xvfb-run', ['-a', '-s', '-screen 0 1920x1200x24 -nolisten tcp -noreset', 'npx', ...args]);
 }

@@ -21,7 +21,7 @@ import { ConsolePanel, ProgramTerminalPanel } from '../terminal/terminal-panel';
 import { FormatButton } from '../variables/formats';
 import { VariablesPanel } from '../variables/variables-panel';
 import { WatchesPanel } from '../variables/watches-panel';
-import { type PanelId, adoptDock, titleOf } from './layout';
+import { type PanelId, adoptDock } from './layout';
 
 const PANELS: Record<PanelId, { Body: ComponentType; Actions?: ComponentType }> = {
   source: { Body: SourcePanel },
@@ -34,7 +34,7 @@ const PANELS: Record<PanelId, { Body: ComponentType; Actions?: ComponentType }> 
   signals: { Body: SignalsPanel },
 };
 
-/** A hidden panel is not mounted, and so asks for nothing. */
+/** A hidden panel is not mounted, and so asks for nothing. The dock names the region around it. */
 function Panel({ api }: IDockviewPanelProps): ReactNode {
   const visible = useSyncExternalStore(
     (changed) => {
@@ -46,9 +46,9 @@ function Panel({ api }: IDockviewPanelProps): ReactNode {
   const id = api.id as PanelId;
   const { Body } = PANELS[id];
   return (
-    <section className="panel" role="region" data-panel={id} aria-label={titleOf(id)}>
+    <div className="panel" data-panel={id}>
       {visible && <Body />}
-    </section>
+    </div>
   );
 }
 

@@ -65,8 +65,6 @@ const PLACES = {
 
 export type PanelId = keyof typeof PLACES;
 
-export const titleOf = (id: PanelId): string => PLACES[id].title;
-
 let dock: DockviewApi | undefined;
 
 function addPanel(api: DockviewApi, id: PanelId): void {

@@ -11,7 +11,7 @@ import { useView } from '../store/view';
 import { Icon } from '../ui/icon';
 import { Empty } from '../ui/messages';
 import { TabStrip } from './tab-strip';
-import { followExecution, renameSource, useShowing } from './tabs';
+import { closeSource, followExecution, renameSource, useShowing } from './tabs';
 
 const SourceEditor = lazy(() => import('./source-editor'));
 
@@ -56,6 +56,15 @@ export function SourcePanel(): ReactNode {
     if (fresh && file && activeFile && file.path !== activeFile)
       renameSource(activeFile, file.path);
   }, [fresh, file, activeFile]);
+
+  // Passing through library code must not leave a trail of tabs with nothing in them.
+  const missing = fresh && file && 'problem' in file ? activeFile : undefined;
+  useEffect(
+    () => () => {
+      if (missing && useView.getState().activeFile !== missing) closeSource(missing);
+    },
+    [missing],
+  );
 
   const readable = file && 'text' in file && !sourceless ? file : undefined;
   return (

@@ -24,6 +24,7 @@ export function openSource(file: string, line?: number, focus = false): void {
 
 export function closeSource(file: string): void {
   const { openFiles, activeFile } = useView.getState();
+  if (!openFiles.includes(file)) return;
   const remaining = openFiles.filter((other) => other !== file);
   const next = remaining[Math.min(openFiles.indexOf(file), remaining.length - 1)];
   updateView({ openFiles: remaining, activeFile: activeFile === file ? next : activeFile });

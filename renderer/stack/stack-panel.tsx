@@ -2,9 +2,11 @@ import './stack.css';
 import { type ReactNode, useCallback, useMemo, useState } from 'react';
 import { StaleError, messageOf } from '../../app/errors';
 import { describeFrame } from '../../app/describe-stop';
+import type { Thread } from '../../app/model/execution';
+import { isSystemSource } from '../../app/paths';
 import { menuEntry } from '../commands/run';
 import { openSource } from '../source/tabs';
-import { act, request } from '../store/requests';
+import { act, reportFailure, request } from '../store/requests';
 import { useSession } from '../store/session';
 import { useQuery } from '../store/use-query';
 import { copyText } from '../ui/clipboard';
@@ -16,6 +18,13 @@ import { type Stack, type StackRow, frameKey, loadStack, stackRows } from './sta
 
 const NO_STACKS = new Map<number, Stack>();
 const idsOf = (list: string) => list.split(' ').filter(Boolean).map(Number);
+
+/** A waiting thread is deep in the C library, and what the user wants is the call that led there. */
+async function selectThread({ id, running }: Thread, generation: number): Promise<void> {
+  const stack = running ? undefined : await loadStack(generation, id, 1).catch(() => undefined);
+  const own = stack?.frames.find(({ file }) => file && !isSystemSource(file));
+  await request('select', { threadId: id, level: own?.level ?? 0 });
+}
 
 export function StackPanel(): ReactNode {
   const threads = useSession((state) => state.threads);
@@ -74,7 +83,7 @@ export function StackPanel(): ReactNode {
   const activate = (row: StackRow) => {
     if (row.kind === 'thread' && row.thread.id !== threadId) {
       setToggled(({ [row.key]: forgotten, ...others }) => others);
-      act('select', { threadId: row.thread.id, level: 0 });
+      reportFailure(selectThread(row.thread, generation));
     } else if (row.kind === 'frame') {
       const { file, line } = row.frame;
       // Selecting it again changes no state, and should still bring its source back.

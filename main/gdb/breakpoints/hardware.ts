@@ -20,7 +20,7 @@ function debugRegistersAreDead(gdbPath: string): Promise<boolean> {
     'set startup-with-shell off',
     'starti',
     'set language c',
-    'awatch *(int *) $sp',
+    'awatch -location *(int *) $sp',
     'continue',
   ];
   const args = [

@@ -1,3 +1,4 @@
+import { constants } from 'node:os';
 import { isDeepStrictEqual } from 'node:util';
 import { CATCH_LABELS } from '../../../app/breakpoint-rules';
 import type { Breakpoint, Definition } from '../../../app/model/breakpoints';
@@ -22,6 +23,7 @@ export class BreakpointTable {
   private readonly beingDisabled = new Set<string>();
   private readonly announced = new Map<number, Breakpoint>();
   private editing = 0;
+  private lastHit?: Breakpoint;
   private refreshQueued = false;
 
   constructor(
@@ -86,6 +88,7 @@ export class BreakpointTable {
     const previous = this.byId.get(id);
     if (previous) {
       definition.group = previous.definition.group;
+      if (breakpoint.hits > previous.hits) this.lastHit = breakpoint;
       // gdb counts the ignore count down, and the definition keeps where it started.
       if (
         breakpoint.hits !== previous.hits ||
@@ -129,7 +132,13 @@ export class BreakpointTable {
     definition.disabledLocations = [...new Set([...wanted, ...definition.disabledLocations])];
   }
 
-  private onStop(stop: Stop): Promise<'resume'> | undefined {
+  private onStop(stop: Stop): Promise<'resume' | 'show'> | undefined {
+    const { lastHit } = this;
+    this.lastHit = undefined;
+    const hit = lastHit?.definition.trigger;
+    if (stop.reason.kind === 'other' && hit?.kind === 'catch' && hit.event === 'signal') {
+      return this.nameCaughtSignal(stop, lastHit?.id);
+    }
     if (stop.reason.kind !== 'breakpoint') return undefined;
     const { breakpointId } = stop.reason;
     const breakpoint = this.byId.get(breakpointId);
@@ -139,6 +148,15 @@ export class BreakpointTable {
     }
     const location = breakpoint?.locations.find((at) => at.address === stop.frame?.pc);
     return location && !location.enabled ? Promise.resolve('resume') : undefined;
+  }
+
+  /** MI gives no reason for a stop at a signal catchpoint. */
+  private async nameCaughtSignal(stop: Stop, breakpointId: number | undefined): Promise<'show'> {
+    const reply = await this.gdb.attempt(mi`-data-evaluate-expression $_siginfo.si_signo`);
+    const number = reply && numberOf(reply.data, 'value');
+    const name = Object.entries(constants.signals).find(([, value]) => value === number)?.[0];
+    stop.reason = { kind: 'catch', breakpointId, event: name ? `the signal ${name}` : 'a signal' };
+    return 'show';
   }
 
   /** Not every gdb announces that locations went away with their library. */
