@@ -48,8 +48,6 @@ test("the console is gdb's own command line", async ({ debug }) => {
   await expect(window.status).toContainText('killed');
 
   await window.gdb(`file ${program('values.cpp')}`);
-  await expect(window.console).toContainText('Load new symbol table');
-  await window.gdb('y');
   await expect(window.page).toHaveTitle('values — Faultline');
   await expect(window.source.getByRole('tab')).toHaveText(['values.cpp']);
 });

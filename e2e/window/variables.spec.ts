@@ -55,7 +55,7 @@ test('highlights changes, edits in place, formats and copies', async ({ debug })
   await expect(window.variable('count')).toContainText('= 0x100');
   await window.choose(window.variable('count'), 'Binary');
   await expect(window.variable('count')).toContainText('= 0b100000000');
-  await window.choose(window.variable('count'), 'Decimal');
+  await window.choose(window.variable('count'), /^Decimal/);
   await window.choose(window.variable('numbers'), 'Copy Value');
   const clipboard = () => window.page.evaluate(() => navigator.clipboard.readText());
   await expect.poll(clipboard).toMatch(/^size=250 \{4(, 4){249}\}$/);
@@ -114,6 +114,7 @@ test('the pointer over a name shows its value', async ({ debug }) => {
   const word = window.source
     .locator('.view-line', { hasText: 'all set' })
     .getByText('point', { exact: true });
+  await expect(window.source).toContainText(/count\s=\s255/);
   await word.hover();
   await expect(window.page.getByRole('tooltip')).toContainText('point = {x = 1, y = 2}');
   await expect(window.page.getByRole('tooltip').getByRole('treeitem')).toHaveCount(3);

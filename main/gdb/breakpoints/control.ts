@@ -4,10 +4,11 @@ import { UserError } from '../../../app/errors';
 import type { Breakpoint, Definition, Place } from '../../../app/model/breakpoints';
 import type { MiConnection } from '../mi/connection';
 import { numberOf } from '../mi/fields';
-import { flag, mi, oneLine } from '../mi/quoting';
+import { cli, flag, mi, oneLine } from '../mi/quoting';
 import type { StopMonitor } from '../stop-monitor';
 import type { ThreadTable } from '../thread-table';
-import { setCondition } from './conditions';
+import { IN_C, withNameGuard } from './ada-hooks';
+import { joinThread, setCondition } from './conditions';
 import { createBreakpoint } from './create';
 import type { HardwareSupport } from './hardware';
 import type { HiddenBreakpoints } from './hidden';
@@ -166,7 +167,10 @@ export class GdbBreakpoints implements BreakpointControl {
     after: Definition,
     force: boolean,
   ): Promise<void> {
-    if (after.condition !== before.condition || after.thread !== before.thread) {
+    if (this.table.standIns.has(id)) {
+      const condition = withNameGuard(after.trigger, joinThread(after)[0]!);
+      await this.gdb.send(cli(`condition ${id} ${condition}`, IN_C));
+    } else if (after.condition !== before.condition || after.thread !== before.thread) {
       const thread = this.table.boundToThread.has(id) ? undefined : after.thread;
       await setCondition(this.gdb, id, { condition: after.condition, thread }, force);
     }

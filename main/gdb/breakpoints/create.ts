@@ -4,6 +4,7 @@ import { GdbError, type MiConnection } from '../mi/connection';
 import { tupleOf } from '../mi/fields';
 import { type MiTuple, unescapeBytes } from '../mi/parser';
 import { type MiCommand, cli, flag, mi } from '../mi/quoting';
+import { IN_C, hookFor } from './ada-hooks';
 import { lineOptions } from './hidden';
 
 export const WATCH_COMMANDS = { write: 'watch', read: 'rwatch', access: 'awatch' };
@@ -22,12 +23,13 @@ function logCommand(place: Place, format: string): MiCommand {
 }
 
 /** MI takes any path, but only the console takes every form of spec. */
-function commandFor(trigger: Trigger, temporary: boolean): MiCommand {
+function commandFor(trigger: Trigger, temporary: boolean, settings: string[]): MiCommand {
   const t = temporary ? 't' : '';
   switch (trigger.kind) {
     case 'code': {
       const { place, hardware } = trigger;
-      if ('spec' in place) return cli(`${t}${hardware ? 'h' : ''}break ${place.spec}`, PENDING);
+      if ('spec' in place)
+        return cli(`${t}${hardware ? 'h' : ''}break ${place.spec}`, [...PENDING, ...settings]);
       return mi`-break-insert -f ${flag('-t', temporary)} ${flag('-h', hardware)} ${lineOptions(place)}`;
     }
     case 'log':
@@ -47,17 +49,34 @@ export async function createBreakpoint(
   trigger: Trigger,
   temporary: boolean,
   isLive: boolean,
+  settings: string[] = [],
 ): Promise<MiTuple> {
   if ('place' in trigger && 'spec' in trigger.place && !trigger.place.spec.trim()) {
     throw new UserError('Say where to stop: a function, file:line or *address.');
   }
   try {
-    const { data, notifications, log } = await gdb.request(commandFor(trigger, temporary));
+    const { data, notifications, log } = await gdb.request(
+      commandFor(trigger, temporary, settings),
+    );
     const created = notifications.find(({ name }) => name === 'breakpoint-created');
     const record = tupleOf(created?.data ?? data, 'bkpt');
     if (record) return record;
     throw new UserError(log.trim() || 'gdb made no breakpoint of that.');
   } catch (error) {
+    if (
+      trigger.kind === 'catch' &&
+      error instanceof GdbError &&
+      /Ada runtime appears/.test(error.message)
+    ) {
+      const place = { spec: hookFor(trigger) };
+      return createBreakpoint(
+        gdb,
+        { kind: 'code', place, hardware: false },
+        temporary,
+        isLive,
+        IN_C,
+      );
+    }
     const waits = error instanceof GdbError && !isLive && NEEDS_PROCESS.test(error.message);
     throw waits && !(trigger.kind === 'code' && !trigger.hardware)
       ? new NeedsProcessError(error.message)

@@ -9,6 +9,7 @@ import {
 import { baseName } from '../../../app/paths';
 import { numberOf, textOf, textsOf, tuplesOf } from '../mi/fields';
 import type { MiTuple } from '../mi/parser';
+import { parseStandIn } from './ada-hooks';
 import { splitThread } from './conditions';
 
 export function parseLocations(record: MiTuple): BreakpointLocation[] {
@@ -80,12 +81,17 @@ function parseTrigger(record: MiTuple, type: string, locations: BreakpointLocati
   return { kind: 'log', place, format: /^printf (.*)$/s.exec(script)?.[1] ?? script };
 }
 
+export function standInOf(record: MiTuple): ReturnType<typeof parseStandIn> {
+  return parseStandIn(textOf(record, 'original-location') ?? '', textOf(record, 'cond') ?? '');
+}
+
 export function parseBreakpoint(record: MiTuple): Breakpoint {
   const type = textOf(record, 'type') ?? 'breakpoint';
   const found = parseLocations(record);
-  const trigger = parseTrigger(record, type, found);
+  const standIn = standInOf(record);
+  const trigger = standIn?.trigger ?? parseTrigger(record, type, found);
   const locations = 'place' in trigger ? found : [];
-  const { thread, condition } = splitThread(textOf(record, 'cond') ?? '');
+  const { thread, condition } = splitThread(standIn?.condition ?? textOf(record, 'cond') ?? '');
   const ignoreRemaining = numberOf(record, 'ignore') ?? 0;
   return {
     id: numberOf(record, 'number') ?? 0,

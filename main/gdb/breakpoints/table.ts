@@ -9,8 +9,9 @@ import type { MiTuple } from '../mi/parser';
 import { mi } from '../mi/quoting';
 import type { StopMonitor } from '../stop-monitor';
 import type { Emit } from '../thread-table';
+import { raisedName } from './ada-hooks';
 import type { HiddenBreakpoints } from './hidden';
-import { parseBreakpoint } from './records';
+import { parseBreakpoint, standInOf } from './records';
 
 /** The engine's copy of gdb's breakpoints, with the little that gdb does not keep. */
 export class BreakpointTable {
@@ -18,6 +19,8 @@ export class BreakpointTable {
   readonly held = new Set<number>();
   /** Those with a thread of gdb's own, which only a new breakpoint can change. */
   readonly boundToThread = new Set<number>();
+  /** Breakpoints that stand in for Ada catchpoints. */
+  readonly standIns = new Set<number>();
   private readonly byId = new Map<number, Breakpoint>();
   /** Addresses that may be hit before the request to disable them takes effect. */
   private readonly beingDisabled = new Set<string>();
@@ -82,6 +85,7 @@ export class BreakpointTable {
     const breakpoint = parseBreakpoint(record);
     const { id, definition } = breakpoint;
     if (this.hidden.has(id)) return;
+    if (standInOf(record)) this.standIns.add(id);
     if (record.thread) this.boundToThread.add(id);
     if (this.held.has(id)) definition.enabled = true;
 
@@ -104,6 +108,7 @@ export class BreakpointTable {
   drop(id: number): void {
     this.byId.delete(id);
     this.held.delete(id);
+    this.standIns.delete(id);
     this.boundToThread.delete(id);
     if (this.editing === 0) this.announce(id);
   }
@@ -144,7 +149,23 @@ export class BreakpointTable {
     const breakpoint = this.byId.get(breakpointId);
     const trigger = breakpoint?.definition.trigger;
     if (trigger?.kind === 'catch') {
-      stop.reason = { kind: 'catch', breakpointId, event: `a ${CATCH_LABELS[trigger.event]}` };
+      const label = CATCH_LABELS[trigger.event];
+      const reason = {
+        kind: 'catch' as const,
+        breakpointId,
+        event: `${label.startsWith('A') ? 'an' : 'a'} ${label}`,
+      };
+      stop.reason = reason;
+      if (
+        this.standIns.has(breakpointId) &&
+        trigger.event === 'exception' &&
+        trigger.argument !== 'unhandled'
+      ) {
+        return raisedName(this.gdb).then((name) => {
+          if (name) reason.event = `the exception ${name}`;
+          return 'show';
+        });
+      }
     }
     const location = breakpoint?.locations.find((at) => at.address === stop.frame?.pc);
     return location && !location.enabled ? Promise.resolve('resume') : undefined;

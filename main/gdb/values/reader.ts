@@ -6,6 +6,7 @@ import { GdbError, type MiConnection } from '../mi/connection';
 import { textOf, tuplesOf } from '../mi/fields';
 import { cli, mi } from '../mi/quoting';
 import type { GdbStack } from '../stack';
+import { constantLocals } from './constant-locals';
 import { COPY, print } from './printing';
 import {
   describeValue,
@@ -59,20 +60,28 @@ export class GdbValues implements ValueReader {
     const { data } = await this.stack.request(frame, mi`-stack-list-variables --simple-values`);
     const variables: Variable[] = [];
     const seen = new Set<string>();
-    for (const row of tuplesOf(data, 'variables')) {
-      const name = textOf(row, 'name') ?? '';
-      const type = textOf(row, 'type') ?? '';
+    const listed = tuplesOf(data, 'variables').map((row) => ({
+      name: textOf(row, 'name') ?? '',
+      type: textOf(row, 'type') ?? '',
+      argument: row.arg === '1',
+      simple: textOf(row, 'value'),
+    }));
+    const constants = await constantLocals(this.stack, frame);
+    const unlisted = constants.filter(({ name }) => !listed.some((row) => row.name === name));
+    for (const { name, type, argument, simple } of [
+      ...listed,
+      ...unlisted.map((row) => ({ ...row, simple: undefined })),
+    ]) {
       if (!name || name.endsWith('@entry') || name.startsWith('__for_')) continue;
       const shadowed = seen.has(name);
       seen.add(name);
 
-      const simple = textOf(row, 'value');
       let described = simple === undefined ? undefined : describeValue(type, simple);
       // Its name would give gdb the inner variable.
       if (shadowed)
         described = { type, value: '{…}', ...described, expandable: false, editable: false };
       described ??= await this.describe(frame, name, type, true);
-      const variable = { ...described, name, argument: row.arg === '1', shadowed };
+      const variable = { ...described, name, argument, shadowed };
       variables.push(
         this.register(handles, variable, { frame, expression: shadowed ? undefined : name }),
       );

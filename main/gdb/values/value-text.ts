@@ -22,6 +22,7 @@ export function tidyValue(printed: string, limit = 1000): string {
     .trim()
     .replace(/^\(.*?[*&)]( const)?\) (?=@?0x)/, '')
     .replace(/^@0x[\da-f]+: /, '')
+    .replace(/^\([^{"]*\) (?=\{)/, '')
     .split(QUOTED)
     .map((piece, index) => (index % 2 ? piece : tidy(piece)))
     .join('');
