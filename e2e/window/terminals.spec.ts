@@ -44,10 +44,14 @@ test("the console is gdb's own command line", async ({ debug }) => {
   await window.gdb('y');
   await expect(window.breakpoint(1)).toHaveCount(0);
   await window.gdb('kill');
+  await expect(window.console).toContainText('Kill the program being debugged? (y or n)');
   await window.gdb('y');
   await expect(window.status).toContainText('killed');
 
   await window.gdb(`file ${program('values.cpp')}`);
+  await expect(window.console).toContainText('Load new symbol table');
+  await expect(window.page).toHaveTitle('steps — Faultline');
+  await window.gdb('y');
   await expect(window.page).toHaveTitle('values — Faultline');
   await expect(window.source.getByRole('tab')).toHaveText(['values.cpp']);
 });

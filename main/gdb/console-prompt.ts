@@ -1,10 +1,10 @@
 import type { TerminalDevice } from '../../app/engine';
 
 /** Readline turns bracketed paste on just before it prints a prompt. */
-const PROMPT_START = Buffer.from('\x1b[?2004h');
+const PROMPT_START = '\x1b[?2004h';
 const ERASE_LINE = Buffer.from('\r\x1b[K');
 const QUIET_MS = 30;
-const NEWLINE = 0x0a;
+const TAIL = 400;
 
 /**
  * gdb prints news of the program after its prompt, and then no new prompt, so the console looks
@@ -13,31 +13,32 @@ const NEWLINE = 0x0a;
 export function keepPrompt(device: TerminalDevice): TerminalDevice {
   const listeners: ((data: Uint8Array) => void)[] = [];
   const show = (data: Uint8Array) => listeners.forEach((listener) => listener(data));
-  let prompt: Buffer | undefined;
-  let onScreen = false;
+  /** The first prompt that gdb rested at. Questions and nested prompts are left alone. */
+  let prompt: string | undefined;
+  let state: 'away' | 'shown' | 'erased' = 'away';
+  let tail = '';
   let timer: NodeJS.Timeout | undefined;
 
-  const redraw = () => {
+  const settle = () => {
     clearTimeout(timer);
-    if (prompt && !onScreen) show(prompt);
-    onScreen = true;
+    const last = tail.slice(tail.lastIndexOf(PROMPT_START) + PROMPT_START.length);
+    if (!prompt && tail.includes(PROMPT_START) && /^[^\n]+ $/.test(last))
+      [prompt, state] = [last, 'shown'];
+    if (!prompt || state !== 'erased' || !tail.endsWith('\n')) return;
+    show(Buffer.from(prompt, 'latin1'));
+    state = 'shown';
   };
 
   device.onData((data) => {
-    clearTimeout(timer);
-    const chunk = Buffer.from(data.buffer, data.byteOffset, data.length);
-    const start = chunk.lastIndexOf(PROMPT_START);
-    const rest = chunk.subarray(start + PROMPT_START.length);
-    if (prompt?.length === 0 && start < 0) {
-      // The prompt itself has come a moment after its start.
-      prompt = chunk.includes(NEWLINE) ? undefined : chunk;
-      return show(chunk);
+    if (state === 'shown') {
+      show(ERASE_LINE);
+      state = 'erased';
     }
-    if (prompt && onScreen) show(ERASE_LINE);
-    show(chunk);
-    if (start >= 0) prompt = rest.includes(NEWLINE) ? undefined : rest;
-    onScreen = start >= 0 || (!!prompt && chunk.subarray(-prompt.length).equals(prompt));
-    if (!onScreen && chunk.at(-1) === NEWLINE) timer = setTimeout(redraw, QUIET_MS);
+    show(data);
+    tail = (tail + Buffer.from(data.subarray(-TAIL)).toString('latin1')).slice(-TAIL);
+    if (prompt && tail.endsWith(PROMPT_START + prompt)) state = 'shown';
+    clearTimeout(timer);
+    timer = setTimeout(settle, QUIET_MS);
   });
 
   return {
@@ -45,8 +46,8 @@ export function keepPrompt(device: TerminalDevice): TerminalDevice {
     onData: (listener) => void listeners.push(listener),
     write(data) {
       // From the first key on, the line is readline's to draw.
-      redraw();
-      prompt = undefined;
+      settle();
+      state = 'away';
       device.write(data);
     },
   };

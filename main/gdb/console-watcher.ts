@@ -1,6 +1,7 @@
 import type { TerminalDevice } from '../../app/engine';
 
 const QUIET_MS = 20;
+const QUESTION = /\(\[?y\]? or \[?n\]?\) $/;
 
 /**
  * Calls back after the console has run a command. gdb announces only some of what a command can
@@ -12,9 +13,12 @@ export function watchConsole(
 ): TerminalDevice {
   let entered = false;
   let syncing = false;
+  let tail = '';
   let timer: NodeJS.Timeout | undefined;
 
   const sync = async () => {
+    // A command that is asking a question is half done.
+    if (QUESTION.test(tail)) return;
     if (syncing) return schedule();
     entered = false;
     syncing = true;
@@ -26,7 +30,8 @@ export function watchConsole(
     clearTimeout(timer);
     timer = setTimeout(() => void sync(), QUIET_MS);
   };
-  device.onData(() => {
+  device.onData((data) => {
+    tail = (tail + Buffer.from(data.subarray(-20)).toString()).slice(-20);
     // Output during a sync comes from a command that was slow, or from further pasted lines.
     entered ||= syncing;
     if (entered) schedule();

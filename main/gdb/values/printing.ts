@@ -13,7 +13,7 @@ export interface Limits {
   depth: number;
 }
 export const ROW: Limits = { elements: 12, depth: 2 };
-const TEXT_ROW: Limits = { elements: 200, depth: 2 };
+export const TEXT_ROW: Limits = { elements: 200, depth: 2 };
 export const COPY: Limits = { elements: 10_000, depth: 20 };
 
 export interface Printable {

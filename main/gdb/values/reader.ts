@@ -6,7 +6,7 @@ import { GdbError, type MiConnection } from '../mi/connection';
 import { textOf, tuplesOf } from '../mi/fields';
 import { cli, mi } from '../mi/quoting';
 import type { GdbStack } from '../stack';
-import { constantLocals } from './constant-locals';
+import { FrameSurveyor } from './frame-survey';
 import { COPY, print } from './printing';
 import {
   describeValue,
@@ -35,6 +35,7 @@ const LARGE_ARRAY = 200;
 
 export class GdbValues implements ValueReader {
   private readonly objects: VariableObjects;
+  private readonly surveyor: FrameSurveyor;
   private handles = new Map<number, Handle>();
   private lastRef = 0;
   private results = 0;
@@ -45,6 +46,7 @@ export class GdbValues implements ValueReader {
     private readonly gdb: MiConnection,
     private readonly stack: GdbStack,
   ) {
+    this.surveyor = new FrameSurveyor(stack);
     this.objects = new VariableObjects(gdb, stack);
     gdb.on('async', (name) => name === 'thread-group-started' && this.stoppedInCall.clear());
   }
@@ -66,7 +68,7 @@ export class GdbValues implements ValueReader {
       argument: row.arg === '1',
       simple: textOf(row, 'value'),
     }));
-    const constants = await constantLocals(this.stack, frame);
+    const { printed, unlisted: constants } = await this.surveyor.survey(frame);
     const unlisted = constants.filter(({ name }) => !listed.some((row) => row.name === name));
     for (const { name, type, argument, simple } of [
       ...listed,
@@ -76,7 +78,8 @@ export class GdbValues implements ValueReader {
       const shadowed = seen.has(name);
       seen.add(name);
 
-      let described = simple === undefined ? undefined : describeValue(type, simple);
+      const text = simple ?? (shadowed ? undefined : printed.get(name));
+      let described = text === undefined ? undefined : describeValue(type, text);
       // Its name would give gdb the inner variable.
       if (shadowed)
         described = { type, value: '{…}', ...described, expandable: false, editable: false };
