@@ -31,6 +31,8 @@ export class GdbProcess {
   constructor(readonly path: string) {
     const gdb = [path, '-q', ...DEFAULTS.flatMap((setting) => ['-iex', setting])];
     gdb.push('-ex', 'set pagination off', '-ex', `new-ui mi3 ${this.miTerminal.path}`);
+    // Rubs out "New UI allocated", and leaves anything that ~/.gdbinit printed.
+    gdb.push('-ex', 'echo \\033[A\\033[K');
     const [file, ...args] = existsSync('/bin/bash')
       ? ['/bin/bash', '-p', '-c', EXEC_WITHOUT_OUR_FILES, 'gdb', ...gdb]
       : gdb;

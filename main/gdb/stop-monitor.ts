@@ -63,8 +63,9 @@ export class StopMonitor {
     this.pauseRequests.add(by);
     const pid = this.table.pidOf(thread.inferiorId);
     // gdb would send SIGINT, which a program that waits for it takes as an order to quit.
-    if (this.isLocal && !this.nonStop && pid) process.kill(pid, 'SIGSTOP');
-    else await this.gdb.send(mi`-exec-interrupt --all`);
+    if (this.isLocal && !this.nonStop && pid && (await this.stopsOnSigstop())) {
+      if (this.table.firstRunning) process.kill(pid, 'SIGSTOP');
+    } else await this.gdb.send(mi`-exec-interrupt --all`);
   }
 
   /** Stops the program, if it runs, for just as long as the task takes. */
@@ -102,6 +103,13 @@ export class StopMonitor {
   inBackground(work: Promise<unknown>): void {
     // Such work fails when gdb is gone, and that is reported in its own way.
     work.catch(() => {});
+  }
+
+  /** `handle all nostop` would make gdb pass it on. A busy gdb cannot be asked. */
+  private async stopsOnSigstop(): Promise<boolean> {
+    if (this.gdb.isBusy) return true;
+    const reply = await this.gdb.attempt(cli('info signals SIGSTOP'));
+    return !/^SIGSTOP\s+No/m.test(reply?.output ?? '');
   }
 
   private onRecord(name: string, data: MiTuple): void {

@@ -59,8 +59,9 @@ export class ThreadTable {
         return this.inferiorsById.delete(groupId(data, 'id'));
       case 'thread-created': {
         const id = numberOf(data, 'id') ?? 0;
-        // A thread is running until gdb says that it stopped, as it does after an attach.
-        this.threadsById.set(id, { id, inferiorId: groupId(data, 'group-id'), running: true });
+        // A server may tell of a thread while all are stopped, and then no *stopped follows.
+        const running = !this.isLive || this.firstRunning !== undefined;
+        this.threadsById.set(id, { id, inferiorId: groupId(data, 'group-id'), running });
         return true;
       }
       case 'thread-exited':

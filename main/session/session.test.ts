@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
@@ -135,6 +136,64 @@ it('pauses a program that waits for SIGINT, and the program never notices', asyn
     process.kill(inferiors[0]!.pid!, 'SIGINT');
   });
   expect(ended.stop?.reason).toEqual({ kind: 'exit', code: 7 });
+});
+
+it.each(['ignored', 'caught'])('pauses a program whose signals are %s', async (how) => {
+  const { ask, run, until, stopAfter } = await open(program('threads.cpp'));
+  if (how === 'ignored')
+    await ask.setSignal({ name: 'SIGSTOP', stop: false, print: false, pass: true });
+  else await ask.addBreakpoint(define({ kind: 'catch', event: 'signal', argument: '' }));
+  await ask.addBreakpoint(breakAt({ spec: 'tick' }, { temporary: true }));
+  await run();
+  for (let round = 0; round < 3; round++) {
+    await ask.resume({ allThreads: false });
+    await until(({ phase }) => phase === 'running');
+    expect((await stopAfter(() => ask.pause(undefined))).stop?.reason.kind).toBe('pause');
+  }
+});
+
+it('shows that a call which never returns is busy, and cancels it', async () => {
+  const { ask, run, until, store } = await open(program('threads.cpp'));
+  await ask.addBreakpoint(breakAt({ spec: 'main' }));
+  const { generation, stopCount } = await run();
+  const evaluation = Promise.resolve(
+    ask.evaluate({ generation, frame: top, expression: 'work(0)', allowCalls: true }),
+  ).catch(() => {});
+  await until(({ busy }) => busy !== null);
+  await ask.cancel(undefined);
+  await evaluation;
+  await until((state) => state.stopCount > stopCount && state.busy === null);
+  const again = await ask.evaluate({
+    generation: store.state.generation,
+    frame: top,
+    expression: 'work(0)',
+    allowCalls: true,
+  });
+  expect(again.value).toContain('not evaluated again');
+});
+
+it("finds a Rust program's own main, and reads its values", async () => {
+  const path = join(scratchFolder(), 'shapes');
+  execFileSync('rustc', ['-g', source('shapes.rs'), '-o', path]);
+  const { ask, run, store } = await open(path);
+  expect(store.state.entry?.file).toBe(source('shapes.rs'));
+  await ask.toggleBreakpoint(at('shapes.rs', '// all set'));
+  const { generation } = await run();
+  const locals = await ask.locals({ generation, frame: top });
+  const point = locals.find(({ name }) => name === 'point')!;
+  expect(locals.find(({ name }) => name === 'name')?.value).toBe('"corner"');
+  const { variables } = await ask.children({ generation, ref: point.ref, from: 0, count: 10 });
+  expect(variables.map(({ name, value }) => `${name} ${value}`)).toEqual(['x 1', 'y 2']);
+  expect(
+    (
+      await ask.evaluate({
+        generation,
+        frame: top,
+        expression: 'point.x + sides[1]',
+        allowCalls: true,
+      })
+    ).value,
+  ).toBe('5');
 });
 
 it('keeps a location disabled across unloading and across sessions', async () => {

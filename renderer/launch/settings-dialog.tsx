@@ -61,7 +61,7 @@ export function SettingsDialog(): ReactNode {
       </div>
       <Check label="Stop at main" {...bind('stopAtMain')} />
       <Check
-        label="Non-stop mode: other threads run on while one is stopped (from the next run)"
+        label="Non-stop mode: other threads keep running (from the next run)"
         {...bind('nonStop')}
       />
       <TextField

@@ -1,12 +1,12 @@
 import { constants } from 'node:os';
 import { isDeepStrictEqual } from 'node:util';
-import { CATCH_LABELS } from '../../../app/breakpoint-rules';
+import { CATCH_LABELS, movedTo, requestedLine } from '../../../app/breakpoint-rules';
 import type { Breakpoint, Definition } from '../../../app/model/breakpoints';
 import type { Stop } from '../../../app/model/execution';
 import type { MiConnection } from '../mi/connection';
 import { numberOf, tupleOf, tuplesOf } from '../mi/fields';
 import type { MiTuple } from '../mi/parser';
-import { mi } from '../mi/quoting';
+import { cli, mi } from '../mi/quoting';
 import type { StopMonitor } from '../stop-monitor';
 import type { Emit } from '../thread-table';
 import { raisedName } from './ada-hooks';
@@ -100,6 +100,10 @@ export class BreakpointTable {
       ) {
         definition.ignoreCount = previous.definition.ignoreCount;
       }
+      // With its library unloaded, gdb is back to the file's name as it was typed.
+      const resolved = requestedLine(previous.definition);
+      if (resolved && breakpoint.pending)
+        definition.trigger = movedTo(definition, resolved).trigger;
       this.keepLocationsDisabled(previous, breakpoint);
     }
     this.put(breakpoint);
@@ -176,6 +180,11 @@ export class BreakpointTable {
     const reply = await this.gdb.attempt(mi`-data-evaluate-expression $_siginfo.si_signo`);
     const number = reply && numberOf(reply.data, 'value');
     const name = Object.entries(constants.signals).find(([, value]) => value === number)?.[0];
+    if (name === 'SIGSTOP') {
+      await this.gdb.attempt(cli('queue-signal 0'));
+      stop.reason = { kind: 'pause' };
+      return 'show';
+    }
     stop.reason = { kind: 'catch', breakpointId, event: name ? `the signal ${name}` : 'a signal' };
     return 'show';
   }

@@ -17,6 +17,8 @@ export function tidyValue(printed: string, limit = 1000): string {
         (_, length?: string, size?: string, hasItems?: string) =>
           `size=${length ?? size}${hasItems ? ' ' : ''}`,
       )
+      // From gdb 14, this is how the part of an array past max-value-size is printed.
+      .replace(/, <unavailable> <repeats \d+ times>\}$/, '…}')
       .replaceAll('...', '…');
   const text = printed
     .trim()
