@@ -7,7 +7,11 @@ export interface CommandInfo {
 }
 
 const commands = {
-  openProgram: { title: 'Open Program…', key: 'Ctrl+O', icon: 'folder-opened' },
+  openProgram: { title: 'Open Program or Core…', key: 'Ctrl+O', icon: 'folder-opened' },
+  openCore: { title: 'Open Core Dump…', icon: 'bug' },
+  saveCore: { title: 'Save Core Dump…' },
+  chooseSysroot: { title: 'Choose Sysroot…', icon: 'root-folder' },
+  copyCrashReport: { title: 'Copy Crash Report as Markdown', icon: 'markdown' },
   attach: { title: 'Attach to Process…', icon: 'plug' },
   connect: { title: 'Connect to Server…', icon: 'remote' },
   openDemo: { title: 'Open the Demo', icon: 'beaker' },
@@ -55,6 +59,9 @@ const commands = {
   showTerminal: { title: 'Show Program Terminal', key: 'Ctrl+6' },
   showBreakpoints: { title: 'Show Breakpoints', key: 'Ctrl+7' },
   showSignals: { title: 'Show Signals' },
+  showCrashReport: { title: 'Show Crash Report' },
+  showRegisters: { title: 'Show Registers' },
+  showMemory: { title: 'Show Memory' },
   resetLayout: { title: 'Reset Layout' },
   lightTheme: { title: 'Theme: Light' },
   darkTheme: { title: 'Theme: Dark' },
@@ -70,7 +77,8 @@ export const COMMAND_IDS = Object.keys(commands) as CommandId[];
 /** Each menu is groups of commands, with a rule between the groups. */
 export const MENUS: Record<'File' | 'Run' | 'Breakpoints' | 'View', CommandId[][]> = {
   File: [
-    ['openProgram', 'attach', 'connect', 'openDemo'],
+    ['openProgram', 'openCore', 'attach', 'connect', 'openDemo'],
+    ['saveCore', 'chooseSysroot', 'copyCrashReport'],
     ['quickOpen'],
     ['launchSettings', 'pathMappings'],
     ['closeSession', 'quit'],
@@ -91,6 +99,7 @@ export const MENUS: Record<'File' | 'Run' | 'Breakpoints' | 'View', CommandId[][
     ['palette'],
     ['showSource', 'showStack', 'showVariables', 'showWatches'],
     ['showConsole', 'showTerminal', 'showBreakpoints', 'showSignals'],
+    ['showCrashReport', 'showRegisters', 'showMemory'],
     ['resetLayout'],
     ['lightTheme', 'darkTheme', 'systemTheme'],
   ],

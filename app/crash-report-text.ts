@@ -26,6 +26,15 @@ export function headline({ signal, threads }: CrashReport): string {
   return threads.length ? 'No signal: a snapshot of a running process' : 'No thread survives';
 }
 
+/** Why it died, in one short line. */
+export function causeOfDeath(report: CrashReport): string {
+  const { signal, reading } = report;
+  if (!signal) return headline(report);
+  // A reading begins with its gist, and goes on to the evidence.
+  const gist = reading?.text.split(/: |\.(?: |$)/)[0];
+  return `Died of ${signal.name}: ${gist ?? signal.description}`;
+}
+
 function describeAddress({ address, mapping }: ReportSignal): string | undefined {
   if (!address || !mapping) return address && `${address}, not mapped`;
   const { start, end, permissions, path = 'anonymous memory' } = mapping;
@@ -68,10 +77,10 @@ export function groupTitle(group: ReportThread[], report: CrashReport): string {
   return `Thread ${ids}${report.signal && group[0] === report.threads[0] ? ' (crashed)' : ''}`;
 }
 
-function foldNote(first: ReportFrame): string {
+export function foldNote(first: ReportFrame): string {
   const { index, cycle = 1, repeat = 1 } = first;
   const subject = cycle === 1 ? 'this frame repeats' : `these ${cycle} frames repeat`;
-  return `... ${subject} ${grouped(repeat)} times, up to #${index + cycle * repeat - 1}`;
+  return `${subject} ${grouped(repeat)} times, up to #${index + cycle * repeat - 1}`;
 }
 
 /** A thread's backtrace, with `>` at the frame whose index is `marked`. */
@@ -86,7 +95,7 @@ export function stackLines({ frames, end }: ReportThread, marked?: number): stri
     return [
       `${number} ${frame.pc.padEnd(pcWidth)} ${describeFrame(frame)}`,
       ...(frame.variables ?? []).map(({ name, value }) => `${indent}  ${name} = ${value}`),
-      ...(first ? [indent + foldNote(first)] : []),
+      ...(first ? [`${indent}... ${foldNote(first)}`] : []),
     ];
   });
   if (end.reason !== 'outermost') lines.push(`  The backtrace stops here. ${end.message}`);
@@ -94,7 +103,7 @@ export function stackLines({ frames, end }: ReportThread, marked?: number): stri
 }
 
 /** The first entry of the folded recursion that ends at this position, if one does. */
-function cycleStart(frames: ReportFrame[], last: number): ReportFrame | undefined {
+export function cycleStart(frames: ReportFrame[], last: number): ReportFrame | undefined {
   let first = last;
   while (first > 0 && !frames[first]!.cycle) first--;
   return frames[first]!.cycle === last - first + 1 ? frames[first] : undefined;

@@ -31,6 +31,8 @@ export function describeReason(reason: StopReason): string {
       return `Stopped by ${reason.name} (${reason.meaning})`;
     case 'exit':
       return reason.signal ? `Ended by ${reason.signal}` : `Exited with code ${reason.code ?? 0}`;
+    case 'core':
+      return reason.cause;
     case 'killed':
       return 'The program was killed';
     case 'detached':

@@ -19,6 +19,8 @@ export function describeTarget(
       return { name: name ?? 'Process', detail: `process ${target.pid}`, icon: 'plug' };
     case 'wait':
       return { name: baseName(target.name), detail: 'attached as it starts', icon: 'plug' };
+    case 'core':
+      return { name: name ?? baseName(target.core), detail: target.core, icon: 'bug' };
     case 'remote':
       return { name: name ?? 'Server', detail: target.address, icon: 'remote' };
   }

@@ -12,6 +12,7 @@ import type {
   Thread,
   ThreadDetails,
 } from './model/execution';
+import type { MemoryRun, Register } from './model/machine';
 import type { Notice } from './model/session-state';
 import type { LaunchSettings } from './model/target';
 import type { ValueFormat, Variable, VariablePage } from './model/variables';
@@ -65,6 +66,17 @@ export interface SourceIndex {
   setMappings(mappings: PathMapping[]): Promise<void>;
 }
 
+export interface RegisterReader {
+  list(frame: FrameRef): Promise<Register[]>;
+}
+
+export interface MemoryReader {
+  /** Where a pointer or an integer points, or else where the value itself lies. */
+  locate(frame: FrameRef, expression: string): Promise<string>;
+  /** The readable parts of a range, in order. */
+  read(address: string, length: number): Promise<MemoryRun[]>;
+}
+
 export interface Execution {
   /** Reads the program's file again, which is needed after a rebuild. */
   load(program: string): Promise<void>;
@@ -114,6 +126,8 @@ export interface Engine {
   readonly stack: StackReader;
   readonly values: ValueReader;
   readonly sources: SourceIndex;
+  readonly registers?: RegisterReader;
+  readonly memory?: MemoryReader;
   readonly execution?: Execution;
   readonly breakpoints?: BreakpointControl;
   readonly writing?: { assign(ref: number, value: string): Promise<void> };

@@ -8,8 +8,15 @@ import {
   sourceLineSchema,
 } from './model/breakpoints';
 import { type FramePage, STEP_KINDS, type SignalRule, type ThreadDetails } from './model/execution';
+import type { MemoryRun, Register } from './model/machine';
 import type { Patch, Snapshot, SourceFile } from './model/session-state';
-import { type ProcessEntry, launchSettingsSchema, targetSchema, text } from './model/target';
+import {
+  type ProcessEntry,
+  type Target,
+  launchSettingsSchema,
+  targetSchema,
+  text,
+} from './model/target';
 import { VALUE_FORMATS, type Variable, type VariablePage } from './model/variables';
 import { THEMES, pathMappingSchema, signalRuleSchema, viewSchema } from './model/workspace';
 
@@ -21,6 +28,7 @@ const pageSize = z.int().min(1).max(1000);
 const generation = index;
 const terminal = z.enum(['console', 'program']);
 const format = z.enum(VALUE_FORMATS);
+const address = z.string().regex(/^0x[\da-f]{1,16}$/);
 const frame = z.object({ threadId: id, level: index });
 
 export type TerminalName = z.infer<typeof terminal>;
@@ -30,6 +38,8 @@ export const requestSchemas = {
   /** Asked once by each page load; patches and terminal output follow the reply. */
   subscribe: none,
   open: targetSchema,
+  /** Says what some files amount to, going by their content. It opens nothing. */
+  targetOfFiles: z.object({ paths: z.array(text.min(1)).min(1).max(1000), dropped: z.boolean() }),
   openDemo: none,
   close: none,
   /** Starts a new engine on the same target, after the last one was lost. */
@@ -55,6 +65,7 @@ export const requestSchemas = {
   jumpTo: sourceLineSchema,
   returnNow: text,
   end: z.enum(['kill', 'detach']),
+  saveCore: none,
   select: frame,
   signals: none,
   setSignal: signalRuleSchema,
@@ -73,6 +84,16 @@ export const requestSchemas = {
   fullText: z.object({ generation, ref: id, format }),
   expressionOf: z.object({ generation, ref: id }),
   assign: z.object({ generation, ref: id, value: text }),
+  registers: z.object({ generation, frame }),
+  locateMemory: z.object({ generation, frame, expression: text }),
+  readMemory: z.object({
+    generation,
+    address,
+    length: z
+      .int()
+      .min(1)
+      .max(1 << 16),
+  }),
 
   sourceFiles: none,
   readSource: text,
@@ -100,6 +121,7 @@ export const requestSchemas = {
 
 interface Replies {
   subscribe: Snapshot & { scrollback: Record<TerminalName, Uint8Array> };
+  targetOfFiles: Target;
   listProcesses: ProcessEntry[];
   choosePath: string | null;
   signals: (SignalRule & { description: string })[];
@@ -111,6 +133,9 @@ interface Replies {
   format: string[];
   fullText: string;
   expressionOf: string;
+  registers: Register[];
+  locateMemory: string;
+  readMemory: MemoryRun[];
   sourceFiles: string[];
   readSource: SourceFile;
   locateSource: string | null;
@@ -138,4 +163,6 @@ export interface Bridge {
     payload: Payload<Name>,
   ): Promise<Outcome<Reply<Name>>>;
   onPush(listener: (push: Push) => void): void;
+  /** Takes a dropped `File`. The path is empty if the file is not on disk. */
+  pathOfFile(file: object): string;
 }

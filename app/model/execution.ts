@@ -54,6 +54,8 @@ export type StopReason =
   | { kind: 'returned'; value?: string; expression?: string }
   | { kind: 'signal'; name: string; meaning: string }
   | { kind: 'exit'; code?: number; signal?: string }
+  /** `cause` is a line that says why the process died, or that it had not. */
+  | { kind: 'core'; crashed: boolean; cause: string }
   | { kind: 'killed' | 'detached' | 'disconnected' };
 
 export interface Stop {

@@ -1,3 +1,4 @@
+import type { CrashReport } from '../crash-report';
 import type { Breakpoint } from './breakpoints';
 import type { Inferior, Selection, SourceLine, Stop, Thread } from './execution';
 import type { LaunchSettings, Target } from './target';
@@ -23,6 +24,13 @@ export type SourceFile =
   | { path: string; text: string; encoding: string; newerThanProgram: boolean }
   | { path: string; problem: string };
 
+/** A core that is being read, while the last target stays open. */
+export interface Opening {
+  activity: string;
+  /** From 0 to 1, where that is known. */
+  progress: number | null;
+}
+
 /** Absent values are null, so that a patch can tell "now absent" from "unchanged". */
 export interface SessionState {
   phase: Phase;
@@ -42,6 +50,10 @@ export interface SessionState {
   threads: Thread[];
   selection: Selection | null;
   stop: Stop | null;
+  /** A core's. Its threads are the session's, which number them from 1 in this order. */
+  crashReport: CrashReport | null;
+  /** Why a core has no gdb console. */
+  noConsole: { reason: string; canRetry: boolean } | null;
   /** Where `main` is, to show before the program runs. */
   entry: SourceLine | null;
   /** Changes whenever source files should be read again. */
@@ -51,6 +63,7 @@ export interface SessionState {
   view: View;
   /** Work that is taking long enough to show. */
   busy: string | null;
+  opening: Opening | null;
   /** Why the engine is gone, in the phase `lost`. */
   lostReason: string | null;
   notices: Notice[];
@@ -81,6 +94,8 @@ export const NO_TARGET = {
   threads: [],
   selection: null,
   stop: null,
+  crashReport: null,
+  noConsole: null,
   entry: null,
   pathMappings: [],
   watches: [],
@@ -95,6 +110,7 @@ export const INITIAL_STATE: SessionState = {
   generation: 0,
   stopCount: 0,
   sourceRevision: 0,
+  opening: null,
   notices: [],
   recent: [],
   theme: 'system',

@@ -23,8 +23,22 @@ export const targetSchema = z.discriminatedUnion('kind', [
   }),
   z.object({ kind: z.literal('wait'), name: text.min(1), gdb: gdbPath }),
   z.object({ kind: z.literal('remote'), address: text, program: text.optional(), gdb: gdbPath }),
+  z.object({
+    kind: z.literal('core'),
+    core: text,
+    program: text.optional(),
+    sysroot: text.optional(),
+    /** Libraries that the user located, by the path that the process knew each under. */
+    moduleFiles: z.record(text, text).optional(),
+    /** More libraries or debug files. Each serves the module with its build id or name. */
+    extraFiles: z.array(text).optional(),
+    gdb: gdbPath,
+  }),
 ]);
 export type Target = z.infer<typeof targetSchema>;
+export type CoreTarget = Extract<Target, { kind: 'core' }>;
+
+export type EngineChoice = 'gdb' | 'native';
 
 export const launchSettingsSchema = z.object({
   args: z.array(text),

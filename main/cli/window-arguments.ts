@@ -1,15 +1,20 @@
 import { resolve } from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import type { Target } from '../../app/model/target';
+import type { EngineChoice, Target } from '../../app/model/target';
 
 /** What the command line asks the window to open. */
 export interface WindowArguments {
   program?: string;
+  core?: string;
+  sysroot?: string;
+  engine?: EngineChoice;
   args?: string[];
   pid?: number;
   remote?: string;
   gdb?: string;
 }
+
+const ENGINES: EngineChoice[] = ['gdb', 'native'];
 
 /** Any other unknown option is more likely a slip than a switch for Chromium. */
 const CHROMIUM_SWITCH =
@@ -40,25 +45,38 @@ function parsePid(text: string): number {
 export function windowCommand(open: (request: WindowArguments) => void | Promise<void>): Command {
   return new Command('faultline')
     .description('A graphical debugger for C, C++, Rust and firmware.')
-    .usage('[options] [program] [-- args…]')
+    .usage('[options] [program] [core] [-- args…]')
     .argument('[program]', 'the program to load; it does not run until you start it')
+    .argument('[core]', 'a core dump, which may be compressed, and may come with no program')
     .addOption(
       new Option('--pid <n>', 'attach to a process').argParser(parsePid).conflicts('remote'),
     )
     .option('--remote <host:port>', 'connect to a gdb server')
     .option('--gdb <path>', 'the gdb to use')
+    .addOption(new Option('--engine <name>', 'what reads a core dump').choices(ENGINES))
+    .option('--sysroot <dir>', "a copy of the crashed machine's files, for a core dump")
     .addHelpText(
       'after',
       "\n--args PROGRAM ARGS… works as in gdb. Chromium's switches, such as --disable-gpu\nand --user-data-dir=DIR, are passed on to it.",
     )
     .showHelpAfterError('Run faultline --help for the usage.')
     .exitOverride()
-    .action((program: string | undefined, options: WindowArguments) =>
-      open({
-        ...options,
-        program: program?.includes('/') ? resolve(program) : program,
-        gdb: options.gdb?.includes('/') ? resolve(options.gdb) : options.gdb,
-      }),
+    .action(
+      (
+        program: string | undefined,
+        core: string | undefined,
+        options: WindowArguments,
+        command: Command,
+      ) => {
+        if (core !== undefined && (options.pid ?? options.remote) !== undefined)
+          command.error('error: a core dump cannot go with --pid or --remote');
+        return open({
+          ...options,
+          core,
+          program: program?.includes('/') ? resolve(program) : program,
+          gdb: options.gdb?.includes('/') ? resolve(options.gdb) : options.gdb,
+        });
+      },
     );
 }
 
@@ -71,8 +89,15 @@ export function parseWindowArguments(argv: string[]): WindowArguments {
   return { ...parsed, args: programArgs };
 }
 
-export function targetOf({ program, args, pid, remote, gdb }: WindowArguments): Target | undefined {
+/** `isCore` goes by a file's content, so a core may come alone, or before its program. */
+export function targetOf(
+  { program, core, sysroot, args, pid, remote, gdb }: WindowArguments,
+  isCore: (path: string) => boolean,
+): Target | undefined {
   if (pid !== undefined) return { kind: 'attach', pid, program, gdb };
   if (remote !== undefined) return { kind: 'remote', address: remote, program, gdb };
+  if (program !== undefined && isCore(program))
+    return { kind: 'core', core: program, program: core, sysroot, gdb };
+  if (core !== undefined) return { kind: 'core', core, program, sysroot, gdb };
   return program === undefined ? undefined : { kind: 'launch', program, args, gdb };
 }

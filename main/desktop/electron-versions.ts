@@ -1,13 +1,16 @@
 // All that differs between Electron 25 and 45, as far as Faultline uses them.
-import { createRequire } from 'node:module';
-import { resolve } from 'node:path';
-import type { IpcMainInvokeEvent } from 'electron';
+// The sandboxed preload uses this file too, so what it needs of Node is passed in.
+import type { IpcMainInvokeEvent, WebUtils } from 'electron';
 
 /**
  * The user's words. Electron's default app and the fallback runtime's loader both leave the
  * package's folder among them, and a packaged app does not.
  */
-export function userArguments(argv: string[], packageFolder: string): string[] {
+export function userArguments(
+  argv: string[],
+  packageFolder: string,
+  resolve: (...parts: string[]) => string,
+): string[] {
   const words = argv.slice(1);
   const first = words.findIndex((word) => !word.startsWith('-'));
   const names = [packageFolder, resolve(packageFolder, 'dist/desktop.cjs')];
@@ -30,6 +33,13 @@ export function dialogFolder(preferred: string | undefined): string {
 }
 
 /** Electron 25's Node lacks this, and Playwright needs it to reach the main process. */
-export function addMissingNodeFunctions(): void {
-  process.getBuiltinModule ??= createRequire(process.execPath);
+export function addMissingNodeFunctions(require: NodeJS.Require): void {
+  process.getBuiltinModule ??= require;
+}
+
+/** Electron 29 added `webUtils`, and 32 removed `File.path`. */
+export function pathOfDroppedFile(file: object, webUtils: WebUtils | undefined): string {
+  return webUtils
+    ? webUtils.getPathForFile(file as File)
+    : ((file as { path?: string }).path ?? '');
 }

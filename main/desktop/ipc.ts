@@ -49,6 +49,18 @@ function windowHandlers(window: BrowserWindow, session: Session): Handlers<Windo
       if (found) await session.current.mapSource(missing, found);
       return found;
     },
+    async saveCore() {
+      const { engine } = session.live;
+      const { program, inferiors } = session.store.state;
+      const name = [baseName(program ?? 'program'), inferiors[0]?.pid, 'core'].filter(Boolean);
+      const { filePath } = await dialog.showSaveDialog(window, {
+        title: 'Save Core Dump',
+        defaultPath: join(folder(), name.join('.')),
+      });
+      if (!filePath) return;
+      await engine.cores.save(filePath);
+      session.store.notify('info', `The core dump was saved as ${filePath}.`);
+    },
     async importBreakpoints() {
       const path = await choose('Import Breakpoints');
       if (path) await session.live.breakpoints.importFrom(path);

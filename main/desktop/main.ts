@@ -1,8 +1,10 @@
+import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { app } from 'electron';
 import { StaleError, messageOf } from '../../app/errors';
 import { parseWindowArguments, targetOf } from '../cli/window-arguments';
 import { Session } from '../session/session';
+import { isCoreFile } from '../targets/file-kinds';
 import { addMissingNodeFunctions, userArguments } from './electron-versions';
 import { serveRequests } from './ipc';
 import { registerPageScheme } from './page';
@@ -10,7 +12,7 @@ import { createWindow } from './window';
 
 const root = join(__dirname, '..');
 
-addMissingNodeFunctions();
+addMissingNodeFunctions(createRequire(process.execPath));
 app.setName('Faultline');
 const userData =
   app.commandLine.getSwitchValue('user-data-dir') || join(app.getPath('appData'), 'Faultline');
@@ -40,7 +42,9 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(signal
 async function start(): Promise<void> {
   await app.whenReady();
   serveRequests(createWindow(root, session), session);
-  const target = targetOf(parseWindowArguments(userArguments(process.argv, root)));
+  const wanted = parseWindowArguments(userArguments(process.argv, root, resolve));
+  session.coreOptions = { engine: wanted.engine, gdb: wanted.gdb };
+  const target = targetOf(wanted, isCoreFile);
   if (target) await session.open(target);
 }
 start().catch(report);

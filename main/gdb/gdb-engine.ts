@@ -6,12 +6,15 @@ import { HiddenBreakpoints } from './breakpoints/hidden';
 import { BreakpointTable } from './breakpoints/table';
 import { keepPrompt } from './console-prompt';
 import { watchConsole } from './console-watcher';
+import { GdbCores } from './cores';
 import { GdbExecution } from './execution';
 import { GdbProcess } from './gdb-process';
 import { LaunchSetup } from './launch-setup';
+import { GdbMemory } from './memory';
 import { textsOf } from './mi/fields';
 import { mi } from './mi/quoting';
 import { ProcessControl } from './process-control';
+import { GdbRegisters } from './registers';
 import { SignalTable } from './signals';
 import { GdbSources } from './sources';
 import { GdbStack } from './stack';
@@ -26,6 +29,9 @@ export class GdbEngine implements Engine {
   readonly values: GdbValues;
   readonly writing: GdbValues;
   readonly sources: GdbSources;
+  readonly registers: GdbRegisters;
+  readonly memory: GdbMemory;
+  readonly cores: GdbCores;
   readonly execution: GdbExecution;
   readonly breakpoints: GdbBreakpoints;
   readonly terminals: { console: TerminalDevice; program: TerminalDevice };
@@ -62,6 +68,9 @@ export class GdbEngine implements Engine {
     const sources = (this.sources = new GdbSources(gdb, breakpoints));
     const signals = (this.signals = new SignalTable(gdb));
     this.values = this.writing = new GdbValues(gdb, stack);
+    this.registers = new GdbRegisters(stack);
+    this.memory = new GdbMemory(gdb, stack);
+    this.cores = new GdbCores(gdb, table, monitor);
     this.execution = new GdbExecution({
       gdb,
       table,

@@ -45,6 +45,10 @@ export abstract class Debuggee<Served extends Engine = Engine> {
 
   abstract open(signal: AbortSignal): Promise<void>;
 
+  cancel(): void {
+    this.engine.cancel();
+  }
+
   async close(): Promise<void> {
     this.closed = true;
     this.run.retire();

@@ -1,4 +1,6 @@
+import { UserError } from '../../app/errors';
 import type { Payload, Reply, RequestName } from '../../app/ipc';
+import { targetOfFiles } from '../targets/file-kinds';
 import { listProcesses } from '../targets/processes';
 import type { Session } from './session';
 
@@ -12,15 +14,22 @@ export type WindowRequest =
   | 'quit'
   | 'choosePath'
   | 'locateSource'
+  | 'saveCore'
   | 'importBreakpoints'
   | 'exportBreakpoints'
   | 'setEnabledCommands';
+
+function served<Reader>(reader: Reader | undefined, subject: string): Reader {
+  if (!reader) throw new UserError(`This engine cannot read ${subject}.`);
+  return reader;
+}
 
 export function sessionHandlers(session: Session): Handlers<Exclude<RequestName, WindowRequest>> {
   const query: Session['current']['run']['query'] = (generation, ask) =>
     session.current.run.query(generation, ask);
   return {
     open: (target) => session.open(target),
+    targetOfFiles: ({ paths, dropped }) => targetOfFiles(paths, session.store.state, dropped),
     openDemo: () => session.openDemo(),
     close: () => session.close(),
     recover: () => session.recover(),
@@ -65,6 +74,12 @@ export function sessionHandlers(session: Session): Handlers<Exclude<RequestName,
     expressionOf: ({ generation, ref }) =>
       query(generation, ({ values }) => values.expressionOf(ref)),
     assign: ({ generation, ref, value }) => session.current.assign(generation, ref, value),
+    registers: ({ generation, frame }) =>
+      query(generation, ({ registers }) => served(registers, 'registers').list(frame)),
+    locateMemory: ({ generation, frame, expression }) =>
+      query(generation, ({ memory }) => served(memory, 'memory').locate(frame, expression)),
+    readMemory: ({ generation, address, length }) =>
+      query(generation, ({ memory }) => served(memory, 'memory').read(address, length)),
 
     sourceFiles: () => session.current.engine.sources.files(),
     readSource: (path) => session.current.readSource(path),

@@ -2,11 +2,13 @@ import { breakAt } from '../../app/breakpoint-rules';
 import { StaleError, UserError } from '../../app/errors';
 import type { TerminalName } from '../../app/ipc';
 import { NO_TARGET } from '../../app/model/session-state';
-import type { Target } from '../../app/model/target';
+import type { CoreTarget, Target } from '../../app/model/target';
 import type { Theme } from '../../app/model/workspace';
 import { buildDemo } from '../targets/demo';
 import { type Preferences, openPreferences, withRecent } from '../workspace/preferences';
 import { type Workspace, openWorkspace } from '../workspace/workspace';
+import { CoreDebuggee } from './core-debuggee';
+import { type CoreOptions, planCore } from './core-plan';
 import type { Debuggee, SessionServices } from './debuggee';
 import { LiveDebuggee } from './live-debuggee';
 import { StateStore } from './state-store';
@@ -23,6 +25,8 @@ export class Session implements SessionServices {
   readonly store = new StateStore();
   readonly terminals = { console: new TerminalChannel(), program: new TerminalChannel() };
   readonly preferences: Preferences;
+  /** From the command line, for every core that this session opens. */
+  coreOptions: CoreOptions = {};
   private debuggee?: Debuggee;
   private cancellation = new AbortController();
   private turn = Promise.resolve();
@@ -41,7 +45,9 @@ export class Session implements SessionServices {
   get live(): LiveDebuggee {
     const { current } = this;
     if (current instanceof LiveDebuggee) return current;
-    throw new UserError('This needs a program that can run.');
+    throw new UserError(
+      'A core dump cannot run or stop at breakpoints. Open its program for that.',
+    );
   }
 
   /** The open workspace is reused, as it may hold changes that could not be saved. */
@@ -55,11 +61,11 @@ export class Session implements SessionServices {
   /** A target that fails its first checks leaves the current one as it is. */
   open(target: Target, keepTerminals = false): Promise<void> {
     return this.inTurn(async (signal) => {
-      const plan = await planTarget(target, (subject) => this.workspaceOf(subject));
+      const plan = await this.plan(target, signal);
       await this.closeCurrent(keepTerminals);
       this.store.set({ phase: 'loading', target: plan.target });
       try {
-        this.debuggee = new LiveDebuggee(this, plan);
+        this.debuggee = plan.begin();
         await this.debuggee.open(signal);
         signal.throwIfAborted();
       } catch (error) {
@@ -94,9 +100,11 @@ export class Session implements SessionServices {
   cancel(): void {
     this.cancellation.abort();
     this.cancellation = new AbortController();
+    // The target that is still open behind a core that is being read is not what was meant.
+    if (this.store.state.opening) return;
     // Nothing is lost by ending an engine that has yet to open its target, and it always works.
     if (this.store.state.phase === 'loading') void this.debuggee?.engine.dispose();
-    else this.debuggee?.engine.cancel();
+    else this.debuggee?.cancel();
   }
 
   async close(): Promise<void> {
@@ -128,6 +136,25 @@ export class Session implements SessionServices {
 
   private get warn(): (message: string) => void {
     return (message) => this.store.notify('warning', message);
+  }
+
+  private async plan(target: Target, signal: AbortSignal) {
+    if (target.kind === 'core') return this.planCore(target, signal);
+    const plan = await planTarget(target, (subject) => this.workspaceOf(subject));
+    return { target: plan.target, begin: (): Debuggee => new LiveDebuggee(this, plan) };
+  }
+
+  private async planCore(target: CoreTarget, signal: AbortSignal) {
+    const { debuggee, store } = this;
+    const isCore = debuggee instanceof CoreDebuggee;
+    const plan = await planCore(target, {
+      signal,
+      candidate: isCore ? undefined : (store.state.program ?? undefined),
+      copy: isCore ? debuggee.copy : undefined,
+      onProgress: (opening) => store.set({ opening }),
+    }).finally(() => store.set({ opening: null }));
+    const begin = (): Debuggee => new CoreDebuggee(this, plan, this.coreOptions);
+    return { target: plan.target, begin };
   }
 
   private remember(target: Target): void {

@@ -36,6 +36,7 @@ function buildForNode(entry, name) {
 const parts = {
   faultline: () => buildForNode('main/cli/main.ts', 'faultline'),
   desktop: () => buildForNode('main/desktop/main.ts', 'desktop'),
+  worker: () => buildForNode('main/native/worker.ts', 'native-worker'),
   preload: () => buildForNode('main/desktop/preload.ts', 'preload'),
   renderer: () =>
     build({

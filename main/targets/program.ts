@@ -15,10 +15,15 @@ export interface Program {
   modified: number;
 }
 
-/** Finds a program as gdb does, in the current folder and then on the PATH, and checks that it is one. */
-export function inspectProgram(name: string): Program {
+/** Looks as gdb does, in the current folder and then on the PATH. */
+export function findProgram(name: string): string {
   const onPath = name.includes('/') || existsSync(name) ? undefined : findOnPath(name);
-  const path = onPath ?? resolve(name);
+  return onPath ?? resolve(name);
+}
+
+/** Finds a program, and checks that it is one. */
+export function inspectProgram(name: string): Program {
+  const path = findProgram(name);
   const elf = ElfFile.open(path);
   try {
     if (elf.type === 'core')

@@ -17,6 +17,7 @@ type PreferencesData = z.infer<typeof preferencesSchema>;
 export type Preferences = VersionedFile<PreferencesData>;
 
 function keyOf({ target }: RecentSession): string {
+  if (target.kind === 'core') return `core ${target.core}`;
   if (target.kind === 'remote') return `${target.address} ${target.program}`;
   return target.kind === 'wait' ? target.name : `${target.kind} ${target.program}`;
 }

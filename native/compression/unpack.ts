@@ -15,6 +15,8 @@ export interface UnpackOptions {
   onProgress?: (read: number, total: number) => void;
   /** Where the file goes; by default, the system's temporary folder. */
   folder?: string;
+  /** The caller deletes the folder, so the file may outlive the thread that made it. */
+  keep?: boolean;
 }
 
 export interface Unpacked {
@@ -115,7 +117,7 @@ async function unpackArchive(
   let file: SparseFile | undefined;
   try {
     file = new SparseFile(path);
-    addTemporary(path);
+    if (!options.keep) addTemporary(path);
     const isWhole = await decodeInto(file, input, format, options);
     file.finish();
     options.onProgress?.(input.size, input.size);

@@ -1,14 +1,21 @@
 import { dirname, resolve } from 'node:path';
-import type { CrashReport, ReportFrame, ReportMapping, StackEnd } from '../../app/crash-report';
+import type {
+  CrashReport,
+  ReportFrame,
+  ReportMapping,
+  ReportModule,
+  StackEnd,
+} from '../../app/crash-report';
 import { UserError } from '../../app/errors';
 import type { Architecture, RegisterGroup } from '../arch/architecture';
 import { hex } from '../binary/hex';
 import type { Memory } from '../machine';
 import { FileFinder, type SearchOptions } from '../modules/file-finder';
+import type { LoadedProgram } from '../modules/loaded-program';
 import { OpenFiles } from '../modules/open-files';
 import { buildReport } from '../report/build-report';
 import type { ReportOptions } from '../report/threads';
-import { reportFrame, reportMapping } from '../report/wire-forms';
+import { reportFrame, reportMapping, reportModule } from '../report/wire-forms';
 import { CodeSites } from '../unwind/code-sites';
 import { Stack } from '../unwind/stack';
 import { Unwinder } from '../unwind/unwinder';
@@ -16,6 +23,7 @@ import { FrameScope } from '../values/frame-scope';
 import type { ProgramFrame } from '../values/program';
 import { openCoreFile, type CoreFile } from './core-file';
 import { CoreProcess } from './core-process';
+import { moduleFilesOf, type ModuleFiles } from './module-files';
 import type { ThreadState } from './thread-state';
 
 export interface CoreOptions extends SearchOptions {
@@ -77,6 +85,10 @@ export class CoreDump {
     return this.process.memory;
   }
 
+  get program(): LoadedProgram {
+    return this.process.program;
+  }
+
   /** The crashing thread's is first. */
   get threadIds(): number[] {
     return this.core.notes.threads.map(({ id }) => id);
@@ -124,6 +136,15 @@ export class CoreDump {
       const value = registers.get(dwarfNumber);
       return { name, group, size, value: value === undefined ? undefined : hex(value) };
     });
+  }
+
+  /** As in the report, with no stack unwound. */
+  modules(): ReportModule[] {
+    return this.program.modules.map(({ parts }) => reportModule(parts));
+  }
+
+  moduleFiles(): ModuleFiles[] {
+    return moduleFilesOf(this.process);
   }
 
   mappings(): ReportMapping[] {

@@ -37,6 +37,14 @@ function readLinkMap({ architecture }: CoreFile, memory: CoreMemory, dynamic: bi
   return [...links.values()];
 }
 
+/** What the dynamic linker calls each library, which is often a link to the file that it mapped. */
+export function linkedNames(core: CoreFile, memory: CoreMemory, dynamic: bigint) {
+  return readLinkMap(core, memory, dynamic).flatMap((link) => {
+    const name = readString(memory, link.name);
+    return name ? [{ name, dynamic: link.dynamic }] : [];
+  });
+}
+
 function imageAt(core: CoreFile, memory: CoreMemory, path: string, address: bigint | undefined) {
   const region = address === undefined ? undefined : rangeAt(core.regions, address);
   return region && imageOf(memory, [{ start: region.start, end: region.end, path, offset: 0 }]);

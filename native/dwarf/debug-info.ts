@@ -1,7 +1,9 @@
+import { unlessCorrupt } from '../binary/cursor';
 import { callSiteIn } from './call-sites';
-import { Tag } from './constants';
+import { At, Tag } from './constants';
 import type { Die } from './die';
 import type { DwarfFile } from './dwarf-file';
+import { pathOfFile, readLineHeader } from './line-header';
 import { functionNameOf } from './names';
 import { type FileAddress, toFileAddress } from './reader';
 import { Sections } from './sections';
@@ -61,6 +63,24 @@ export class DebugInfo {
       );
     }
     return this.callSites.get(returnAddress);
+  }
+
+  /** Every file that a line table names, headers included. */
+  sourceFiles(): Set<string> {
+    const paths = new Set<string>();
+    for (const unit of this.sections.units()) {
+      unlessCorrupt(() => {
+        const offset = unit.root.number(At.stmtList);
+        if (offset === undefined) return;
+        const reader = this.sections.contribution('.debug_line', offset).read();
+        const header = readLineHeader(reader, unit);
+        for (const file of header.files.keys()) {
+          const path = pathOfFile(header, unit, file);
+          if (path && !path.endsWith('>')) paths.add(path);
+        }
+      });
+    }
+    return paths;
   }
 
   private codeAt(address: FileAddress): UnitCode | undefined {

@@ -36,7 +36,7 @@ export interface Found {
 const LIBRARY_FOLDERS = ['', 'lib', 'usr/lib', 'lib64', 'usr/lib64'];
 
 /** A separate debug file has its module's build id and headers, but none of its code. */
-const lacksCode = (file: ElfFile) =>
+export const lacksCode = (file: ElfFile) =>
   file.sections.some(({ name, type }) => name === '.text' && type === SectionType.noBits);
 
 /** Finds on this machine the files that a process had loaded on its own. */

@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import type { Module } from '../modules/module';
 import type { CodeSite } from '../unwind/code-sites';
 
 const SYSTEM_MODULE = /^(\[|\/(usr\/)?lib(32|64|x32)?\/|\/usr\/[\w-]+-linux-\w+\/)/;
@@ -11,11 +12,12 @@ const SYSTEM_SOURCE =
 const SYSTEM_FUNCTION =
   /^(_|<?(std|core|alloc)::|pthread_|malloc_|(raise|gsignal|abort|kill|c?free|malloc|realloc)$)/;
 
-function isInOwnModule({ module, boundary }: CodeSite): boolean {
-  if (!module || boundary) return false;
-  const { isProgram, path } = module.parts;
-  return isProgram || !(SYSTEM_MODULE.test(path) || RUNTIME_LIBRARY.test(module.name));
+export function isOwnModule({ name, parts }: Module): boolean {
+  return parts.isProgram || !(SYSTEM_MODULE.test(parts.path) || RUNTIME_LIBRARY.test(name));
 }
+
+const isInOwnModule = ({ module, boundary }: CodeSite) =>
+  !!module && !boundary && isOwnModule(module);
 
 /** The innermost site that the user can do something about. */
 export function firstOwnSite(sites: CodeSite[]): number | undefined {

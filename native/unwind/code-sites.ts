@@ -1,6 +1,7 @@
 import { demangledName } from '../demangle/demangle';
 import type { LoadedProgram } from '../modules/loaded-program';
 import type { Module } from '../modules/module';
+import { normalisedSource } from '../modules/source-paths';
 import { tailCallsBetween } from '../values/tail-calls';
 import { lookupAddress, type Frame, type Step } from './frame';
 
@@ -73,7 +74,9 @@ export class CodeSites {
       const name = module.symbolAt(address)?.name;
       return name && demangledName(name);
     };
-    const frames = module.debugInfo?.sourceFramesAt(address - module.loadBias) ?? [];
+    const frames = (module.debugInfo?.sourceFramesAt(address - module.loadBias) ?? []).map(
+      (frame) => ({ ...frame, file: frame.file && normalisedSource(frame.file) }),
+    );
     if (frames.length === 0) return [{ ...site(), function: symbolName() }];
     // gdb gives a tail call one line, and frame numbers should be the same in both engines.
     if (traits.isTailCall) return [{ ...site(), ...frames[0], inlined: false }];

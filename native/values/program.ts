@@ -42,8 +42,6 @@ export interface ProgramFrame {
   readonly cfa: bigint | undefined;
   /** `fs_base`, `tpidr` or the like, for thread-local variables. */
   readonly threadPointer?: bigint;
-  /** Set on a frame that a tail call removed from the stack and call sites brought back. */
-  readonly isTailCall?: boolean;
   /** The next frame that is really on the stack. It gives arguments their values at entry. */
   caller(): ProgramFrame | undefined;
 }

@@ -27,6 +27,10 @@ const stopped: Rule = (state) => live(state) ?? notRunning(state);
 const cursor: Rule = ({ hasCursor }) => (hasCursor ? undefined : 'No source line is selected');
 const launched: Rule = ({ target }) =>
   target?.kind === 'launch' ? undefined : 'Faultline did not start this program';
+const core: Rule = (state) =>
+  open(state) ?? (state.crashReport ? undefined : 'No core dump is open');
+const notCore: Rule = (state) =>
+  open(state) ?? (state.target?.kind === 'core' ? 'A core dump cannot run' : undefined);
 const anyBreakpoints: Rule = (state) =>
   breaks(state) ?? (state.breakpoints.length > 0 ? undefined : 'There are no breakpoints');
 const someThread =
@@ -36,6 +40,12 @@ const someThread =
     (state.threads.some((thread) => thread.running === running) ? undefined : otherwise);
 
 const RULES: Partial<Record<CommandId, Rule[]>> = {
+  saveCore: [
+    ({ crashReport }) => (crashReport ? 'This is a core dump already' : undefined),
+    stopped,
+  ],
+  chooseSysroot: [core],
+  copyCrashReport: [core],
   quickOpen: [open],
   launchSettings: [runs],
   pathMappings: [open],
@@ -67,6 +77,9 @@ const RULES: Partial<Record<CommandId, Rule[]>> = {
   disableAllBreakpoints: [anyBreakpoints],
   importBreakpoints: [breaks],
   exportBreakpoints: [anyBreakpoints],
+  showTerminal: [notCore],
+  showBreakpoints: [notCore],
+  showCrashReport: [core],
   showSignals: [runs],
   resetLayout: [open],
 };

@@ -1,6 +1,7 @@
 import { COMMANDS, type CommandId } from '../../app/commands';
 import type { StepKind } from '../../app/model/execution';
 import { newCatchpoint, newCodeBreakpoint, newWatchpoint } from '../breakpoints/editing';
+import { chooseSysroot, copyCrashReport } from '../crash-report/actions';
 import { AttachDialog } from '../launch/attach-dialog';
 import { ConnectDialog } from '../launch/connect-dialog';
 import { afterConfirmingEnd } from '../launch/confirm-end';
@@ -8,6 +9,7 @@ import { MappingsDialog } from '../launch/mappings-dialog';
 import { ReturnDialog } from '../launch/return-dialog';
 import { SettingsDialog } from '../launch/settings-dialog';
 import { resetLayout, showPanel } from '../shell/layout';
+import { chooseAndOpen } from '../shell/open-files';
 import { QuickOpen } from '../source/quick-open';
 import { showHint } from '../store/messages';
 import { reportFailure, request } from '../store/requests';
@@ -30,13 +32,12 @@ const step =
 const enableAll = (enabled: boolean) => () =>
   request('enableBreakpoints', { ids: session().breakpoints.map(({ id }) => id), enabled });
 
-async function openProgram(): Promise<void> {
-  const program = await request('choosePath', { title: 'Open Program', kind: 'file' });
-  if (program) await afterConfirmingEnd(() => request('open', { kind: 'launch', program }));
-}
-
 const ACTIONS: Record<CommandId, Action> = {
-  openProgram,
+  openProgram: () => chooseAndOpen('Open Program or Core'),
+  openCore: () => chooseAndOpen('Open Core Dump'),
+  saveCore: () => request('saveCore', undefined),
+  chooseSysroot,
+  copyCrashReport,
   attach: () => afterConfirmingEnd(() => showDialog(<AttachDialog />)),
   connect: () => afterConfirmingEnd(() => showDialog(<ConnectDialog />)),
   openDemo: () => afterConfirmingEnd(() => request('openDemo', undefined)),
@@ -87,6 +88,9 @@ const ACTIONS: Record<CommandId, Action> = {
   showTerminal: () => showPanel('terminal'),
   showBreakpoints: () => showPanel('breakpoints'),
   showSignals: () => showPanel('signals'),
+  showCrashReport: () => showPanel('crash'),
+  showRegisters: () => showPanel('registers'),
+  showMemory: () => showPanel('memory'),
   resetLayout,
   lightTheme: () => request('setTheme', 'light'),
   darkTheme: () => request('setTheme', 'dark'),

@@ -8,7 +8,9 @@ import { DialogHost } from '../ui/dialog';
 import { Icon, Spinner } from '../ui/icon';
 import { Welcome } from '../welcome/welcome';
 import { Dock } from './dock';
+import { DropZone } from './drop-zone';
 import { Notices } from './notices';
+import { OpeningCard } from './opening-card';
 import { StatusBar } from './status-bar';
 import { Toolbar } from './toolbar';
 
@@ -59,11 +61,13 @@ export function App(): ReactNode {
         {stage === 'idle' && <Welcome />}
         {stage === 'loading' && <Loading name={name} />}
         {stage === 'open' && <Dock key={serial} />}
+        <OpeningCard />
       </main>
       <StatusBar />
       <Notices />
       <MenuHost />
       <DialogHost />
+      <DropZone />
     </div>
   );
 }

@@ -14,6 +14,9 @@ import {
   useSyncExternalStore,
 } from 'react';
 import { BreakpointActions, BreakpointsPanel } from '../breakpoints/breakpoints-panel';
+import { CrashReportActions, CrashReportPanel } from '../crash-report/crash-report-panel';
+import { MemoryPanel } from '../memory/memory-panel';
+import { RegistersPanel } from '../registers/registers-panel';
 import { SignalsPanel } from '../signals/signals-panel';
 import { SourcePanel } from '../source/source-panel';
 import { StackPanel } from '../stack/stack-panel';
@@ -32,6 +35,9 @@ const PANELS: Record<PanelId, { Body: ComponentType; Actions?: ComponentType }> 
   terminal: { Body: ProgramTerminalPanel },
   breakpoints: { Body: BreakpointsPanel, Actions: BreakpointActions },
   signals: { Body: SignalsPanel },
+  crash: { Body: CrashReportPanel, Actions: CrashReportActions },
+  registers: { Body: RegistersPanel },
+  memory: { Body: MemoryPanel },
 };
 
 /** A hidden panel is not mounted, and so asks for nothing. The dock names the region around it. */

@@ -1,5 +1,11 @@
-import type { AddPanelPositionOptions, DockviewApi, SerializedDockview } from 'dockview-react';
+import type {
+  AddPanelPositionOptions,
+  Direction,
+  DockviewApi,
+  SerializedDockview,
+} from 'dockview-react';
 import type { View } from '../../app/model/workspace';
+import { useSession } from '../store/session';
 import { updateView, useView } from '../store/view';
 
 /** Each panel's name, and the panels that it goes next to, of which the first that is open is used. */
@@ -61,14 +67,39 @@ const PLACES = {
       ['console', 'within'],
     ],
   },
+  crash: { title: 'Crash report', edge: 'left', beside: [] },
+  registers: {
+    title: 'Registers',
+    edge: 'right',
+    beside: [
+      ['variables', 'within'],
+      ['source', 'right'],
+    ],
+  },
+  memory: {
+    title: 'Memory',
+    edge: 'below',
+    beside: [
+      ['console', 'within'],
+      ['source', 'below'],
+    ],
+  },
 } as const;
 
 export type PanelId = keyof typeof PLACES;
 
 let dock: DockviewApi | undefined;
 
-function addPanel(api: DockviewApi, id: PanelId): void {
-  const { title, edge, beside } = PLACES[id];
+type Neighbour = readonly [PanelId, Direction];
+
+const isCore = () => useSession.getState().target?.kind === 'core';
+
+function addPanel(
+  api: DockviewApi,
+  id: PanelId,
+  beside: readonly Neighbour[] = PLACES[id].beside,
+): void {
+  const { title, edge } = PLACES[id];
   const neighbour = beside.find(([other]) => api.getPanel(other));
   const position: AddPanelPositionOptions = neighbour
     ? { referencePanel: neighbour[0], direction: neighbour[1] }
@@ -80,8 +111,26 @@ function addPanel(api: DockviewApi, id: PanelId): void {
   group.locked = true;
 }
 
-function arrange(api: DockviewApi): void {
-  api.clear();
+function resize(api: DockviewApi, id: PanelId, side: 'width' | 'height', share: number): void {
+  api.getPanel(id)?.group.api.setSize({ [side]: Math.round(api[side] * share) });
+}
+
+/** The report comes first, and nothing is there that needs a program to run. */
+function arrangeForCore(api: DockviewApi): void {
+  addPanel(api, 'source');
+  addPanel(api, 'variables');
+  addPanel(api, 'crash');
+  addPanel(api, 'console', [['source', 'below']]);
+  addPanel(api, 'stack', [['variables', 'below']]);
+  addPanel(api, 'watches', [['stack', 'above']]);
+  resize(api, 'crash', 'width', 0.31);
+  resize(api, 'source', 'width', 0.46);
+  resize(api, 'console', 'height', 0.29);
+  resize(api, 'variables', 'height', 0.38);
+  resize(api, 'watches', 'height', 0.2);
+}
+
+function arrangeForProgram(api: DockviewApi): void {
   const panels: PanelId[] = [
     'source',
     'stack',
@@ -92,14 +141,18 @@ function arrange(api: DockviewApi): void {
     'breakpoints',
   ];
   for (const id of panels) addPanel(api, id);
-  const size = (id: PanelId, side: 'width' | 'height', share: number) =>
-    api.getPanel(id)?.group.api.setSize({ [side]: Math.round(api[side] * share) });
-  size('console', 'height', 0.29);
-  size('watches', 'height', 0.19);
-  size('stack', 'width', 0.21);
-  size('source', 'width', 0.52);
-  size('console', 'width', 0.33);
-  size('terminal', 'width', 0.19);
+  resize(api, 'console', 'height', 0.29);
+  resize(api, 'watches', 'height', 0.19);
+  resize(api, 'stack', 'width', 0.21);
+  resize(api, 'source', 'width', 0.52);
+  resize(api, 'console', 'width', 0.33);
+  resize(api, 'terminal', 'width', 0.19);
+}
+
+function arrange(api: DockviewApi): void {
+  api.clear();
+  if (isCore()) arrangeForCore(api);
+  else arrangeForProgram(api);
   api.getPanel('source')?.api.setActive();
 }
 
@@ -112,6 +165,7 @@ export function adoptDock(api: DockviewApi): () => void {
   } catch {
     arrange(api);
   }
+  if (isCore()) showPanel('crash', { focus: false });
   let timer: number | undefined;
   const save = () =>
     updateView({ layout: JSON.parse(JSON.stringify(api.toJSON())) as View['layout'] });
@@ -132,10 +186,13 @@ export function resetLayout(): void {
 
 export function showPanel(id: PanelId, { focus } = { focus: true }): void {
   if (!dock) return;
-  if (!dock.getPanel(id)) addPanel(dock, id);
+  if (!dock.getPanel(id)) {
+    addPanel(dock, id);
+    if (id === 'crash') resize(dock, id, 'width', 0.31);
+  }
   const panel = dock.getPanel(id);
   if (focus || !panel?.api.isVisible) panel?.api.setActive();
   if (!focus) return;
-  const focusable = `[data-panel="${id}"] :is(textarea:not([aria-hidden]), .native-edit-context, .tree)`;
+  const focusable = `[data-panel="${id}"] :is(textarea:not([aria-hidden]), .native-edit-context, .tree, .panel-bar input)`;
   requestAnimationFrame(() => document.querySelector<HTMLElement>(focusable)?.focus());
 }

@@ -26,7 +26,9 @@ function statusOf({ phase, stop }: SessionView): string {
 function toneOf({ phase, stop }: SessionView): string {
   const reason = stop?.reason;
   const failed =
-    reason?.kind === 'signal' || (reason?.kind === 'exit' && !!(reason.code ?? reason.signal));
+    reason?.kind === 'signal' ||
+    (reason?.kind === 'core' && reason.crashed) ||
+    (reason?.kind === 'exit' && !!(reason.code ?? reason.signal));
   return phase === 'lost' || (failed && phase !== 'running') ? 'failed' : phase;
 }
 

@@ -28,6 +28,7 @@ function TargetName(): ReactNode {
 export function Toolbar(): ReactNode {
   const isLive = useSession(({ threads }) => threads.length > 0);
   const isLaunch = useSession(({ target }) => target?.kind === 'launch');
+  const isCore = useSession(({ target }) => target?.kind === 'core');
   const dark = useAppearance((state) => state.dark);
   const begin = isLaunch ? 'Run' : 'Connect Again';
   return (
@@ -36,7 +37,7 @@ export function Toolbar(): ReactNode {
       <div className="run-controls" role="toolbar" aria-label="Run controls">
         <CommandButton
           command="resume"
-          label={isLive ? 'Continue' : begin}
+          label={isLive || isCore ? 'Continue' : begin}
           icon={isLive ? undefined : 'debug-start'}
         />
         <CommandButton command="pause" />
@@ -46,7 +47,7 @@ export function Toolbar(): ReactNode {
         <CommandButton command="stepOut" />
         <hr aria-orientation="vertical" />
         <CommandButton command="restart" />
-        <CommandButton command={isLaunch ? 'stop' : 'detach'} />
+        <CommandButton command={isLaunch || isCore ? 'stop' : 'detach'} />
       </div>
       <div className="toolbar-end">
         <CommandButton command="quickOpen" />

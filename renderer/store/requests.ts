@@ -17,6 +17,11 @@ export function onPush(listener: (push: Push) => void): void {
   bridge.onPush(listener);
 }
 
+/** Empty for a file that is not on disk. */
+export function pathOfFile(file: File): string {
+  return bridge.pathOfFile(file);
+}
+
 /** For work that nobody waits for: a failure is shown as a notice. */
 export function reportFailure(work: Promise<unknown> | void): void {
   work?.catch((error: unknown) => error instanceof StaleError || showError(messageOf(error)));

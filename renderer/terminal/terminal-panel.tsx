@@ -1,6 +1,7 @@
 import './terminal.css';
 import { type MouseEvent, type ReactNode, useEffect, useRef } from 'react';
 import type { TerminalName } from '../../app/ipc';
+import { act } from '../store/requests';
 import { useSession } from '../store/session';
 import { copyText } from '../ui/clipboard';
 import { showMenu } from '../ui/context-menu';
@@ -35,7 +36,20 @@ function TerminalFrame({ name }: { name: TerminalName }): ReactNode {
 }
 
 export function ConsolePanel(): ReactNode {
-  return <TerminalFrame name="console" />;
+  const absent = useSession((state) => state.noConsole);
+  if (!absent) return <TerminalFrame name="console" />;
+  const retry = (
+    <button className="button" onClick={() => act('recover', undefined)}>
+      Start gdb
+    </button>
+  );
+  return (
+    <Empty icon="debug-console" action={absent.canRetry && retry}>
+      <strong>This core has no gdb console</strong>
+      <br />
+      {absent.reason} The native engine serves the other panels.
+    </Empty>
+  );
 }
 
 export function ProgramTerminalPanel(): ReactNode {

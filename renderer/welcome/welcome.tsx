@@ -11,6 +11,7 @@ import { IconButton } from '../ui/icon-button';
 
 const WAYS_IN: [CommandId, string, string][] = [
   ['openProgram', 'Open a program', 'Load it, set breakpoints, then run'],
+  ['openCore', 'Open a core dump', 'Or drop it anywhere on this window'],
   ['attach', 'Attach to a process', 'One that runs now, or the next to start'],
   ['connect', 'Connect to a server', 'gdbserver, QEMU or a debug probe'],
   ['openDemo', 'Try the demo', 'A small multi-threaded C++ program'],

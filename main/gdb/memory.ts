@@ -1,0 +1,50 @@
+import type { MemoryReader } from '../../app/engine';
+import { UserError } from '../../app/errors';
+import type { FrameRef } from '../../app/model/execution';
+import { type MemoryRun, hexAddress, pagesOf } from '../../app/model/machine';
+import { GdbError, type MiConnection } from './mi/connection';
+import { textOf, tuplesOf } from './mi/fields';
+import { cli, mi } from './mi/quoting';
+import type { GdbStack } from './stack';
+import { mayHaveEffects } from './values/value-text';
+
+export class GdbMemory implements MemoryReader {
+  constructor(
+    private readonly gdb: MiConnection,
+    private readonly stack: GdbStack,
+  ) {}
+
+  async locate(frame: FrameRef, expression: string): Promise<string> {
+    // It is evaluated again at every stop.
+    if (mayHaveEffects(expression))
+      throw new UserError('This could change the program. Leave out calls and assignments.');
+    const addressOf = async (text: string) => {
+      const { output } = await this.stack.request(frame, cli(`output/x ${text}`));
+      return /0x[\da-f]{1,16}\b/.exec(output)?.[0];
+    };
+    // Adding 0 turns an array or a function into a pointer, and fails for a struct.
+    const address = await addressOf(`(${expression}) + 0`).catch((error: unknown) => {
+      if (!(error instanceof GdbError)) throw error;
+      return addressOf(`&(${expression})`);
+    });
+    if (!address)
+      throw new UserError(`${expression} is not in memory. Give a pointer or an address.`);
+    return address;
+  }
+
+  async read(address: string, length: number): Promise<MemoryRun[]> {
+    const runs: MemoryRun[] = [];
+    for (const [start, size] of pagesOf(BigInt(address), length)) {
+      const reply = await this.gdb.attempt(
+        mi`-data-read-memory-bytes ${hexAddress(start)} ${size}`,
+      );
+      for (const block of tuplesOf(reply?.data ?? {}, 'memory')) {
+        runs.push({
+          address: hexAddress(BigInt(textOf(block, 'begin') ?? start)),
+          bytes: new Uint8Array(Buffer.from(textOf(block, 'contents') ?? '', 'hex')),
+        });
+      }
+    }
+    return runs;
+  }
+}

@@ -1,0 +1,79 @@
+import type {
+  Engine,
+  EngineEvent,
+  MemoryReader,
+  RegisterReader,
+  SourceIndex,
+  StackReader,
+} from '../../app/engine';
+import { UserError } from '../../app/errors';
+import type { PathMapping } from '../../app/model/workspace';
+import { applyMappings } from '../workspace/path-mappings';
+import { NativeValues } from './native-values';
+import type { WorkerClient } from './worker-client';
+
+/** Serves the panels from a core that a worker thread has open. */
+export class NativeEngine implements Engine {
+  readonly name = 'Native engine';
+  readonly values: NativeValues;
+  private mappings: PathMapping[] = [];
+
+  constructor(
+    private readonly worker: WorkerClient,
+    emit: (event: EngineEvent) => void,
+  ) {
+    this.values = new NativeValues(worker);
+    worker.onBusy = (busy) => emit({ type: 'busy', activity: busy ? 'Reading the core' : null });
+  }
+
+  readonly stack: StackReader = {
+    threadDetails: async (threadIds) =>
+      (await this.worker.call('threadDetails', threadIds)).map((details) => ({
+        ...details,
+        frame: details.frame && this.placed(details.frame),
+      })),
+    frames: async (threadId, from, count) => {
+      const { frames, more } = await this.worker.call('frames', threadId, from, count);
+      return { frames: frames.map((frame) => this.placed(frame)), more };
+    },
+    select: async ({ threadId, level }) => {
+      const [frame] = (await this.stack.frames(threadId, level, 1)).frames;
+      if (!frame) throw new UserError(`The core holds no frame ${level} of thread ${threadId}.`);
+      return frame;
+    },
+  };
+
+  readonly sources: SourceIndex = {
+    files: async () => (await this.worker.call('sourceFiles')).map(this.mapped),
+    entry: async () => {
+      const entry = await this.worker.call('entry');
+      return entry && this.placed(entry);
+    },
+    has: async (file) => (await this.worker.call('programFiles')).map(this.mapped).includes(file),
+    setMappings: (mappings) => {
+      this.mappings = mappings;
+      return Promise.resolve();
+    },
+  };
+
+  readonly registers: RegisterReader = { list: (frame) => this.worker.call('registers', frame) };
+
+  readonly memory: MemoryReader = {
+    locate: (frame, expression) => this.worker.call('locate', frame, expression),
+    read: (address, length) => this.worker.call('readMemory', address, length),
+  };
+
+  cancel(): void {
+    if (this.worker.isBusy) this.worker.cancel();
+  }
+
+  dispose(): Promise<void> {
+    return this.worker.dispose();
+  }
+
+  private readonly mapped = (file: string) => applyMappings(file, this.mappings);
+
+  private placed<Place extends { file?: string }>(place: Place): Place {
+    return place.file ? { ...place, file: this.mapped(place.file) } : place;
+  }
+}

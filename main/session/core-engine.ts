@@ -1,0 +1,71 @@
+import type { Engine, SourceIndex, StackReader } from '../../app/engine';
+import type { PathMapping } from '../../app/model/workspace';
+import type { GdbEngine } from '../gdb/gdb-engine';
+import type { NativeEngine } from '../native/native-engine';
+
+/** gdb takes seconds to reach a frame deeper than this, and answers nothing else meanwhile. */
+export const DEEPEST_FOR_GDB = 10_000;
+
+/** A core's engine: the native one from the start, and gdb from when it is ready and fit. */
+export class CoreEngine implements Engine {
+  /** Set while gdb has the core open. With `sharesThreads`, it numbers them as the report does. */
+  gdb?: { engine: GdbEngine; servesPanels: boolean; sharesThreads: boolean };
+
+  constructor(readonly native: NativeEngine) {}
+
+  private get serving(): NativeEngine | GdbEngine {
+    return this.gdb?.servesPanels ? this.gdb.engine : this.native;
+  }
+
+  get name(): string {
+    const { gdb, serving } = this;
+    return gdb && !gdb.servesPanels
+      ? `${serving.name}, ${gdb.engine.name} at the console`
+      : serving.name;
+  }
+
+  get values() {
+    return this.serving.values;
+  }
+
+  get registers() {
+    return this.serving.registers;
+  }
+
+  get memory() {
+    return this.serving.memory;
+  }
+
+  readonly stack: StackReader = {
+    threadDetails: (threadIds) => this.serving.stack.threadDetails(threadIds),
+    frames: (threadId, from, count) => this.serving.stack.frames(threadId, from, count),
+    select: async (ref) => {
+      const { gdb, serving } = this;
+      const frame = await serving.stack.select(ref);
+      if (serving !== this.serving) return this.stack.select(ref);
+      // The console follows where it can; the frame may be one that gdb cannot find.
+      if (gdb?.sharesThreads && !gdb.servesPanels && ref.level < DEEPEST_FOR_GDB)
+        gdb.engine.stack.select(ref).catch(() => {});
+      return frame;
+    },
+  };
+
+  readonly sources: SourceIndex = {
+    files: () => this.serving.sources.files(),
+    entry: () => this.native.sources.entry(),
+    has: (file) => this.serving.sources.has(file),
+    setMappings: async (mappings: PathMapping[]) => {
+      await this.native.sources.setMappings(mappings);
+      await this.gdb?.engine.sources.setMappings(mappings);
+    },
+  };
+
+  cancel(): void {
+    this.native.cancel();
+    this.gdb?.engine.cancel();
+  }
+
+  async dispose(): Promise<void> {
+    await Promise.all([this.native.dispose(), this.gdb?.engine.dispose()]);
+  }
+}

@@ -1,0 +1,49 @@
+import { type CrashReport, type ReportFrame, groupThreads } from '../../app/crash-report';
+import { cycleStart, foldNote, grouped } from '../../app/crash-report-text';
+import type { TreeRow } from '../ui/tree';
+
+export type ReportRow = TreeRow &
+  (
+    | { kind: 'group'; threadIds: number[]; systemIds: number[]; crashed: boolean; top?: string }
+    | { kind: 'frame'; threadIds: number[]; frame: ReportFrame; isOwn: boolean }
+    | { kind: 'note'; icon: string; text: string }
+  );
+
+/** With more groups than this, only the first starts open. */
+const FEW_GROUPS = 4;
+
+const capitalised = (text: string) => text.replace(/^./, (first) => first.toUpperCase());
+
+/** `toggled` holds the groups that the user has opened or closed. */
+export function reportRows(report: CrashReport, toggled: Record<string, boolean>): ReportRow[] {
+  const numbers = new Map(report.threads.map((thread, at) => [thread, at + 1]));
+  const groups = groupThreads(report.threads);
+  return groups.flatMap((group, position): ReportRow[] => {
+    const [{ frames, end }] = group;
+    const key = `group ${position}`;
+    const expanded = toggled[key] ?? (position === 0 || groups.length <= FEW_GROUPS);
+    const threadIds = group.map((thread) => numbers.get(thread)!);
+    const systemIds = group.map(({ id }) => id);
+    const crashed = position === 0 && !!report.signal;
+    const top = frames[0]?.function;
+    const rows: ReportRow[] = [
+      { kind: 'group', key, depth: 0, expanded, threadIds, systemIds, crashed, top },
+    ];
+    if (!expanded) return rows;
+
+    const note = (icon: string, text: string) =>
+      rows.push({ kind: 'note', key: `${key} note ${rows.length}`, depth: 1, icon, text });
+    for (const [at, frame] of frames.entries()) {
+      if (frame.omitted) {
+        note('ellipsis', `${grouped(frame.repeat ?? 1)} frames are left out`);
+        continue;
+      }
+      const isOwn = position === 0 && frame.index === report.ownFrame;
+      rows.push({ kind: 'frame', key: `${key} ${frame.index}`, depth: 1, threadIds, frame, isOwn });
+      const first = frame.repeat && cycleStart(frames, at);
+      if (first) note('sync', capitalised(foldNote(first)));
+    }
+    if (end.reason !== 'outermost') note('debug-stop', `The backtrace stops here. ${end.message}`);
+    return rows;
+  });
+}
