@@ -66,7 +66,7 @@ test('a dropped core says why it died, in the first frame of its own code', asyn
   await expect(window.page.getByText('Step Over: a core dump cannot run')).toBeVisible();
   await expect(window.page.getByRole('button', { name: 'Continue' })).toBeDisabled();
   await window.clickGutter(lineOf(SOURCE, 'no such way'));
-  await expect(window.notice('A core dump cannot run or stop at breakpoints')).toBeVisible();
+  await expect(window.page.getByText('Toggle Breakpoint: a core dump cannot run')).toBeVisible();
 
   await drop(window, [coreOf('threads')], window.source.locator('.monaco-editor'));
   await expect(report).toContainText('Null pointer dereference');
@@ -165,8 +165,9 @@ for (const engine of ['native', 'gdb']) {
     await window.expand(ways);
     await expect(window.variable('name', window.watches)).toContainText('"null_call"');
     await expect(await window.addWatch('nonsense')).toContainText(/No symbol/);
-    await window.source.locator('.view-line').getByText('literal').last().hover();
-    await expect(window.page.getByRole('tree').filter({ hasText: '"constant"' })).toHaveCount(2);
+    const declaration = window.source.locator('.view-line').filter({ hasText: 'volatile literal' });
+    await declaration.getByText(/^\s*literal\s*$/).hover();
+    await expect(window.page.getByRole('tooltip')).toContainText(/literal = .*"constant"/);
     await window.goTo('crash.c', 14);
 
     await window.command('Show Registers');

@@ -91,13 +91,13 @@ export function parseWindowArguments(argv: string[]): WindowArguments {
 
 /** `isCore` goes by a file's content, so a core may come alone, or before its program. */
 export function targetOf(
-  { program, core, sysroot, args, pid, remote, gdb }: WindowArguments,
+  { program, core, args, pid, remote, gdb }: WindowArguments,
   isCore: (path: string) => boolean,
 ): Target | undefined {
   if (pid !== undefined) return { kind: 'attach', pid, program, gdb };
   if (remote !== undefined) return { kind: 'remote', address: remote, program, gdb };
   if (program !== undefined && isCore(program))
-    return { kind: 'core', core: program, program: core, sysroot, gdb };
-  if (core !== undefined) return { kind: 'core', core, program, sysroot, gdb };
+    return { kind: 'core', core: program, program: core, gdb };
+  if (core !== undefined) return { kind: 'core', core, program, gdb };
   return program === undefined ? undefined : { kind: 'launch', program, args, gdb };
 }

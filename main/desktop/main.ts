@@ -43,7 +43,7 @@ async function start(): Promise<void> {
   await app.whenReady();
   serveRequests(createWindow(root, session), session);
   const wanted = parseWindowArguments(userArguments(process.argv, root, resolve));
-  session.coreOptions = { engine: wanted.engine, gdb: wanted.gdb };
+  session.coreOptions = { engine: wanted.engine, gdb: wanted.gdb, sysroot: wanted.sysroot };
   const target = targetOf(wanted, isCoreFile);
   if (target) await session.open(target);
 }

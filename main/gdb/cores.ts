@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { renameSync, rmSync } from 'node:fs';
+import { existsSync, renameSync, rmSync } from 'node:fs';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { UserError, messageOf } from '../../app/errors';
 import type { LinkedFiles } from './linked-files';
@@ -60,7 +60,7 @@ export class GdbCores {
       if (failure) throw new UserError(failure[0]);
       renameSync(join(folder, partial), path);
     } catch (error) {
-      rmSync(join(folder, partial), { force: true });
+      if (existsSync(join(folder, partial))) rmSync(join(folder, partial));
       throw new UserError(
         `The core dump was not saved as ${path} (${messageOf(error).replace(/\.$/, '')}). Choose a folder that you can write to and that has room.`,
       );

@@ -13,6 +13,7 @@ export interface CoreOptions {
   /** By default, gdb wherever it can do the job. */
   engine?: EngineChoice;
   gdb?: string;
+  sysroot?: string;
 }
 
 /** An archive's content, on disk. */

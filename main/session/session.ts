@@ -147,7 +147,8 @@ export class Session implements SessionServices {
   private async planCore(target: CoreTarget, signal: AbortSignal) {
     const { debuggee, store } = this;
     const isCore = debuggee instanceof CoreDebuggee;
-    const plan = await planCore(target, {
+    const sysroot = target.sysroot ?? this.coreOptions.sysroot;
+    const plan = await planCore({ ...target, sysroot }, {
       signal,
       candidate: isCore ? undefined : (store.state.program ?? undefined),
       copy: isCore ? debuggee.copy : undefined,
