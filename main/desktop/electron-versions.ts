@@ -34,7 +34,7 @@ export function dialogFolder(preferred: string | undefined): string {
 
 /** Electron 25's Node lacks this, and Playwright needs it to reach the main process. */
 export function addMissingNodeFunctions(require: NodeJS.Require): void {
-  process.getBuiltinModule ??= require;
+  if (!('getBuiltinModule' in process)) Object.assign(process, { getBuiltinModule: require });
 }
 
 /** Electron 29 added `webUtils`, and 32 removed `File.path`. */

@@ -148,12 +148,15 @@ export class Session implements SessionServices {
     const { debuggee, store } = this;
     const isCore = debuggee instanceof CoreDebuggee;
     const sysroot = target.sysroot ?? this.coreOptions.sysroot;
-    const plan = await planCore({ ...target, sysroot }, {
-      signal,
-      candidate: isCore ? undefined : (store.state.program ?? undefined),
-      copy: isCore ? debuggee.copy : undefined,
-      onProgress: (opening) => store.set({ opening }),
-    }).finally(() => store.set({ opening: null }));
+    const plan = await planCore(
+      { ...target, sysroot },
+      {
+        signal,
+        candidate: isCore ? undefined : (store.state.program ?? undefined),
+        copy: isCore ? debuggee.copy : undefined,
+        onProgress: (opening) => store.set({ opening }),
+      },
+    ).finally(() => store.set({ opening: null }));
     const begin = (): Debuggee => new CoreDebuggee(this, plan, this.coreOptions);
     return { target: plan.target, begin };
   }

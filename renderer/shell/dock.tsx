@@ -6,39 +6,9 @@ import {
   type IDockviewHeaderActionsProps,
   type IDockviewPanelProps,
 } from 'dockview-react';
-import {
-  type ComponentType,
-  type ReactNode,
-  useEffect,
-  useState,
-  useSyncExternalStore,
-} from 'react';
-import { BreakpointActions, BreakpointsPanel } from '../breakpoints/breakpoints-panel';
-import { CrashReportActions, CrashReportPanel } from '../crash-report/crash-report-panel';
-import { MemoryPanel } from '../memory/memory-panel';
-import { RegistersPanel } from '../registers/registers-panel';
-import { SignalsPanel } from '../signals/signals-panel';
-import { SourcePanel } from '../source/source-panel';
-import { StackPanel } from '../stack/stack-panel';
-import { ConsolePanel, ProgramTerminalPanel } from '../terminal/terminal-panel';
-import { FormatButton } from '../variables/formats';
-import { VariablesPanel } from '../variables/variables-panel';
-import { WatchesPanel } from '../variables/watches-panel';
+import { type ReactNode, useEffect, useState, useSyncExternalStore } from 'react';
 import { type PanelId, adoptDock } from './layout';
-
-const PANELS: Record<PanelId, { Body: ComponentType; Actions?: ComponentType }> = {
-  source: { Body: SourcePanel },
-  stack: { Body: StackPanel },
-  variables: { Body: VariablesPanel, Actions: FormatButton },
-  watches: { Body: WatchesPanel },
-  console: { Body: ConsolePanel },
-  terminal: { Body: ProgramTerminalPanel },
-  breakpoints: { Body: BreakpointsPanel, Actions: BreakpointActions },
-  signals: { Body: SignalsPanel },
-  crash: { Body: CrashReportPanel, Actions: CrashReportActions },
-  registers: { Body: RegistersPanel },
-  memory: { Body: MemoryPanel },
-};
+import { PANELS } from './panels';
 
 /** A hidden panel is not mounted, and so asks for nothing. The dock names the region around it. */
 function Panel({ api }: IDockviewPanelProps): ReactNode {

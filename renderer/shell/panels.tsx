@@ -1,0 +1,46 @@
+import { type ComponentType, useEffect, useState } from 'react';
+import { BreakpointActions, BreakpointsPanel } from '../breakpoints/breakpoints-panel';
+import { SourcePanel } from '../source/source-panel';
+import { StackPanel } from '../stack/stack-panel';
+import { reportFailure } from '../store/requests';
+import { ConsolePanel, ProgramTerminalPanel } from '../terminal/terminal-panel';
+import { FormatButton } from '../variables/formats';
+import { VariablesPanel } from '../variables/variables-panel';
+import { WatchesPanel } from '../variables/watches-panel';
+import type { PanelId } from './layout';
+
+/** Loads a component's code when it is first shown. `React.lazy` would hold it back for 300 ms. */
+function onDemand<Name extends string>(
+  load: () => Promise<Record<NoInfer<Name>, ComponentType>>,
+  name: Name,
+): ComponentType {
+  let loaded: { Component: ComponentType } | undefined;
+  return function OnDemand() {
+    const [shown, setShown] = useState(loaded);
+    useEffect(() => {
+      if (!shown)
+        reportFailure(load().then((all) => setShown((loaded = { Component: all[name] }))));
+    }, [shown]);
+    return shown && <shown.Component />;
+  };
+}
+
+const crashReport = () => import('../crash-report/crash-report-panel');
+
+/** Only those of the default layout are part of the first load. */
+export const PANELS: Record<PanelId, { Body: ComponentType; Actions?: ComponentType }> = {
+  source: { Body: SourcePanel },
+  stack: { Body: StackPanel },
+  variables: { Body: VariablesPanel, Actions: FormatButton },
+  watches: { Body: WatchesPanel },
+  console: { Body: ConsolePanel },
+  terminal: { Body: ProgramTerminalPanel },
+  breakpoints: { Body: BreakpointsPanel, Actions: BreakpointActions },
+  signals: { Body: onDemand(() => import('../signals/signals-panel'), 'SignalsPanel') },
+  crash: {
+    Body: onDemand(crashReport, 'CrashReportPanel'),
+    Actions: onDemand(crashReport, 'CrashReportActions'),
+  },
+  registers: { Body: onDemand(() => import('../registers/registers-panel'), 'RegistersPanel') },
+  memory: { Body: onDemand(() => import('../memory/memory-panel'), 'MemoryPanel') },
+};
