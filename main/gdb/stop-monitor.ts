@@ -27,6 +27,7 @@ export class StopMonitor {
   private pauseRequests = new Set<'user' | 'engine'>();
   private holding = 0;
   private listingPrograms = false;
+  private lastLog?: string;
   private expected?: StopReason;
 
   constructor(
@@ -40,6 +41,7 @@ export class StopMonitor {
       emit({ type: 'notice', severity: 'error', message });
       this.inBackground(this.resynchronise());
     });
+    gdb.on('log', (text) => this.inBackground(this.noticeSilentStop(text)));
   }
 
   /** Returns the function that removes the filter. */
@@ -110,6 +112,23 @@ export class StopMonitor {
     if (this.gdb.isBusy) return true;
     const reply = await this.gdb.attempt(cli('info signals SIGSTOP'));
     return !/^SIGSTOP\s+No/m.test(reply?.output ?? '');
+  }
+
+  /** An error in a log point's values leaves the program stopped, with a message and no *stopped. */
+  private async noticeSilentStop(text: string): Promise<void> {
+    const thread = this.table.firstRunning;
+    const isAsking = this.lastLog !== undefined;
+    if (!thread || this.expected || this.nonStop) return;
+    this.lastLog = text;
+    if (isAsking) return;
+    const reply = await this.gdb.attempt(mi`-thread-info ${thread.id}`);
+    const cause = this.lastLog.trim();
+    this.lastLog = undefined;
+    const isStopped = tupleOf(reply?.data ?? {}, 'threads')?.state === 'stopped';
+    // The table makes a new entry whenever it hears of a change.
+    if (!isStopped || this.table.firstRunning !== thread) return;
+    this.emit({ type: 'notice', severity: 'error', message: `gdb stopped the program: ${cause}` });
+    await this.resynchronise();
   }
 
   private onRecord(name: string, data: MiTuple): void {

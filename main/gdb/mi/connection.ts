@@ -28,6 +28,8 @@ interface Events {
   async: [name: string, data: MiTuple];
   /** A command failed after it had answered ^running. */
   lateError: [message: string];
+  /** A warning or an error, which may belong to no command. */
+  log: [text: string];
   busy: [activity: string | null];
 }
 
@@ -121,8 +123,9 @@ export class MiConnection extends EventEmitter<Events> {
       this.emit('async', record.name, record.data);
     } else if (current && record.type === 'console') {
       current.reply.output += record.text;
-    } else if (current && record.type === 'log') {
-      current.reply.log += record.text;
+    } else if (record.type === 'log') {
+      if (current) current.reply.log += record.text;
+      this.emit('log', record.text);
     }
   }
 }
