@@ -77,11 +77,14 @@ export interface MemoryReader {
   read(address: string, length: number): Promise<MemoryRun[]>;
 }
 
+/** Whether a new process stops at `main`, or sooner still. */
+export type FirstStop = boolean | 'first-instruction';
+
 export interface Execution {
   /** Reads the program's file again, which is needed after a rebuild. */
   load(program: string): Promise<void>;
   configure(settings: LaunchSettings): Promise<void>;
-  start(stopAtMain: boolean): Promise<void>;
+  start(stopAtMain: FirstStop): Promise<void>;
   attach(pid: number): Promise<void>;
   connect(address: string): Promise<void>;
   /** Runs a task once the next process has reached `main`, and holds the process meanwhile. */
@@ -113,12 +116,21 @@ export interface BreakpointControl {
   matchFunctions(pattern: string): Promise<Place[]>;
 }
 
+export interface CommandRunner {
+  /** Runs one console command in the selected frame, and returns what it printed. */
+  run(line: string): Promise<string>;
+  /** The whole lines that this one could become. */
+  complete(frame: FrameRef | null, line: string): Promise<string[]>;
+}
+
 /** The far end of a terminal that the window shows. */
 export interface TerminalDevice {
   onData(listener: (data: Uint8Array) => void): void;
   write(data: string): void;
   resize(columns: number, rows: number): void;
   setPaused(paused: boolean): void;
+  /** Passes on, before it returns, all that has been written to the terminal so far. */
+  drain?(): void;
 }
 
 export interface Engine {
@@ -128,6 +140,7 @@ export interface Engine {
   readonly sources: SourceIndex;
   readonly registers?: RegisterReader;
   readonly memory?: MemoryReader;
+  readonly commands?: CommandRunner;
   readonly execution?: Execution;
   readonly breakpoints?: BreakpointControl;
   readonly writing?: { assign(ref: number, value: string): Promise<void> };

@@ -1,4 +1,4 @@
-import type { Execution } from '../../app/engine';
+import type { Execution, FirstStop } from '../../app/engine';
 import { UserError } from '../../app/errors';
 import type { FrameRef, SignalRule, SourceLine, StepKind } from '../../app/model/execution';
 import type { LaunchSettings } from '../../app/model/target';
@@ -49,7 +49,7 @@ export class GdbExecution implements Execution {
   signals = () => this.parts.signals.list();
   setSignal = (rule: SignalRule) => this.parts.signals.set(rule);
 
-  async start(stopAtMain: boolean): Promise<void> {
+  async start(stopAtMain: FirstStop): Promise<void> {
     const { breakpoints, processes, sources } = this.parts;
     const release = await breakpoints.beforeStart();
     if (release) await processes.atNextMain(release);

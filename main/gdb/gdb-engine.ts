@@ -4,6 +4,7 @@ import { GdbBreakpoints } from './breakpoints/control';
 import { HardwareSupport } from './breakpoints/hardware';
 import { HiddenBreakpoints } from './breakpoints/hidden';
 import { BreakpointTable } from './breakpoints/table';
+import { GdbCommands } from './commands';
 import { keepPrompt } from './console-prompt';
 import { watchConsole } from './console-watcher';
 import { GdbCores } from './cores';
@@ -31,6 +32,7 @@ export class GdbEngine implements Engine {
   readonly sources: GdbSources;
   readonly registers: GdbRegisters;
   readonly memory: GdbMemory;
+  readonly commands: GdbCommands;
   readonly cores: GdbCores;
   readonly execution: GdbExecution;
   readonly breakpoints: GdbBreakpoints;
@@ -70,6 +72,7 @@ export class GdbEngine implements Engine {
     this.values = this.writing = new GdbValues(gdb, stack);
     this.registers = new GdbRegisters(stack);
     this.memory = new GdbMemory(gdb, stack);
+    this.commands = new GdbCommands(stack, () => this.afterConsoleCommand());
     this.cores = new GdbCores(gdb, table, monitor);
     this.execution = new GdbExecution({
       gdb,

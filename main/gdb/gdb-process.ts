@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs';
 import { constants } from 'node:os';
+import type { ReadStream } from 'node:tty';
 import { stripVTControlCharacters } from 'node:util';
 import * as pty from '@lydell/node-pty';
 import type { TerminalDevice } from '../../app/engine';
 import { UserError } from '../../app/errors';
 import { MiConnection } from './mi/connection';
-import { BareTerminal } from './terminals';
+import { BareTerminal, drainTerminal } from './terminals';
 
 /** Inherited terminal masters would keep gdb, and the program, alive after Faultline is killed. */
 const EXEC_WITHOUT_OUR_FILES =
@@ -43,11 +44,13 @@ export class GdbProcess {
       env: { ...process.env, SHELL: '/bin/sh' },
     });
     this.child = child;
+    const master = child as unknown as { _socket: ReadStream; fd: number };
     this.console = {
       onData: (listener) => child.onData((data) => listener(data as unknown as Buffer)),
       write: (data) => this.alive && child.write(data),
       resize: (columns, rows) => this.attemptResize(columns, rows),
       setPaused: (paused) => (paused ? child.pause() : child.resume()),
+      drain: () => drainTerminal(master._socket, master.fd),
     };
     this.miTerminal.onData((chunk) => this.connection.receive(chunk));
     this.console.onData((data) => this.noteOutput(data));

@@ -1,3 +1,4 @@
+import type { FirstStop } from '../../app/engine';
 import { UserError } from '../../app/errors';
 import { tracerOf } from '../targets/processes';
 import type { HiddenBreakpoints } from './breakpoints/hidden';
@@ -75,7 +76,7 @@ export class ProcessControl {
     await this.plantAtMain();
   }
 
-  async start(stopAtMain: boolean, mainName: string): Promise<void> {
+  async start(stopAtMain: FirstStop, mainName: string): Promise<void> {
     this.setup.checkFolder();
     await this.returnToFirstInferior();
     await this.table.refreshPrograms();
@@ -83,9 +84,9 @@ export class ProcessControl {
       await this.load(this.program);
     await this.setup.beforeProcess();
     this.monitor.isLocal = true;
-    this.showMain = stopAtMain;
-    if (stopAtMain && !(await this.plantAtMain(mainName))) {
-      // A stripped program has no main to stop at.
+    this.showMain = stopAtMain === true;
+    // A stripped program has no main to stop at.
+    if (stopAtMain === 'first-instruction' || (stopAtMain && !(await this.plantAtMain(mainName)))) {
       this.monitor.expect({ kind: 'entry' });
       await this.gdb.send(cli('starti &'), 'Starting the program');
       return;

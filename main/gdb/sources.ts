@@ -3,7 +3,7 @@ import type { SourceLine } from '../../app/model/execution';
 import type { PathMapping } from '../../app/model/workspace';
 import type { GdbBreakpoints } from './breakpoints/control';
 import type { MiConnection } from './mi/connection';
-import { textOf, tuplesOf } from './mi/fields';
+import { numberOf, textOf, tuplesOf } from './mi/fields';
 import { cli, cliWord, mi } from './mi/quoting';
 
 export class GdbSources implements SourceIndex {
@@ -38,6 +38,13 @@ export class GdbSources implements SourceIndex {
 
   async has(file: string): Promise<boolean> {
     return (await this.gdb.attempt(mi`-symbol-list-lines ${file}`)) !== undefined;
+  }
+
+  /** The lines of a file that have code, in order. */
+  async lines(file: string): Promise<number[]> {
+    const reply = await this.gdb.attempt(mi`-symbol-list-lines ${file}`);
+    const lines = tuplesOf(reply?.data ?? {}, 'lines').map((row) => numberOf(row, 'line') ?? 0);
+    return [...new Set(lines)].filter((line) => line > 0).sort((a, b) => a - b);
   }
 
   async setMappings(mappings: PathMapping[]): Promise<void> {

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { closeSync, writeSync } from 'node:fs';
+import { closeSync, readSync, writeSync } from 'node:fs';
 import { ReadStream } from 'node:tty';
 import * as pty from '@lydell/node-pty';
 import type { TerminalDevice } from '../../app/engine';
@@ -11,6 +11,24 @@ interface NativePty {
 
 // The public open() reads from the slave side, which would steal the program's input.
 const { native } = pty as unknown as { native: NativePty };
+
+/** More than a terminal holds, so that a writer that never rests cannot keep a drain going. */
+const DRAIN_LIMIT = 128 << 10;
+
+/** Makes the stream on a terminal's master deliver now what it would deliver in later ticks. */
+export function drainTerminal(stream: ReadStream, fd: number): void {
+  if (stream.destroyed) return;
+  const buffer = Buffer.allocUnsafe(DRAIN_LIMIT);
+  let length = 0;
+  try {
+    for (let read = 1; read > 0 && length < DRAIN_LIMIT; length += read)
+      read = readSync(fd, buffer, length, DRAIN_LIMIT - length, null);
+  } catch {
+    // EAGAIN says that it is empty, and the stream meets any other error by itself.
+  }
+  if (length > 0) stream.push(Buffer.from(buffer.subarray(0, length)));
+  while (stream.read() !== null);
+}
 
 /** A pseudo-terminal with no process of its own, for gdb to open by its path. */
 export class BareTerminal implements TerminalDevice {
@@ -44,6 +62,10 @@ export class BareTerminal implements TerminalDevice {
   setPaused(paused: boolean): void {
     if (paused) this.input.pause();
     else this.input.resume();
+  }
+
+  drain(): void {
+    drainTerminal(this.input, this.ends.master);
   }
 
   close(): void {

@@ -32,6 +32,10 @@ export class CoreEngine implements Engine {
     return this.serving.registers;
   }
 
+  get commands() {
+    return this.gdb?.engine.commands;
+  }
+
   get memory() {
     return this.serving.memory;
   }

@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import type { ConsoleChanges, EngineEvent } from '../../app/engine';
+import type { ConsoleChanges, EngineEvent, FirstStop } from '../../app/engine';
 import { UserError } from '../../app/errors';
 import { baseName } from '../../app/paths';
 import { countOf } from '../../app/wording';
@@ -86,7 +86,7 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
   }
 
   /** Starts the program, or starts it over, or joins its target again. */
-  start(stopAtMain: boolean, signal: AbortSignal): Promise<void> {
+  start(stopAtMain: FirstStop, signal: AbortSignal): Promise<void> {
     return this.inTurn(async () => {
       const isLaunch = this.target.kind === 'launch';
       if (isLaunch) this.checkRunnable();

@@ -1,4 +1,5 @@
 import { breakAt } from '../../app/breakpoint-rules';
+import type { FirstStop } from '../../app/engine';
 import { StaleError, UserError } from '../../app/errors';
 import type { TerminalName } from '../../app/ipc';
 import { NO_TARGET } from '../../app/model/session-state';
@@ -31,8 +32,9 @@ export class Session implements SessionServices {
   private cancellation = new AbortController();
   private turn = Promise.resolve();
 
-  constructor(private readonly folders: SessionFolders) {
-    this.preferences = openPreferences(folders.userData, this.warn);
+  /** With no folders, it neither reads nor saves workspaces and preferences. */
+  constructor(private readonly home?: SessionFolders) {
+    this.preferences = openPreferences(home?.userData, this.warn);
     const { theme, recent } = this.preferences.data;
     this.store.set({ theme, recent });
   }
@@ -55,7 +57,7 @@ export class Session implements SessionServices {
     const open = this.debuggee?.binding.workspace;
     return open?.data.subject === subject
       ? open
-      : openWorkspace(this.folders.userData, subject, this.warn);
+      : openWorkspace(this.home?.userData, subject, this.warn);
   }
 
   /** A target that fails its first checks leaves the current one as it is. */
@@ -93,7 +95,7 @@ export class Session implements SessionServices {
     return this.open(target.kind === 'launch' ? { ...target, args: undefined } : target, true);
   }
 
-  start(stopAtMain: boolean): Promise<void> {
+  start(stopAtMain: FirstStop): Promise<void> {
     return this.cancellable((signal) => this.live.start(stopAtMain, signal));
   }
 
@@ -132,6 +134,11 @@ export class Session implements SessionServices {
     const recent = this.store.state.recent.filter((_, at) => at !== index);
     this.preferences.update({ recent });
     this.store.set({ recent });
+  }
+
+  private get folders(): SessionFolders {
+    if (!this.home) throw new UserError('The demos run only in the window.');
+    return this.home;
   }
 
   private get warn(): (message: string) => void {

@@ -9,12 +9,12 @@ import {
   patchBreakpoints,
 } from '../../app/model/session-state';
 
-/** A program can change the state thousands of times a second; a person needs far fewer. */
-const THROTTLE_MS = 50;
 const MAX_NOTICES = 5;
 
 /** The session's state, and the batching of its changes into patches. */
 export class StateStore {
+  /** A program can change the state thousands of times a second; a person needs far fewer. */
+  throttleMs = 50;
   private current = INITIAL_STATE;
   private sent = INITIAL_STATE;
   private sentBreakpoints: Breakpoint[] = [];
@@ -93,7 +93,7 @@ export class StateStore {
   }
 
   private schedule(): void {
-    const wait = Math.max(0, this.lastFlush + THROTTLE_MS - performance.now());
+    const wait = Math.max(0, this.lastFlush + this.throttleMs - performance.now());
     this.timer ??= setTimeout(() => this.flush(), wait);
   }
 }

@@ -40,6 +40,12 @@ export class TerminalChannel {
     if (this.unshown < UNSHOWN_LIMIT / 2) this.device?.setPaused(false);
   }
 
+  /** Gives the viewer all that has been written so far, for it to come before news of a stop. */
+  drain(): void {
+    this.device?.drain?.();
+    this.send();
+  }
+
   input(data: string): void {
     this.device?.write(data);
   }

@@ -30,7 +30,10 @@ export function withRecent(recent: RecentSession[], target: Target): RecentSessi
   return newestFirst([entry, ...recent.filter((other) => keyOf(other) !== keyOf(entry))]);
 }
 
-export function openPreferences(userData: string, warn: (message: string) => void): Preferences {
+export function openPreferences(
+  userData: string | undefined,
+  warn: (message: string) => void,
+): Preferences {
   const format: FileFormat<PreferencesData> = {
     label: 'The preferences file',
     version: 1,
@@ -41,5 +44,5 @@ export function openPreferences(userData: string, warn: (message: string) => voi
       recent: newestFirst(mergeList(base.recent, ours.recent, theirs.recent, keyOf)),
     }),
   };
-  return new VersionedFile(join(userData, 'preferences.json'), format, warn);
+  return new VersionedFile(userData && join(userData, 'preferences.json'), format, warn);
 }

@@ -24,7 +24,7 @@ const LOCK = {
 };
 const versionSchema = z.object({ version: z.int().positive() });
 
-/** A JSON file that several windows share, saved whole or not at all. */
+/** A JSON file that several windows share, saved whole or not at all. With no path, it is never saved. */
 export class VersionedFile<Data extends object> {
   private current: Data;
   private base: Data;
@@ -34,7 +34,7 @@ export class VersionedFile<Data extends object> {
   private lastFailure?: string;
 
   constructor(
-    readonly path: string,
+    readonly path: string | undefined,
     private readonly format: FileFormat<Data>,
     private readonly warn: (message: string) => void,
   ) {
@@ -59,7 +59,7 @@ export class VersionedFile<Data extends object> {
   }
 
   private async save(): Promise<void> {
-    if (this.readOnly || isDeepStrictEqual(this.current, this.base)) return;
+    if (!this.path || this.readOnly || isDeepStrictEqual(this.current, this.base)) return;
     mkdirSync(dirname(this.path), { recursive: true });
     const release = await lock(this.path, {
       ...LOCK,
@@ -89,6 +89,7 @@ export class VersionedFile<Data extends object> {
   }
 
   private read(): Data | undefined {
+    if (!this.path) return undefined;
     const { label, version, schema } = this.format;
     let text: string;
     try {
@@ -107,14 +108,14 @@ export class VersionedFile<Data extends object> {
         `${label} at ${this.path} is from a newer Faultline. Update Faultline to use it.`,
       );
     } catch {
-      return this.setAside();
+      return this.setAside(this.path);
     }
   }
 
-  private setAside(): undefined {
-    const aside = `${this.path}.damaged-${Date.now()}`;
+  private setAside(path: string): undefined {
+    const aside = `${path}.damaged-${Date.now()}`;
     try {
-      renameSync(this.path, aside);
+      renameSync(path, aside);
     } catch {
       return this.leaveAlone(
         `${this.format.label} at ${this.path} is damaged, and its folder is not writable.`,

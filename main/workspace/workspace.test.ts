@@ -60,18 +60,18 @@ describe('a workspace', () => {
 
     expect(open().data.watches.sort()).toEqual(['kept', 'later', 'one', 'two']);
     expect(open().data.launch).toMatchObject({ cwd: '/one', args: ['two'] });
-    expect(statSync(one.path).mode & 0o777).toBe(0o600);
-    expect(readdirSync(dirname(one.path))).toHaveLength(1);
+    expect(statSync(one.path!).mode & 0o777).toBe(0o600);
+    expect(readdirSync(dirname(one.path!))).toHaveLength(1);
   });
 
   it('is left alone when a newer Faultline saves it meanwhile', async () => {
     const warnings: string[] = [];
     const workspace = openWorkspace(scratchFolder(), '/bin/a', (message) => warnings.push(message));
-    mkdirSync(dirname(workspace.path));
-    writeFileSync(workspace.path, '{"version": 2}');
+    mkdirSync(dirname(workspace.path!));
+    writeFileSync(workspace.path!, '{"version": 2}');
     workspace.update({ watches: ['x'] });
     await workspace.flush();
-    expect(readFileSync(workspace.path, 'utf8')).toBe('{"version": 2}');
+    expect(readFileSync(workspace.path!, 'utf8')).toBe('{"version": 2}');
     expect(warnings).toEqual([expect.stringContaining('newer Faultline')]);
   });
 

@@ -65,7 +65,7 @@ export function workspacePath(userData: string, subject: string): string {
 
 /** `subject` is the program's real path or, for a server with no program, its address. */
 export function openWorkspace(
-  userData: string,
+  userData: string | undefined,
   subject: string,
   warn: (message: string) => void,
 ): Workspace {
@@ -84,5 +84,5 @@ export function openWorkspace(
       view: { openFiles: [] },
     },
   };
-  return new VersionedFile(workspacePath(userData, subject), format, warn);
+  return new VersionedFile(userData && workspacePath(userData, subject), format, warn);
 }

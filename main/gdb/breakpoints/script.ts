@@ -58,7 +58,7 @@ export function writeScript(breakpoints: Breakpoint[]): string {
   return ['set breakpoint pending on', ...safe, ''].join('\n');
 }
 
-const OPENS_BLOCK =
+export const OPENS_BLOCK =
   /^((if|while|commands|define|document|actions|while-stepping|stepping|ws)\b|(py|python|gu|guile|compile( code)?|expression)$)/;
 const HARMLESS_COMMAND =
   /^(silent|end|else|if|while|c|cont|continue|bt|backtrace|where|info|p|print|printf|output|x|echo|up|down|frame|enable|disable|#.*)(\/\w+)?(\s|$)/;

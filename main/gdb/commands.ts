@@ -1,0 +1,43 @@
+import type { CommandRunner } from '../../app/engine';
+import { UserError } from '../../app/errors';
+import type { FrameRef } from '../../app/model/execution';
+import { OPENS_BLOCK } from './breakpoints/script';
+import { textsOf } from './mi/fields';
+import { cli, mi, oneLine } from './mi/quoting';
+import type { GdbStack } from './stack';
+
+/** In the foreground, these would keep gdb from answering until the program stops. */
+const RUNS_PROGRAM =
+  /^(r|run|starti?|c|cont|continue|fg|ni?|nexti?|si?|stepi?|fin|finish|u|until|advance|jump|signal|rc|r[ns]i?|reverse-\w+)(\s|$)/;
+const READS_TERMINAL = /^((pi|python-interactive|shell|!)$|(layout|tui|edit)\b)/;
+
+/** gdb's own commands, for a front that has no terminal to show the console in. */
+export class GdbCommands implements CommandRunner {
+  constructor(
+    private readonly stack: GdbStack,
+    private readonly afterCommand: () => Promise<void>,
+  ) {}
+
+  async run(typed: string): Promise<string> {
+    const line = typed.trim();
+    // gdb would take the requests that follow for the rest of the block.
+    if (OPENS_BLOCK.test(line) || READS_TERMINAL.test(line)) {
+      throw new UserError(
+        'This command needs a terminal or more lines. Put it in a file, and run "source FILE".',
+      );
+    }
+    const background = RUNS_PROGRAM.test(line) && !line.endsWith('&') ? ' &' : '';
+    try {
+      const { output, log } = await this.stack.request(null, cli(line + background));
+      return log + output;
+    } finally {
+      // This fails when the command was `quit`, which is reported in its own way.
+      await this.afterCommand().catch(() => {});
+    }
+  }
+
+  async complete(frame: FrameRef | null, line: string): Promise<string[]> {
+    const { data } = await this.stack.request(frame, mi`-complete ${oneLine(line)}`);
+    return textsOf(data, 'matches');
+  }
+}
