@@ -29,6 +29,8 @@ export function describeReason(reason: StopReason): string {
       return reason.value === undefined ? 'Returned' : `Returned ${reason.value}`;
     case 'signal':
       return `Stopped by ${reason.name} (${reason.meaning})`;
+    case 'fault':
+      return `${reason.exception}: ${reason.summary}`;
     case 'exit':
       return reason.signal ? `Ended by ${reason.signal}` : `Exited with code ${reason.code ?? 0}`;
     case 'core':

@@ -1,3 +1,4 @@
+import { PROBE_SERVER_TITLES } from './model/probe';
 import type { Target } from './model/target';
 import { baseName, folderOf } from './paths';
 
@@ -21,6 +22,14 @@ export function describeTarget(
       return { name: baseName(target.name), detail: 'attached as it starts', icon: 'plug' };
     case 'core':
       return { name: name ?? baseName(target.core), detail: target.core, icon: 'bug' };
+    case 'probe': {
+      const detail = `${PROBE_SERVER_TITLES[target.server]} · ${target.device}`;
+      return {
+        name: baseName(target.program),
+        detail: target.mode === 'flash' ? `${detail} · flash and run` : detail,
+        icon: 'circuit-board',
+      };
+    }
     case 'remote':
       return { name: name ?? 'Server', detail: target.address, icon: 'remote' };
   }

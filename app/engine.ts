@@ -1,3 +1,4 @@
+import type { FaultReport } from './fault-report';
 import type { Breakpoint, CodeLocation, Definition, Place } from './model/breakpoints';
 import type {
   Frame,
@@ -30,6 +31,8 @@ export interface ConsoleChanges {
 export type EngineEvent =
   | { type: 'threads'; inferiors: Inferior[]; threads: Thread[] }
   | { type: 'stopped'; stop: Stop }
+  /** Comes just before the stop that it explains. */
+  | { type: 'fault'; report: FaultReport | null }
   | { type: 'selected'; selection: Selection }
   | { type: 'breakpoint'; breakpoint: Breakpoint }
   | { type: 'breakpoint-deleted'; id: number }

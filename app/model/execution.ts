@@ -1,3 +1,5 @@
+import type { TaskFacts } from '../fault-report';
+
 export interface SourceLine {
   file: string;
   line: number;
@@ -12,7 +14,9 @@ export interface Frame {
   library?: string;
   inlined?: boolean;
   /** Marks a boundary, which is not a call. */
-  kind?: 'signal' | 'debugger-call';
+  kind?: 'signal' | 'exception' | 'debugger-call';
+  /** Found by a search of the stack or the code, so it may be wrong. */
+  guessed?: boolean;
 }
 
 export interface FrameRef {
@@ -42,6 +46,8 @@ export interface ThreadDetails {
   name?: string;
   /** The system's name for it, such as "LWP 4242". */
   systemId: string;
+  /** Set if the thread is an RTOS task. */
+  task?: TaskFacts;
   frame?: Frame;
 }
 
@@ -53,6 +59,8 @@ export type StopReason =
   | { kind: 'catch'; breakpointId?: number; event: string }
   | { kind: 'returned'; value?: string; expression?: string }
   | { kind: 'signal'; name: string; meaning: string }
+  /** The state's `faultReport` has the rest, and the stop's frame is the one that faulted. */
+  | { kind: 'fault'; exception: string; summary: string }
   | { kind: 'exit'; code?: number; signal?: string }
   /** `cause` is a line that says why the process died, or that it had not. */
   | { kind: 'core'; crashed: boolean; cause: string }

@@ -1,6 +1,8 @@
 import type { CrashReport } from '../crash-report';
+import type { FaultReport } from '../fault-report';
 import type { Breakpoint } from './breakpoints';
 import type { Inferior, Selection, SourceLine, Stop, Thread } from './execution';
+import type { FirmwareState } from './probe';
 import type { LaunchSettings, Target } from './target';
 import type { PathMapping, Theme, View } from './workspace';
 
@@ -52,6 +54,11 @@ export interface SessionState {
   stop: Stop | null;
   /** A core's. Its threads are the session's, which number them from 1 in this order. */
   crashReport: CrashReport | null;
+  /** Set while a Cortex-M is halted in a fault, and for a snapshot of one. */
+  faultReport: FaultReport | null;
+  firmware: FirmwareState | null;
+  /** The last lines from the probe's server. They outlast a failure to start it. */
+  probeLog: string[];
   /** Why a core has no gdb console. */
   noConsole: { reason: string; canRetry: boolean } | null;
   /** Where `main` is, to show before the program runs. */
@@ -95,6 +102,8 @@ export const NO_TARGET = {
   selection: null,
   stop: null,
   crashReport: null,
+  faultReport: null,
+  firmware: null,
   noConsole: null,
   entry: null,
   pathMappings: [],
@@ -111,6 +120,7 @@ export const INITIAL_STATE: SessionState = {
   stopCount: 0,
   sourceRevision: 0,
   opening: null,
+  probeLog: [],
   notices: [],
   recent: [],
   theme: 'system',

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { PROBE_SERVERS } from './probe';
 
 export const text = z
   .string()
@@ -24,6 +25,25 @@ export const targetSchema = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('wait'), name: text.min(1), gdb: gdbPath }),
   z.object({ kind: z.literal('remote'), address: text, program: text.optional(), gdb: gdbPath }),
   z.object({
+    kind: z.literal('probe'),
+    server: z.enum(PROBE_SERVERS),
+    /** The firmware's ELF file. */
+    program: text,
+    /** A J-Link device, OpenOCD's scripts, a pyOCD target, a QEMU board, or a server's HOST:PORT. */
+    device: text,
+    /** By default `attach`, which neither resets nor flashes, and so preserves a fault. */
+    mode: z.enum(['attach', 'flash']).optional(),
+    interface: z.enum(['swd', 'jtag']).optional(),
+    /** In kHz. */
+    speed: z.int().positive().max(1_000_000).optional(),
+    serial: text.optional(),
+    /** Vector catch. It is on unless this is false. */
+    catchFaults: z.boolean().optional(),
+    /** The server's program, in place of the one that would be found. */
+    executable: text.optional(),
+    gdb: gdbPath,
+  }),
+  z.object({
     kind: z.literal('core'),
     core: text,
     program: text.optional(),
@@ -37,6 +57,8 @@ export const targetSchema = z.discriminatedUnion('kind', [
 ]);
 export type Target = z.infer<typeof targetSchema>;
 export type CoreTarget = Extract<Target, { kind: 'core' }>;
+
+export type ProbeTarget = Extract<Target, { kind: 'probe' }>;
 
 export type EngineChoice = 'gdb' | 'native';
 
@@ -52,6 +74,8 @@ export const launchSettingsSchema = z.object({
   followFork: z.enum(['parent', 'child', 'both']),
   schedulerLocking: z.enum(['off', 'step', 'on']),
   nonStop: z.boolean(),
+  /** The SVD file that describes a microcontroller's peripherals. */
+  svd: text.optional(),
 });
 export type LaunchSettings = z.infer<typeof launchSettingsSchema>;
 

@@ -108,6 +108,8 @@ export abstract class Debuggee<Served extends Engine = Engine> {
         return this.run.onThreads(event.inferiors, event.threads);
       case 'stopped':
         return this.inBackground(this.run.onStopped(event.stop));
+      case 'fault':
+        return this.store.set({ faultReport: event.report });
       case 'selected':
         return this.run.onSelected(event.selection);
       case 'notice':

@@ -139,7 +139,9 @@ export class RunState {
     const isPast = (id: number) => serial !== this.stopSerial || this.isRunning(id);
     let { frame } = stop;
     if (threadId !== undefined) {
-      const level = this.wantsUserFrame(stop) ? await this.findUserFrame(threadId) : 0;
+      const level = this.wantsUserFrame(stop)
+        ? await this.findUserFrame(threadId)
+        : (frame?.level ?? 0);
       if (isPast(threadId)) return;
       if (level > 0 || !frame || threadId !== selected?.id) {
         frame = await this.engine().stack.select({ threadId, level });

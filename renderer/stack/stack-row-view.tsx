@@ -9,6 +9,7 @@ import type { StackRow } from './stack-rows';
 const BOUNDARIES = { signal: 'Signal handler called', 'debugger-call': 'Called from the debugger' };
 
 export function FrameView({ frame }: { frame: Frame }): ReactNode {
+  if (frame.kind === 'exception') return <em className="clip muted">{frame.function}</em>;
   if (frame.kind) return <em className="clip muted">{BOUNDARIES[frame.kind]}</em>;
   const place = frame.file
     ? `${baseName(frame.file)}:${frame.line}`
@@ -23,6 +24,7 @@ export function FrameView({ frame }: { frame: Frame }): ReactNode {
         {frame.function ? shortName(frame.function) : shortAddress(frame.pc)}
       </span>{' '}
       {frame.inlined && <span className="badge">inlined</span>}{' '}
+      {frame.guessed && <span className="badge">guess</span>}{' '}
       <span className="frame-place clip muted" title={frame.file ?? frame.library}>
         {place}
       </span>
