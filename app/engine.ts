@@ -1,5 +1,6 @@
 import type { FaultReport } from './fault-report';
 import type { Breakpoint, CodeLocation, Definition, Place } from './model/breakpoints';
+import type { Disassembler, ExpressionSettings, ModuleIndex } from './model/code';
 import type {
   Frame,
   FramePage,
@@ -34,6 +35,8 @@ export type EngineEvent =
   /** Comes just before the stop that it explains. */
   | { type: 'fault'; report: FaultReport | null }
   | { type: 'selected'; selection: Selection }
+  /** A process or a library came or went. */
+  | { type: 'modules' }
   | { type: 'breakpoint'; breakpoint: Breakpoint }
   | { type: 'breakpoint-deleted'; id: number }
   | { type: 'console-command'; changes: ConsoleChanges }
@@ -144,6 +147,9 @@ export interface Engine {
   readonly registers?: RegisterReader;
   readonly memory?: MemoryReader;
   readonly commands?: CommandRunner;
+  readonly disassembly?: Disassembler;
+  readonly modules?: ModuleIndex;
+  readonly expressions?: ExpressionSettings;
   readonly execution?: Execution;
   readonly breakpoints?: BreakpointControl;
   readonly writing?: { assign(ref: number, value: string): Promise<void> };

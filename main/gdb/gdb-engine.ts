@@ -8,6 +8,7 @@ import { GdbCommands } from './commands';
 import { keepPrompt } from './console-prompt';
 import { watchConsole } from './console-watcher';
 import { GdbCores } from './cores';
+import { GdbDisassembler } from './disassembly';
 import { GdbExecution } from './execution';
 import { GdbProcess } from './gdb-process';
 import { LaunchSetup } from './launch-setup';
@@ -20,6 +21,8 @@ import { SignalTable } from './signals';
 import { GdbSources } from './sources';
 import { GdbStack } from './stack';
 import { StopMonitor } from './stop-monitor';
+import { GdbExpressionSettings } from './symbols/expression-settings';
+import { GdbModules } from './symbols/modules';
 import { type Emit, ThreadTable } from './thread-table';
 import { GdbValues } from './values/reader';
 
@@ -33,6 +36,9 @@ export class GdbEngine implements Engine {
   readonly registers: GdbRegisters;
   readonly memory: GdbMemory;
   readonly commands: GdbCommands;
+  readonly disassembly: GdbDisassembler;
+  readonly modules: GdbModules;
+  readonly expressions: GdbExpressionSettings;
   readonly cores: GdbCores;
   readonly execution: GdbExecution;
   readonly breakpoints: GdbBreakpoints;
@@ -73,6 +79,9 @@ export class GdbEngine implements Engine {
     this.registers = new GdbRegisters(stack);
     this.memory = new GdbMemory(gdb, stack);
     this.commands = new GdbCommands(stack, () => this.afterConsoleCommand());
+    this.disassembly = new GdbDisassembler(gdb, this.memory, breakpoints);
+    this.modules = new GdbModules(gdb, table, this.memory, emit);
+    this.expressions = new GdbExpressionSettings(gdb);
     this.cores = new GdbCores(gdb, table, monitor);
     this.execution = new GdbExecution({
       gdb,

@@ -9,6 +9,7 @@ import { CoreDump, type CoreOptions } from '../../native/core/core-dump';
 import type { Module } from '../../native/modules/module';
 import { normalisedSource } from '../../native/modules/source-paths';
 import { isOwnModule } from '../../native/report/own-code';
+import { describeModule } from './core-modules';
 import { ValueFinder, type ValuePath } from './value-finder';
 
 function frameOf({ index, pc, file, line, inlined, kind, ...named }: ReportFrame): Frame {
@@ -65,6 +66,7 @@ export class CoreService {
   }
 
   report = () => this.core.report();
+  modules = () => this.core.program.modules.map(describeModule);
   moduleFiles = () => this.core.moduleFiles();
 
   frames(threadId: number, from: number, count: number): FramePage {

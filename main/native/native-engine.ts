@@ -7,6 +7,7 @@ import type {
   StackReader,
 } from '../../app/engine';
 import { UserError } from '../../app/errors';
+import type { ModuleIndex } from '../../app/model/code';
 import type { PathMapping } from '../../app/model/workspace';
 import { applyMappings } from '../workspace/path-mappings';
 import { NativeValues } from './native-values';
@@ -62,6 +63,8 @@ export class NativeEngine implements Engine {
     locate: (frame, expression) => this.worker.call('locate', frame, expression),
     read: (address, length) => this.worker.call('readMemory', address, length),
   };
+
+  readonly modules: ModuleIndex = { list: () => this.worker.call('modules') };
 
   cancel(): void {
     if (this.worker.isBusy) this.worker.cancel();

@@ -36,6 +36,18 @@ export class CoreEngine implements Engine {
     return this.gdb?.engine.commands;
   }
 
+  get disassembly() {
+    return this.gdb?.engine.disassembly;
+  }
+
+  get expressions() {
+    return this.gdb?.engine.expressions;
+  }
+
+  get modules() {
+    return this.native.modules;
+  }
+
   get memory() {
     return this.serving.memory;
   }
