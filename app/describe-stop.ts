@@ -35,6 +35,16 @@ export function describeReason(reason: StopReason): string {
       return reason.signal ? `Ended by ${reason.signal}` : `Exited with code ${reason.code ?? 0}`;
     case 'core':
       return reason.cause;
+    case 'history-start':
+      return 'At the start of the recording';
+    case 'history-end':
+      return 'At the end of the recording';
+    case 'replay':
+      return 'Moved within the recording';
+    case 'before-exit':
+      return 'About to exit, which would end the recording';
+    case 'unrecordable':
+      return `gdb cannot record ${reason.instruction}`;
     case 'killed':
       return 'The program was killed';
     case 'detached':

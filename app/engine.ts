@@ -15,6 +15,12 @@ import type {
   ThreadDetails,
 } from './model/execution';
 import type { MemoryRun, Register } from './model/machine';
+import type {
+  HistoryEntry,
+  HistoryKind,
+  RecordingExtent,
+  RecordingMethod,
+} from './model/recording';
 import type { Notice } from './model/session-state';
 import type { LaunchSettings } from './model/target';
 import type { ValueFormat, Variable, VariablePage } from './model/variables';
@@ -41,6 +47,7 @@ export type EngineEvent =
   | { type: 'breakpoint-deleted'; id: number }
   | { type: 'console-command'; changes: ConsoleChanges }
   | { type: 'notice'; severity: Notice['severity']; message: string }
+  | { type: 'recording'; method: RecordingMethod | null }
   | { type: 'busy'; activity: string | null }
   | { type: 'lost'; reason: string };
 
@@ -85,6 +92,25 @@ export interface MemoryReader {
 
 /** Whether a new process stops at `main`, or sooner still. */
 export type FirstStop = boolean | 'first-instruction';
+
+export interface MemoryWriter {
+  /** On failure, the bytes before the first that could not be written stay written. */
+  write(address: string, bytes: Uint8Array): Promise<void>;
+}
+
+export interface Reverse {
+  start(method: 'full' | 'btrace'): Promise<void>;
+  /** Deletes the recording. */
+  stop(): Promise<void>;
+  /** `out` goes back to where the frame's function was called. */
+  step(kind: StepKind, frame: FrameRef): Promise<void>;
+  resume(threadId: number): Promise<void>;
+  extent(): Promise<RecordingExtent>;
+  /** A number outside the recording means its nearer end. */
+  goTo(instruction: number): Promise<void>;
+  /** Needs branch tracing. Entries are numbered from 1. */
+  history(kind: HistoryKind, from: number, count: number): Promise<HistoryEntry[]>;
+}
 
 export interface Execution {
   /** Reads the program's file again, which is needed after a rebuild. */
@@ -150,7 +176,9 @@ export interface Engine {
   readonly disassembly?: Disassembler;
   readonly modules?: ModuleIndex;
   readonly expressions?: ExpressionSettings;
+  readonly memoryWriter?: MemoryWriter;
   readonly execution?: Execution;
+  readonly reverse?: Reverse;
   readonly breakpoints?: BreakpointControl;
   readonly writing?: { assign(ref: number, value: string): Promise<void> };
   /** Abandons the request that is being served. */

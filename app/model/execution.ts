@@ -64,6 +64,9 @@ export type StopReason =
   | { kind: 'exit'; code?: number; signal?: string }
   /** `cause` is a line that says why the process died, or that it had not. */
   | { kind: 'core'; crashed: boolean; cause: string }
+  /** Places in a recording. gdb ends one just before the program would exit. */
+  | { kind: 'history-start' | 'history-end' | 'replay' | 'before-exit' }
+  | { kind: 'unrecordable'; instruction: string }
   | { kind: 'killed' | 'detached' | 'disconnected' };
 
 export interface Stop {

@@ -3,6 +3,7 @@ import type { FaultReport } from '../fault-report';
 import type { Breakpoint } from './breakpoints';
 import type { Inferior, Selection, SourceLine, Stop, Thread } from './execution';
 import type { FirmwareState } from './probe';
+import type { RecordingMethod } from './recording';
 import type { LaunchSettings, Target } from './target';
 import type { PathMapping, Theme, View } from './workspace';
 
@@ -52,6 +53,8 @@ export interface SessionState {
   threads: Thread[];
   selection: Selection | null;
   stop: Stop | null;
+  /** Set while the program can go backwards. */
+  recording: RecordingMethod | null;
   /** A core's. Its threads are the session's, which number them from 1 in this order. */
   crashReport: CrashReport | null;
   /** Set while a Cortex-M is halted in a fault, and for a snapshot of one. */
@@ -101,6 +104,7 @@ export const NO_TARGET = {
   threads: [],
   selection: null,
   stop: null,
+  recording: null,
   crashReport: null,
   faultReport: null,
   firmware: null,

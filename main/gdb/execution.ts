@@ -6,7 +6,7 @@ import type { GdbBreakpoints } from './breakpoints/control';
 import { type HiddenBreakpoints, lineOptions } from './breakpoints/hidden';
 import type { LaunchSetup } from './launch-setup';
 import { GdbError, type MiConnection } from './mi/connection';
-import { type MiCommand, cli, mi, within } from './mi/quoting';
+import { type MiCommand, cli, flag, mi, within } from './mi/quoting';
 import type { ProcessControl } from './process-control';
 import type { SignalTable } from './signals';
 import type { GdbSources } from './sources';
@@ -14,12 +14,12 @@ import type { GdbStack } from './stack';
 import type { StopMonitor } from './stop-monitor';
 import type { ThreadTable } from './thread-table';
 
-const STEP_COMMANDS: Record<StepKind, MiCommand> = {
-  over: mi`-exec-next`,
-  into: mi`-exec-step`,
-  out: mi`-exec-finish`,
-  instruction: mi`-exec-step-instruction`,
-  'over-instruction': mi`-exec-next-instruction`,
+const STEP_COMMANDS: Record<StepKind, string> = {
+  over: '-exec-next',
+  into: '-exec-step',
+  out: '-exec-finish',
+  instruction: '-exec-step-instruction',
+  'over-instruction': '-exec-next-instruction',
 };
 
 interface Parts {
@@ -61,9 +61,10 @@ export class GdbExecution implements Execution {
     return this.proceed(all ? mi`-exec-continue --all` : within({ threadId }, mi`-exec-continue`));
   }
 
-  step(kind: StepKind, frame: FrameRef): Promise<void> {
+  step(kind: StepKind, frame: FrameRef, direction?: 'backward'): Promise<void> {
     const context = kind === 'out' ? frame : { threadId: frame.threadId };
-    return this.proceed(within(context, STEP_COMMANDS[kind]));
+    const command = mi`${flag(STEP_COMMANDS[kind])} ${flag('--reverse', !!direction)}`;
+    return this.proceed(within(context, command));
   }
 
   /** gdb's own `advance` would give up as soon as the current function returns. */
@@ -112,7 +113,7 @@ export class GdbExecution implements Execution {
     });
   }
 
-  private async proceed(command: MiCommand): Promise<void> {
+  async proceed(command: MiCommand): Promise<void> {
     try {
       await this.parts.gdb.send(command);
     } catch (error) {

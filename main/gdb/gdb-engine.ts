@@ -17,6 +17,7 @@ import { textsOf } from './mi/fields';
 import { mi } from './mi/quoting';
 import { ProcessControl } from './process-control';
 import { GdbRegisters } from './registers';
+import { GdbReverse } from './reverse';
 import { SignalTable } from './signals';
 import { GdbSources } from './sources';
 import { GdbStack } from './stack';
@@ -35,6 +36,8 @@ export class GdbEngine implements Engine {
   readonly sources: GdbSources;
   readonly registers: GdbRegisters;
   readonly memory: GdbMemory;
+  readonly memoryWriter: GdbMemory;
+  readonly reverse: GdbReverse;
   readonly commands: GdbCommands;
   readonly disassembly: GdbDisassembler;
   readonly modules: GdbModules;
@@ -77,7 +80,7 @@ export class GdbEngine implements Engine {
     const signals = (this.signals = new SignalTable(gdb));
     this.values = this.writing = new GdbValues(gdb, stack);
     this.registers = new GdbRegisters(stack);
-    this.memory = new GdbMemory(gdb, stack);
+    this.memory = this.memoryWriter = new GdbMemory(gdb, stack);
     this.commands = new GdbCommands(stack, () => this.afterConsoleCommand());
     this.disassembly = new GdbDisassembler(gdb, this.memory, breakpoints);
     this.modules = new GdbModules(gdb, table, this.memory, emit);
@@ -95,6 +98,8 @@ export class GdbEngine implements Engine {
       sources,
       signals,
     });
+    const { execution } = this;
+    this.reverse = new GdbReverse({ gdb, table, monitor, execution, hardware, emit });
     this.terminals = {
       console: watchConsole(keepPrompt(this.process.console), () => this.afterConsoleCommand()),
       program: this.process.programTerminal,
@@ -144,6 +149,7 @@ export class GdbEngine implements Engine {
     const before = this.table.inferiors[0]?.program;
     await this.breakpoints.table.refresh();
     await this.table.refreshPrograms();
+    await this.reverse.afterConsoleCommand();
     const settings = await this.setup.takeConsoleChanges();
     const signals = await this.signals.takeChanges();
 

@@ -1,4 +1,4 @@
-import type { MemoryReader } from '../../app/engine';
+import type { MemoryReader, MemoryWriter } from '../../app/engine';
 import { UserError } from '../../app/errors';
 import type { FrameRef } from '../../app/model/execution';
 import { type MemoryRun, hexAddress, pagesOf } from '../../app/model/machine';
@@ -8,7 +8,10 @@ import { cli, mi } from './mi/quoting';
 import type { GdbStack } from './stack';
 import { mayHaveEffects } from './values/value-text';
 
-export class GdbMemory implements MemoryReader {
+/** gdb reads its commands a byte at a time, so a longer one would keep it from answering. */
+const WRITTEN_AT_ONCE = 1 << 13;
+
+export class GdbMemory implements MemoryReader, MemoryWriter {
   constructor(
     private readonly gdb: MiConnection,
     private readonly stack: GdbStack,
@@ -46,5 +49,13 @@ export class GdbMemory implements MemoryReader {
       }
     }
     return runs;
+  }
+
+  async write(address: string, bytes: Uint8Array): Promise<void> {
+    for (let done = 0; done < bytes.length; done += WRITTEN_AT_ONCE) {
+      const start = hexAddress(BigInt(address) + BigInt(done));
+      const digits = Buffer.from(bytes.subarray(done, done + WRITTEN_AT_ONCE)).toString('hex');
+      await this.gdb.send(mi`-data-write-memory-bytes ${start} ${digits}`);
+    }
   }
 }

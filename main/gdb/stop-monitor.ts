@@ -23,6 +23,8 @@ export class StopMonitor {
   /** False for a process behind a server, whose pid means nothing on this machine. */
   isLocal = true;
   nonStop = false;
+  /** May turn the failure of a command that had already resumed the program into a stop's reason. */
+  explainFailure?: (message: string) => Promise<StopReason> | undefined;
   private readonly filters = new Set<StopFilter>();
   private pauseRequests = new Set<'user' | 'engine'>();
   private holding = 0;
@@ -38,8 +40,9 @@ export class StopMonitor {
   ) {
     gdb.on('async', (name, data) => this.onRecord(name, data));
     gdb.on('lateError', (message) => {
-      emit({ type: 'notice', severity: 'error', message });
-      this.inBackground(this.resynchronise());
+      const explained = this.explainFailure?.(message);
+      if (!explained) emit({ type: 'notice', severity: 'error', message });
+      this.inBackground(Promise.resolve(explained).then((reason) => this.resynchronise(reason)));
     });
     gdb.on('log', (text) => this.inBackground(this.noticeSilentStop(text)));
   }

@@ -87,6 +87,14 @@ export abstract class Debuggee<Served extends Engine = Engine> {
     this.run.invalidate();
   }
 
+  async writeMemory(generation: number, address: string, bytes: Uint8Array): Promise<void> {
+    const { memoryWriter } = this.engine;
+    if (!memoryWriter) throw new UserError('This memory is read-only.');
+    await this.run.query(generation, () => Promise.resolve());
+    // Even a write that fails may have changed some bytes.
+    await memoryWriter.write(address, bytes).finally(() => this.run.invalidate());
+  }
+
   protected reviseSources(): void {
     this.store.set({ sourceRevision: this.store.state.sourceRevision + 1 });
   }
@@ -114,10 +122,12 @@ export abstract class Debuggee<Served extends Engine = Engine> {
         return this.run.onSelected(event.selection);
       case 'notice':
         return this.store.notify(event.severity, event.message);
+      case 'recording':
+        return this.store.set({ recording: event.method });
       case 'busy':
         return this.store.set({ busy: event.activity });
       case 'lost':
-        this.store.set({ lostReason: event.reason, busy: null, capabilities: [] });
+        this.store.set({ lostReason: event.reason, busy: null, capabilities: [], recording: null });
         return this.run.setOverride('lost');
       default:
     }

@@ -21,7 +21,7 @@ const STOP_DEADLINE_MS = 3000;
 
 /** A program that runs: launched, attached to, or behind a server. */
 export class LiveDebuggee extends Debuggee<GdbEngine> {
-  readonly controls = new RunControls(this.run, this.engine.execution);
+  readonly controls = new RunControls(this.run, this.engine.execution, this.engine.reverse);
   readonly breakpoints: BreakpointActions;
   private readonly keeper: BreakpointKeeper;
   private turn = Promise.resolve();

@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Execution } from '../../app/engine';
+import type { Execution, Reverse } from '../../app/engine';
 import type { SourceLine, StepKind } from '../../app/model/execution';
 import type { RunState } from './run-state';
 
@@ -11,10 +11,11 @@ export class RunControls {
   constructor(
     private readonly run: RunState,
     private readonly execution: Execution,
+    private readonly reverse: Reverse,
   ) {}
 
   /** A held key only steps when the last step is done, so it never builds a backlog. */
-  async step(kind: StepKind, repeat: boolean): Promise<void> {
+  async step(kind: StepKind, repeat: boolean, direction?: 'backward'): Promise<void> {
     const deadline = performance.now() + CHAIN_MS;
     const chained = this.run.stepEnded !== undefined;
     while (this.run.stepEnded) {
@@ -27,7 +28,7 @@ export class RunControls {
     const frame = this.run.stoppedFrame;
     this.run.beginStep();
     try {
-      await this.execution.step(kind, frame);
+      await (direction ? this.reverse : this.execution).step(kind, frame);
     } catch (error) {
       this.run.endStep();
       throw error;
@@ -36,6 +37,10 @@ export class RunControls {
 
   resume(allThreads: boolean): Promise<void> {
     return this.execution.resume(allThreads ? undefined : this.run.stoppedFrame.threadId);
+  }
+
+  resumeBackward(): Promise<void> {
+    return this.reverse.resume(this.run.stoppedFrame.threadId);
   }
 
   runTo(line: SourceLine): Promise<void> {

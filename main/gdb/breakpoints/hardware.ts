@@ -3,7 +3,7 @@ import { UserError } from '../../../app/errors';
 import type { Trigger } from '../../../app/model/breakpoints';
 import { tracerOf } from '../../targets/processes';
 import type { MiConnection } from '../mi/connection';
-import { textOf, tupleOf } from '../mi/fields';
+import { numberOf, textOf, tupleOf, tuplesOf } from '../mi/fields';
 import { mi } from '../mi/quoting';
 import type { StopMonitor } from '../stop-monitor';
 import type { Emit, ThreadTable } from '../thread-table';
@@ -48,6 +48,7 @@ function debugRegistersAreDead(gdbPath: string): Promise<boolean> {
 export class HardwareSupport {
   private dead = false;
   private told = false;
+  private replaying = false;
 
   constructor(
     private readonly gdb: MiConnection,
@@ -88,9 +89,26 @@ export class HardwareSupport {
   async check(): Promise<boolean> {
     const dead = this.runsOnThisMachine() && (await debugRegistersAreDead(this.gdbPath));
     // This also turns the hardware watchpoints that exist into software ones, at the next run.
-    if (dead !== this.dead)
-      await this.gdb.send(mi`-gdb-set can-use-hw-watchpoints ${dead ? 0 : 1}`);
+    if (dead !== this.dead) await this.allow(!dead && !this.replaying);
     return (this.dead = dead);
+  }
+
+  /** gdb misses hardware watchpoints as it replays its log, so they are software ones meanwhile. */
+  async setReplaying(replaying: boolean): Promise<void> {
+    if (replaying === this.replaying) return;
+    this.replaying = replaying;
+    await this.allow(!this.dead && !replaying);
+    const table = tupleOf(await this.gdb.send(mi`-break-list`), 'BreakpointTable') ?? {};
+    const unfit = replaying ? 'hw watchpoint' : 'watchpoint';
+    const ids = tuplesOf(table, 'body')
+      .filter(({ type, enabled }) => type === unfit && enabled === 'y')
+      .flatMap((watchpoint) => numberOf(watchpoint, 'number') ?? []);
+    // Enabling a watchpoint makes gdb choose its kind again.
+    if (ids.length > 0) await this.gdb.attempt(mi`-break-enable ${ids}`);
+  }
+
+  private async allow(allowed: boolean): Promise<void> {
+    await this.gdb.send(mi`-gdb-set can-use-hw-watchpoints ${allowed ? 1 : 0}`);
   }
 
   private runsOnThisMachine(): boolean {

@@ -30,6 +30,8 @@ interface Events {
   lateError: [message: string];
   /** A warning or an error, which may belong to no command. */
   log: [text: string];
+  /** What gdb printed, whether or not a command was waiting. */
+  output: [text: string];
   busy: [activity: string | null];
 }
 
@@ -121,8 +123,9 @@ export class MiConnection extends EventEmitter<Events> {
     } else if (record.type === 'exec' || record.type === 'notify') {
       current?.reply.notifications.push(record);
       this.emit('async', record.name, record.data);
-    } else if (current && record.type === 'console') {
-      current.reply.output += record.text;
+    } else if (record.type === 'console') {
+      if (current) current.reply.output += record.text;
+      this.emit('output', record.text);
     } else if (record.type === 'log') {
       if (current) current.reply.log += record.text;
       this.emit('log', record.text);

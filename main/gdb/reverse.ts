@@ -1,0 +1,183 @@
+import type { Reverse } from '../../app/engine';
+import { UserError } from '../../app/errors';
+import type { FrameRef, StepKind, Stop, StopReason } from '../../app/model/execution';
+import type {
+  HistoryEntry,
+  HistoryKind,
+  RecordingExtent,
+  RecordingMethod,
+} from '../../app/model/recording';
+import type { HardwareSupport } from './breakpoints/hardware';
+import type { GdbExecution } from './execution';
+import { GdbError, type MiConnection } from './mi/connection';
+import { textOf, textsOf, tupleOf } from './mi/fields';
+import type { MiTuple } from './mi/parser';
+import { cli, mi, within } from './mi/quoting';
+import { parseExtent, parseHistory } from './reverse-history';
+import type { StopMonitor } from './stop-monitor';
+import type { Emit, ThreadTable } from './thread-table';
+
+interface Parts {
+  gdb: MiConnection;
+  table: ThreadTable;
+  monitor: StopMonitor;
+  execution: GdbExecution;
+  hardware: HardwareSupport;
+  emit: Emit;
+}
+
+const HISTORY_COMMANDS = {
+  instructions: 'record instruction-history',
+  calls: 'record function-call-history /ilc',
+};
+
+function explainRefusal(method: RecordingMethod, message: string): string {
+  if (/non-stop/.test(message))
+    return 'gdb cannot record in non-stop mode. Turn that off in Launch Settings, and restart.';
+  const cause = message.replace(/^Could not enable branch tracing for .*?: /, '');
+  return method === 'btrace'
+    ? `This target has no branch tracing (${cause.replace(/\.$/, '')}). Record every instruction instead.`
+    : `gdb cannot record this target. ${cause}`;
+}
+
+/** Recording, and running backwards through what was recorded. */
+export class GdbReverse implements Reverse {
+  private method: RecordingMethod | null = null;
+  /** What gdb said of the stop that is on its way, and that its reason does not show. */
+  private sign?: 'no-history' | 'gave-up';
+  private wentBack = false;
+  private isNewProcess = false;
+  private stops = 0;
+
+  constructor(private readonly parts: Parts) {
+    const { gdb, monitor } = parts;
+    // Ahead of the monitor, which runs the filter below.
+    gdb.prependListener('async', (name, data) => this.onRecord(name, data));
+    gdb.on('output', (text) => {
+      // Before gdb 14, nothing else says so.
+      if (text.includes('No more reverse-execution history')) this.sign = 'no-history';
+    });
+    monitor.addFilter((stop) => this.explainStop(stop));
+    monitor.explainFailure = (message) =>
+      message.startsWith('Process record') ? this.obstacle() : undefined;
+  }
+
+  async start(method: 'full' | 'btrace'): Promise<void> {
+    const { gdb } = this.parts;
+    // Otherwise gdb would stop to ask, once the log is full.
+    await gdb.attempt(cli('set record full stop-at-limit off'));
+    try {
+      await gdb.send(cli(`record ${method}`));
+    } catch (error) {
+      throw error instanceof GdbError
+        ? new UserError(explainRefusal(method, error.message))
+        : error;
+    }
+    await this.parts.hardware.setReplaying(method === 'full');
+  }
+
+  async stop(): Promise<void> {
+    const { gdb, monitor } = this.parts;
+    const wasInThePast = this.method === 'btrace' && (await this.extent()).position !== undefined;
+    await gdb.send(cli('record stop'));
+    // Branch tracing only shows the past, where gdb's own log really takes the program there.
+    if (wasInThePast) await monitor.resynchronise();
+  }
+
+  step(kind: StepKind, frame: FrameRef): Promise<void> {
+    return this.goBack(() => this.parts.execution.step(kind, frame, 'backward'));
+  }
+
+  resume(threadId: number): Promise<void> {
+    return this.goBack(() =>
+      this.parts.execution.proceed(within({ threadId }, mi`-exec-continue --reverse`)),
+    );
+  }
+
+  async extent(): Promise<RecordingExtent> {
+    return parseExtent((await this.parts.gdb.request(cli('info record'))).output);
+  }
+
+  async goTo(instruction: number): Promise<void> {
+    const { first, last, position } = await this.extent();
+    const place = instruction < first ? 'begin' : instruction >= last ? 'end' : instruction;
+    const isThere = place === 'end' ? position === undefined : position === instruction;
+    if (isThere) return;
+    await this.parts.gdb.send(cli(`record goto ${place}`), 'Replaying');
+    await this.parts.monitor.resynchronise({ kind: place === 'end' ? 'history-end' : 'replay' });
+  }
+
+  async history(kind: HistoryKind, from: number, count: number): Promise<HistoryEntry[]> {
+    const command = cli(`${HISTORY_COMMANDS[kind]} ${from},${from + count - 1}`);
+    return parseHistory(kind, (await this.parts.gdb.request(command)).output);
+  }
+
+  /** A console command that fails to record leaves its threads marked as running. */
+  async afterConsoleCommand(): Promise<void> {
+    const { table, monitor } = this.parts;
+    if (this.method !== 'full' || !table.firstRunning) return;
+    const stops = this.stops;
+    await table.refreshStates();
+    if (table.isLive && !table.firstRunning && stops === this.stops)
+      await monitor.resynchronise(await this.obstacle());
+  }
+
+  private async goBack(go: () => Promise<void>): Promise<void> {
+    if (!this.method)
+      throw new UserError('Nothing is recorded to go back through. Start recording first.');
+    this.wentBack = true;
+    await go();
+  }
+
+  private setMethod(method: RecordingMethod | null): void {
+    if (method === this.method) return;
+    const { emit, monitor, hardware } = this.parts;
+    this.method = method;
+    emit({ type: 'recording', method });
+    monitor.inBackground(hardware.setReplaying(method === 'full'));
+  }
+
+  private onRecord(name: string, data: MiTuple): void {
+    if (name === 'record-started')
+      this.setMethod(textOf(data, 'method') === 'btrace' ? 'btrace' : 'full');
+    else if (name === 'record-stopped' || name === 'thread-group-exited') this.setMethod(null);
+    else if (name === 'thread-group-started') this.isNewProcess = true;
+    else if (name === 'stopped') {
+      this.stops++;
+      if (textOf(data, 'reason') === 'no-history') this.sign = 'no-history';
+      if (textOf(data, 'signal-name') === '0' && this.method === 'full') this.sign = 'gave-up';
+    }
+  }
+
+  private explainStop(stop: Stop): Promise<'show'> | undefined {
+    const { sign, wentBack, isNewProcess } = this;
+    this.sign = undefined;
+    this.wentBack = this.isNewProcess = false;
+    const { monitor } = this.parts;
+    if (isNewProcess && !monitor.isLocal) monitor.inBackground(this.askServer());
+    if (!sign || !stop.frame) return undefined;
+    return (sign === 'gave-up' ? this.obstacle() : this.edge(wentBack)).then((reason) => {
+      stop.reason = reason;
+      return 'show';
+    });
+  }
+
+  private async askServer(): Promise<void> {
+    const features = textsOf(await this.parts.gdb.send(mi`-list-target-features`), 'features');
+    if (!this.method && features.includes('reverse')) this.setMethod('server');
+  }
+
+  private async edge(wentBack: boolean): Promise<StopReason> {
+    const isStart = wentBack || (await this.extent()).position !== undefined;
+    return { kind: isStart ? 'history-start' : 'history-end' };
+  }
+
+  /** gdb tells what it could not record only to the terminal whose command it was running. */
+  private async obstacle(): Promise<StopReason> {
+    const reply = await this.parts.gdb.attempt(mi`-data-disassemble -s $pc -e ${'$pc + 1'} -- 0`);
+    const next = tupleOf(reply?.data ?? {}, 'asm_insns') ?? {};
+    const instruction = textOf(next, 'inst')?.replace(/\s+/g, ' ').trim() ?? 'this instruction';
+    const isExit = /_[eE]xit$/.test(textOf(next, 'func-name') ?? '');
+    return isExit ? { kind: 'before-exit' } : { kind: 'unrecordable', instruction };
+  }
+}
