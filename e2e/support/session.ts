@@ -1,11 +1,12 @@
 import { join } from 'node:path';
 import type { SessionState } from '../../app/model/session-state';
+import type { Target } from '../../app/model/target';
 import { sessionHandlers } from '../../main/session/requests';
 import { Session } from '../../main/session/session';
 import { projectRoot, scratchFolder } from './compile';
 
 /** A session on real gdb with no window, driven by the window's own requests. */
-export async function openSession(program: string, userData = scratchFolder()) {
+export async function openSession(target: string | Target, userData = scratchFolder()) {
   const session = new Session({ userData, assets: join(projectRoot, 'assets') });
   const { store } = session;
   const until = (test: (state: SessionState) => boolean) =>
@@ -21,6 +22,9 @@ export async function openSession(program: string, userData = scratchFolder()) {
     await action();
     return until(({ stopCount, phase }) => stopCount > before && phase !== 'running');
   };
-  await session.open({ kind: 'launch', program, gdb: process.env.FAULTLINE_TEST_GDB });
+  await session.open({
+    ...(typeof target === 'string' ? { kind: 'launch', program: target } : target),
+    gdb: process.env.FAULTLINE_TEST_GDB,
+  });
   return { session, store, until, stopAfter, ask: sessionHandlers(session) };
 }

@@ -4,6 +4,7 @@ import type { FrameRef, SignalRule, SourceLine, StepKind } from '../../app/model
 import type { LaunchSettings } from '../../app/model/target';
 import type { GdbBreakpoints } from './breakpoints/control';
 import { type HiddenBreakpoints, lineOptions } from './breakpoints/hidden';
+import type { FunctionCalls } from './calls';
 import type { LaunchSetup } from './launch-setup';
 import { GdbError, type MiConnection } from './mi/connection';
 import { type MiCommand, cli, flag, mi, within } from './mi/quoting';
@@ -33,6 +34,7 @@ interface Parts {
   breakpoints: GdbBreakpoints;
   sources: GdbSources;
   signals: SignalTable;
+  calls: FunctionCalls;
 }
 
 /** The run controls. */
@@ -44,8 +46,6 @@ export class GdbExecution implements Execution {
   atNextMain = (task: () => Promise<void>) => this.parts.processes.atNextMain(task);
   attach = (pid: number) => this.parts.processes.attach(pid);
   connect = (address: string) => this.parts.processes.connect(address);
-  end = (how: 'kill' | 'detach') => this.parts.processes.end(how);
-  pause = () => this.parts.monitor.pause();
   signals = () => this.parts.signals.list();
   setSignal = (rule: SignalRule) => this.parts.signals.set(rule);
 
@@ -54,6 +54,18 @@ export class GdbExecution implements Execution {
     const release = await breakpoints.beforeStart();
     if (release) await processes.atNextMain(release);
     await processes.start(stopAtMain, stopAtMain ? await sources.mainName() : 'main');
+  }
+
+  async end(how: 'kill' | 'detach'): Promise<void> {
+    const { calls, processes } = this.parts;
+    if (calls.isBusy) await calls.awaitConsoleCall();
+    await processes.end(how);
+  }
+
+  async pause(): Promise<void> {
+    const { calls, monitor, table } = this.parts;
+    if (calls.isBusy && !table.firstRunning) calls.interrupt();
+    else await monitor.pause();
   }
 
   resume(threadId?: number): Promise<void> {
@@ -89,7 +101,7 @@ export class GdbExecution implements Execution {
   }
 
   async returnNow(frame: FrameRef, value: string): Promise<void> {
-    await this.parts.gdb.send(within(frame, cli(`return ${value}`)));
+    await this.parts.calls.send(frame, cli(`return ${value}`));
     await this.parts.stack.select({ threadId: frame.threadId, level: 0 });
     await this.parts.monitor.resynchronise({ kind: 'returned', value: value || undefined });
   }

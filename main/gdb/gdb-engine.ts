@@ -5,6 +5,7 @@ import { HardwareSupport } from './breakpoints/hardware';
 import { HiddenBreakpoints } from './breakpoints/hidden';
 import { BreakpointTable } from './breakpoints/table';
 import { GdbCommands } from './commands';
+import { FunctionCalls } from './calls';
 import { keepPrompt } from './console-prompt';
 import { watchConsole } from './console-watcher';
 import { GdbCores } from './cores';
@@ -25,6 +26,7 @@ import { StopMonitor } from './stop-monitor';
 import { GdbExpressionSettings } from './symbols/expression-settings';
 import { GdbModules } from './symbols/modules';
 import { type Emit, ThreadTable } from './thread-table';
+import { installPrinterWatchdog } from './values/printer-watchdog';
 import { GdbValues } from './values/reader';
 
 /** Puts the parts that each speak one family of gdb's commands together as an engine. */
@@ -51,6 +53,7 @@ export class GdbEngine implements Engine {
   private readonly setup: LaunchSetup;
   private readonly processes: ProcessControl;
   private readonly signals: SignalTable;
+  private readonly calls: FunctionCalls;
   private started = false;
   private disposed = false;
 
@@ -78,7 +81,9 @@ export class GdbEngine implements Engine {
     const processes = (this.processes = new ProcessControl(gdb, table, monitor, setup, hidden));
     const sources = (this.sources = new GdbSources(gdb, breakpoints));
     const signals = (this.signals = new SignalTable(gdb));
-    this.values = this.writing = new GdbValues(gdb, stack);
+    const calls = new FunctionCalls({ process: this.process, table, stack, monitor, emit });
+    this.calls = calls;
+    this.values = this.writing = new GdbValues(gdb, stack, calls);
     this.registers = new GdbRegisters(stack);
     this.memory = this.memoryWriter = new GdbMemory(gdb, stack);
     this.commands = new GdbCommands(stack, () => this.afterConsoleCommand());
@@ -97,6 +102,7 @@ export class GdbEngine implements Engine {
       breakpoints,
       sources,
       signals,
+      calls,
     });
     const { execution } = this;
     this.reverse = new GdbReverse({ gdb, table, monitor, execution, hardware, emit });
@@ -126,6 +132,7 @@ export class GdbEngine implements Engine {
     this.breakpoints.locator.hasPython = features.includes('python');
     await gdb.send(mi`-gdb-set mi-async on`);
     await gdb.send(mi`-enable-pretty-printing`);
+    await installPrinterWatchdog(gdb);
     await gdb.send(mi`-inferior-tty-set ${this.process.programTerminal.path}`);
     // A watch that crashes in a call must not leave the program inside that call.
     await gdb.attempt(mi`-gdb-set unwindonsignal on`);
@@ -136,7 +143,7 @@ export class GdbEngine implements Engine {
 
   cancel(): void {
     if (!this.started) void this.process.terminate();
-    else if (this.process.connection.isBusy) this.process.interrupt();
+    else if (this.calls.isBusy) this.calls.interrupt();
   }
 
   async dispose(): Promise<void> {
@@ -146,6 +153,7 @@ export class GdbEngine implements Engine {
 
   private async afterConsoleCommand(): Promise<void> {
     if (!this.started) return;
+    await this.calls.awaitConsoleCall();
     const before = this.table.inferiors[0]?.program;
     await this.breakpoints.table.refresh();
     await this.table.refreshPrograms();

@@ -66,6 +66,11 @@ export class GdbProcess {
     if (this.alive) this.child.kill('SIGINT');
   }
 
+  /** For when MI is blocked. What the user had half typed is cut, and Ctrl+Y brings it back. */
+  runAtConsole(command: string): void {
+    this.console.write(`\x05\x15server ${command}\r`);
+  }
+
   /** On SIGTERM, gdb kills what it launched and detaches from what it attached to. */
   async terminate(): Promise<void> {
     this.child.resume();

@@ -1,4 +1,5 @@
 import type { StackReader } from '../../app/engine';
+import { messageOf } from '../../app/errors';
 import type {
   Frame,
   FramePage,
@@ -27,9 +28,13 @@ export class GdbStack implements StackReader {
   }
 
   /** Runs a command in a thread or frame, and leaves the user's selection as it was. */
-  async request(context: Partial<FrameRef> | null, command: MiCommand): Promise<MiReply> {
+  async request(
+    context: Partial<FrameRef> | null,
+    command: MiCommand,
+    activity?: string,
+  ): Promise<MiReply> {
     try {
-      return await this.gdb.request(within(context, command));
+      return await this.gdb.request(within(context, command), activity);
     } finally {
       if (context && !this.keepsSelection) await this.restoreSelection(context);
     }
@@ -81,6 +86,14 @@ export class GdbStack implements StackReader {
     const frame = this.table.isRunning(threadId) ? undefined : await this.currentFrame();
     this.selected = { threadId, level: frame?.level ?? 0 };
     return { threadId, frame };
+  }
+
+  /** During a call from the console, a thread counts as stopped and yet has no frames. */
+  async isInsideCall(): Promise<boolean> {
+    const { selected } = this;
+    if (!selected || !this.table.isLive || this.table.isRunning(selected.threadId)) return false;
+    const refusal = await this.gdb.send(mi`-stack-info-frame`).then(() => '', messageOf);
+    return /is (running|executing)/.test(refusal) && !this.table.isRunning(selected.threadId);
   }
 
   private async currentThread(): Promise<number | undefined> {

@@ -1,11 +1,13 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import { messageOf } from '../../app/errors';
 import type { Stop, StopReason } from '../../app/model/execution';
 import { processExists } from '../targets/processes';
 import { parseFrame } from './frames';
-import type { MiConnection } from './mi/connection';
+import { BUSY_AFTER_MS, type MiConnection } from './mi/connection';
 import { numberOf, tupleOf } from './mi/fields';
 import type { MiTuple } from './mi/parser';
 import { cli, mi, within } from './mi/quoting';
+import { PauseWait } from './pause-wait';
 import type { GdbStack } from './stack';
 import { parseStopReason } from './stop-reasons';
 import type { Emit, ThreadTable } from './thread-table';
@@ -27,6 +29,7 @@ export class StopMonitor {
   explainFailure?: (message: string) => Promise<StopReason> | undefined;
   private readonly filters = new Set<StopFilter>();
   private pauseRequests = new Set<'user' | 'engine'>();
+  private readonly pauseWait: PauseWait;
   private holding = 0;
   private listingPrograms = false;
   private lastLog?: string;
@@ -38,6 +41,7 @@ export class StopMonitor {
     private readonly stack: GdbStack,
     private readonly emit: Emit,
   ) {
+    this.pauseWait = new PauseWait(emit);
     gdb.on('async', (name, data) => this.onRecord(name, data));
     gdb.on('lateError', (message) => {
       const explained = this.explainFailure?.(message);
@@ -66,11 +70,15 @@ export class StopMonitor {
       return;
     }
     this.pauseRequests.add(by);
+    if (by === 'user') this.pauseWait.begin(this.isLocal);
     const pid = this.table.pidOf(thread.inferiorId);
     // gdb would send SIGINT, which a program that waits for it takes as an order to quit.
     if (this.isLocal && !this.nonStop && pid && (await this.stopsOnSigstop())) {
       if (this.table.firstRunning) process.kill(pid, 'SIGSTOP');
-    } else await this.gdb.send(mi`-exec-interrupt --all`);
+    } else {
+      // gdb may be waiting for a server that has gone silent.
+      await Promise.race([this.gdb.send(mi`-exec-interrupt --all`), delay(BUSY_AFTER_MS)]);
+    }
   }
 
   /** Stops the program, if it runs, for just as long as the task takes. */
@@ -137,8 +145,11 @@ export class StopMonitor {
   private onRecord(name: string, data: MiTuple): void {
     const pid = name === 'thread-group-exited' ? this.pidOfGroup(data) : undefined;
     if (name === 'thread-selected') return this.onSelected(data);
+    const wasRunning = name === 'stopped' && this.table.isRunning(numberOf(data, 'thread-id') ?? 0);
     if (!this.table.apply(name, data)) return;
 
+    if (name === 'stopped' && !wasRunning && data.reason === 'signal-received')
+      return this.inBackground(this.onSignalInCall(data));
     if (name === 'stopped') return this.onStopped(data);
     if (name === 'thread-group-started') this.inBackground(this.publishPrograms());
     if (name === 'thread-group-exited' && !this.table.isLive) return this.onEnded(data, pid);
@@ -178,6 +189,13 @@ export class StopMonitor {
     this.expected = undefined;
     this.stack.selected = undefined;
     this.filterThenPublish({ reason });
+  }
+
+  /** gdb reports the stop, and then may abandon the call and put the program back as it was. */
+  private async onSignalInCall(data: MiTuple): Promise<void> {
+    const now = await this.stack.frames(numberOf(data, 'thread-id') ?? 0, 0, 1).catch(() => {});
+    const stoppedAt = tupleOf(data, 'frame')?.addr;
+    if (!now || now.frames[0]?.pc === stoppedAt) this.onStopped(data);
   }
 
   private onStopped(data: MiTuple): void {
@@ -233,6 +251,7 @@ export class StopMonitor {
 
   private publish(stop: Stop): void {
     this.pauseRequests = new Set();
+    this.pauseWait.end();
     this.table.publish();
     this.emit({ type: 'stopped', stop });
   }

@@ -101,7 +101,11 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
 
   async end(how: 'kill' | 'detach'): Promise<void> {
     if (await this.endInTime(how)) return;
-    this.onEvent({ type: 'lost', reason: 'gdb did not answer Stop, so it was ended.' });
+    const reason =
+      this.target.kind === 'remote'
+        ? 'The server did not answer Stop, so the connection was dropped.'
+        : 'gdb did not answer Stop, so it was ended.';
+    this.onEvent({ type: 'lost', reason });
     await this.engine.dispose();
   }
 
@@ -190,7 +194,9 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
   private endInTime(how: 'kill' | 'detach'): Promise<boolean> {
     this.engine.cancel();
     const ended = this.engine.execution.end(how).then(() => true);
-    return Promise.race([ended, delay(STOP_DEADLINE_MS, false, { ref: false })]);
+    this.store.set({ busy: 'Stopping' });
+    const deadline = delay(STOP_DEADLINE_MS, false, { ref: false });
+    return Promise.race([ended, deadline]).finally(() => this.store.set({ busy: null }));
   }
 
   private findRebuilt(): Program | undefined {

@@ -152,26 +152,6 @@ it.each(['ignored', 'caught'])('pauses a program whose signals are %s', async (h
   }
 });
 
-it('shows that a call which never returns is busy, and cancels it', async () => {
-  const { ask, run, until, store } = await open(program('threads.cpp'));
-  await ask.addBreakpoint(breakAt({ spec: 'main' }));
-  const { generation, stopCount } = await run();
-  const evaluation = Promise.resolve(
-    ask.evaluate({ generation, frame: top, expression: 'work(0)', allowCalls: true }),
-  ).catch(() => {});
-  await until(({ busy }) => busy !== null);
-  await ask.cancel(undefined);
-  await evaluation;
-  await until((state) => state.stopCount > stopCount && state.busy === null);
-  const again = await ask.evaluate({
-    generation: store.state.generation,
-    frame: top,
-    expression: 'work(0)',
-    allowCalls: true,
-  });
-  expect(again.value).toContain('not evaluated again');
-});
-
 it("finds a Rust program's own main, and reads its values", async () => {
   const path = join(scratchFolder(), 'shapes');
   execFileSync('rustc', ['-g', source('shapes.rs'), '-o', path]);
@@ -247,26 +227,4 @@ it('saves no less after a target fails to open', async () => {
   ).rejects.toThrow('did not start as gdb');
   await session.close();
   expect((await open(program('steps.c'), userData)).breakpoints()).toHaveLength(1);
-});
-
-it('shows the first page of a huge or unconstructed value', async () => {
-  const { ask, run } = await open(program('values.cpp'));
-  await ask.addBreakpoint(breakAt(at('values.cpp', '// unconstructed')));
-  const { generation } = await run();
-  for (const { ref, expandable } of await ask.locals({ generation, frame: top })) {
-    const page =
-      expandable &&
-      (await Promise.resolve(ask.children({ generation, ref, from: 0, count: 100 })).catch(
-        () => undefined,
-      ));
-    expect((page || undefined)?.variables.length ?? 0).toBeLessThanOrEqual(100);
-  }
-  const big = await ask.evaluate({ generation, frame: top, expression: 'big', allowCalls: false });
-  expect(big).toMatchObject({
-    length: 1_000_000,
-    value: expect.stringMatching(/^\{0.*…\}$/) as string,
-  });
-  const { variables } = await ask.children({ generation, ref: big.ref, from: 5000, count: 2 });
-  expect(variables.map(({ name }) => name)).toEqual(['[5000]', '[5001]']);
-  expect(await ask.expressionOf({ generation, ref: variables[1]!.ref })).toBe('big[5001]');
 });

@@ -37,6 +37,12 @@ export function processExists(pid: number): boolean {
   }
 }
 
+/** Whether any thread of a traced process has been let run. */
+export function isExecuting(pid: number): boolean {
+  const threads = attempt(() => readdirSync(`/proc/${pid}/task`)) ?? [];
+  return threads.some((id) => /^State:\s+[RSD]/m.test(read(pid, `task/${id}/status`) ?? ''));
+}
+
 /** The file that a process runs, which may since have been replaced or deleted. */
 export function programOf(pid: number): { path: string; replaced: boolean } | undefined {
   const link = attempt(() => readlinkSync(`/proc/${pid}/exe`));

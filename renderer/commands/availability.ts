@@ -53,7 +53,8 @@ const RULES: Partial<Record<CommandId, Rule[]>> = {
   resume: [notRunning],
   resumeAll: [someThread(false, 'Every thread is running')],
   startAtMain: [runs, launched],
-  pause: [someThread(true, 'The program is stopped')],
+  // gdb may be busy with a call into the program, during which its threads count as stopped.
+  pause: [(state) => (state.busy ? live : someThread(true, 'The program is stopped'))(state)],
   stepOver: [stopped],
   stepInto: [stopped],
   stepOut: [stopped],

@@ -1,4 +1,5 @@
 import { EventEmitter } from 'node:events';
+import { setTimeout as delay } from 'node:timers/promises';
 import { UserError } from '../../../app/errors';
 import { textOf } from './fields';
 import { MiParser, type MiRecord, type MiTuple } from './parser';
@@ -35,7 +36,8 @@ interface Events {
   busy: [activity: string | null];
 }
 
-const BUSY_AFTER_MS = 300;
+export const BUSY_AFTER_MS = 300;
+const QUIET_MS = 15;
 
 /**
  * Tokened commands and their replies. One command is in flight at a time, since gdb's stream
@@ -56,6 +58,18 @@ export class MiConnection extends EventEmitter<Events> {
   /** Whether gdb has been at one command for longer than a person waits. */
   get isBusy(): boolean {
     return this.busy;
+  }
+
+  /** That of the command in flight. */
+  get activity(): string | undefined {
+    return this.queue[0]?.activity;
+  }
+
+  /** Lets a burst of other requests pass, unless it goes on and on. */
+  async quiet(): Promise<void> {
+    const deadline = performance.now() + BUSY_AFTER_MS;
+    for (let seen = -1; seen !== this.token && performance.now() < deadline; await delay(QUIET_MS))
+      seen = this.token;
   }
 
   /** `activity` is what the user is told, should the command take long. */

@@ -49,10 +49,12 @@ export async function print(
     if (!(error instanceof GdbError) || !error.message.includes('max-value-size')) throw error;
     const start = Math.min(elements + 1, arrayLength(value.type) ?? 0);
     // gdb reads all of a value before it prints any, so a huge array is printed by its start.
-    text = await output(`(${value.expression})[0]@${start}`).then(
-      (head) => head.replace(/(\.\.\.)?(\}?)$/, '...$2'),
-      () => '{...}',
-    );
+    text = await output(`(${value.expression})[0]@${start}`)
+      .catch(() => output(`(${value.expression})[0]@1`))
+      .then(
+        (head) => head.replace(/(\.\.\.)?(\}?)$/, '...$2'),
+        () => '{...}',
+      );
   }
   const isCutText = limits === ROW && !isText && /^(\S+ )?L?".*\.\.\.$/.test(text);
   return isCutText ? print(stack, value, format, TEXT_ROW) : withFormatPrefix(text, format);

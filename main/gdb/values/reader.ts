@@ -2,6 +2,7 @@ import type { ValueReader } from '../../../app/engine';
 import { StaleError, UserError } from '../../../app/errors';
 import type { FrameRef } from '../../../app/model/execution';
 import type { ValueFormat, Variable, VariablePage } from '../../../app/model/variables';
+import type { FunctionCalls } from '../calls';
 import { GdbError, type MiConnection } from '../mi/connection';
 import { textOf, tuplesOf } from '../mi/fields';
 import { cli, mi } from '../mi/quoting';
@@ -39,16 +40,14 @@ export class GdbValues implements ValueReader {
   private handles = new Map<number, Handle>();
   private lastRef = 0;
   private results = 0;
-  /** Evaluating these again at the stop that they caused would nest calls without end. */
-  private readonly stoppedInCall = new Set<string>();
 
   constructor(
-    private readonly gdb: MiConnection,
+    gdb: MiConnection,
     private readonly stack: GdbStack,
+    private readonly calls: FunctionCalls,
   ) {
     this.surveyor = new FrameSurveyor(stack);
     this.objects = new VariableObjects(gdb, stack);
-    gdb.on('async', (name) => name === 'thread-group-started' && this.stoppedInCall.clear());
   }
 
   forget(): void {
@@ -95,12 +94,13 @@ export class GdbValues implements ValueReader {
   async evaluate(frame: FrameRef | null, written: string, allowCalls: boolean): Promise<Variable> {
     const { handles } = this;
     try {
-      const expression = mayHaveEffects(written)
-        ? await this.evaluateOnce(frame, written, allowCalls)
-        : written;
-      const { output } = await this.stack.request(frame, cli(`whatis (${expression})`));
-      const type = /type = (?:\/\*.*\*\/\s*)?(.*)/s.exec(output)?.[1]?.trim() ?? '';
-      const described = await this.describe(frame, expression, type, allowCalls);
+      let expression = written;
+      let described = mayHaveEffects(written) ? undefined : await this.look(frame, written, false);
+      // An overloaded operator is a call too, though it does not look like one.
+      if (!described || (described.problem && described.value.includes('may-call-functions'))) {
+        expression = await this.evaluateOnce(frame, written, allowCalls);
+        described = await this.look(frame, expression, true);
+      }
       const editable = described.editable && expression === written;
       return this.register(
         handles,
@@ -146,7 +146,8 @@ export class GdbValues implements ValueReader {
     const variables: Variable[] = [];
     for (const object of objects) {
       const name = /^\d+$/.test(object.name) ? `[${Number(object.name) + offset}]` : object.name;
-      const expression = offset > 0 ? `(${path})${name}` : undefined;
+      // To sum an element up from its children, gdb would make an object for each of them.
+      const expression = path && length && name[0] === '[' ? `(${path})${name}` : undefined;
       variables.push(await this.childRow(handles, parent, object, name, expression));
     }
     return { variables, more: length ? from + count < length : more };
@@ -201,7 +202,8 @@ export class GdbValues implements ValueReader {
   }
 
   async assign(ref: number, value: string): Promise<void> {
-    await this.objects.assign(await this.objectOf(this.handle(ref)), value);
+    const { id } = await this.objectOf(this.handle(ref));
+    await this.calls.send(null, mi`-var-assign ${id} ${value}`);
   }
 
   private handle(ref: number): Handle {
@@ -220,6 +222,12 @@ export class GdbValues implements ValueReader {
     const variable = { ...described, ref: ++this.lastRef };
     handles.set(variable.ref, { ...origin, variable });
     return variable;
+  }
+
+  private async look(frame: FrameRef | null, expression: string, allowCalls: boolean) {
+    const { output } = await this.stack.request(frame, cli(`whatis (${expression})`));
+    const type = /type = (?:\/\*.*\*\/\s*)?(.*)/s.exec(output)?.[1]?.trim() ?? '';
+    return this.describe(frame, expression, type, allowCalls);
   }
 
   private async describe(
@@ -243,20 +251,8 @@ export class GdbValues implements ValueReader {
   /** Keeps the result in a convenience variable, so that showing it does not run it again. */
   private async evaluateOnce(frame: FrameRef | null, expression: string, allowCalls: boolean) {
     if (!allowCalls) throw new UserError('This could change the program, so it was not evaluated.');
-    const suspended = 'Its call was stopped, so it is not evaluated again in this run.';
-    if (this.stoppedInCall.has(expression)) throw new UserError(suspended);
     const name = `$_faultline_${++this.results}`;
-    this.stoppedInCall.add(expression);
-    try {
-      await this.stack.request(frame, cli(`set var ${name} = (${expression})`));
-      this.stoppedInCall.delete(expression);
-    } catch (error) {
-      if (error instanceof GdbError && error.message.includes('function called from GDB')) {
-        throw new UserError(suspended);
-      }
-      this.stoppedInCall.delete(expression);
-      throw error;
-    }
+    await this.calls.evaluate(frame, expression, name);
     return name;
   }
 

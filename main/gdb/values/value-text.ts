@@ -55,6 +55,8 @@ export function describeValue(type: string, printed: string): Omit<Variable, 're
   }
   const error = /^<error[^:]*: (.*?)\.?>$/.exec(value)?.[1];
   if (error || value === '') return unreadable(type, error ?? 'Cannot be read');
+  if (/^(std::vector\S* of length -|(size=\d+|std::\S+)<error)/.test(value))
+    return unreadable(type, 'Not constructed yet, or corrupt');
 
   const length = arrayLength(type);
   if (isPointer(value)) {

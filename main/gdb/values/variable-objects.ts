@@ -104,10 +104,6 @@ export class VariableObjects {
     return `{${parts.join(', ')}${more ? '…' : ''}}`;
   }
 
-  async assign(object: VariableObject, value: string): Promise<void> {
-    await this.gdb.send(mi`-var-assign ${object.id} ${value}`);
-  }
-
   /** gdb has no expression for what lies under a pretty-printer. */
   async path(object: VariableObject): Promise<string | undefined> {
     const reply = await this.gdb.attempt(mi`-var-info-path-expression ${object.id}`);

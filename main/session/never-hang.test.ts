@@ -1,0 +1,125 @@
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { breakAt } from '../../app/breakpoint-rules';
+import { type Extreme, extreme, serverBehindLink } from '../../e2e/support/extremes';
+import { openSession } from '../../e2e/support/session';
+
+/** Runs to the case's stop, in a process of its own or behind a server. */
+async function stopIn(wanted: Extreme, where = 'local') {
+  const { program, args, stop } = wanted;
+  const link = where === 'remote' ? await serverBehindLink(wanted) : undefined;
+  const opened = await openSession(
+    link ? { kind: 'remote', address: link.address, program } : { kind: 'launch', program, args },
+  );
+  onTestFinished(() => opened.session.close().finally(() => link?.close()));
+  const { ask, store, stopAfter } = opened;
+  await ask.addBreakpoint(breakAt(stop, { temporary: true }));
+  const { selection } = await stopAfter(() =>
+    link ? ask.resume({ allThreads: true }) : ask.start({ stopAtMain: false }),
+  );
+  const here = () => ({
+    generation: store.state.generation,
+    frame: { threadId: selection!.threadId, level: 0 },
+  });
+  const locals = async () =>
+    Object.fromEntries((await ask.locals(here())).map((local) => [local.name, local]));
+  const watch = async (expression: string) =>
+    ask.evaluate({ ...here(), expression, allowCalls: true });
+  const page = async ({ ref }: { ref: number }, from = 0) =>
+    (await ask.children({ ...here(), ref, from, count: 100 })).variables;
+  return { ...opened, link: link!, here, locals, watch, page };
+}
+
+it.each([0, 1])('shows the first page of unconstructed containers, on stack %i', async (kind) => {
+  const { locals, page } = await stopIn(extreme('unconstructed', kind));
+  const all = await locals();
+  expect(all.witness?.value).toBe('42');
+  expect(all.index).toMatchObject({ value: 'Not constructed yet, or corrupt', expandable: false });
+  for (const local of Object.values(all).filter(({ expandable }) => expandable))
+    expect((await page(local).catch(() => [])).length).toBeLessThanOrEqual(100);
+});
+
+it('pages through huge arrays', async () => {
+  const { ask, here, locals, page } = await stopIn(extreme('arrays'));
+  const { big, grid, many } = await locals();
+  expect(big).toMatchObject({ length: 1_000_000, value: '{0 <repeats 13 times>…}' });
+  const [first] = await page(big!, 5000);
+  expect(first).toMatchObject({ name: '[5000]', value: '5' });
+  expect(await ask.expressionOf({ ...here(), ref: first!.ref })).toBe('big[5000]');
+  const rows = await page(grid!);
+  expect(rows[1]?.value).toMatch(/^\{0, 0, 5, /);
+  expect((await page(rows[1]!))[2]?.value).toBe('5');
+  expect(await page(many!)).toHaveLength(100);
+});
+
+it('shows cycles, a member of its own type and awkward text', async () => {
+  const { locals, page } = await stopIn(extreme('cycles'));
+  const { chain, colour, awkward } = await locals();
+  expect((await page(chain!)).slice(0, 5).map(({ value }) => value)).toEqual([...'12312']);
+  expect(colour?.value).toBe('{red = 128}');
+  expect((await page(colour!)).find(({ name }) => name === 'white')?.value).toContain('255');
+  expect(awkward?.value).toMatch(/^"\\",'\\\\\{\}\\377\\200\\n=/);
+  expect((await page(awkward!))[1]?.value).toBe("44 ','");
+});
+
+it.each(['deep', 'endless'])('pages a stack that is %s, and steps on it', async (which) => {
+  const { ask, here, until, stopAfter } = await stopIn(extreme(which, 500_000));
+  const { generation, frame } = here();
+  const { frames, more } = await ask.frames({ generation, ...frame, from: 100, count: 50 });
+  expect([frames.length, more]).toEqual([50, true]);
+  await ask.step({ kind: 'over', repeat: false });
+  await until(({ phase }) => phase === 'running');
+  expect((await stopAfter(() => ask.pause(undefined))).stop?.reason.kind).toBe('pause');
+});
+
+describe.each(['local', 'remote'])('a call into a %s program', (where) => {
+  it('is abandoned by Cancel, Pause or a crash, and leaves the stop as it was', async () => {
+    const { ask, store, until, watch, locals } = await stopIn(extreme('plain'), where);
+    const { stop } = store.state;
+    for (const [expression, end] of [
+      ['forever()', ask.cancel],
+      ['lazy[0]', ask.pause],
+    ] as const) {
+      const result = watch(expression);
+      await until(({ busy }) => busy === 'Calling a function');
+      await end(undefined);
+      expect((await result).value).toContain('did not return');
+      expect((await watch(expression)).value).toContain('did not return');
+    }
+    expect((await watch('crash()')).value).toContain('The call crashed');
+    expect((await watch('lazy[4]')).value).toBe('8');
+    expect((await locals()).witness?.value).toBe('42');
+    expect(store.state).toMatchObject({ stop, busy: null, phase: 'stopped' });
+  });
+
+  it('can be paused or stopped when it was typed at the console', async () => {
+    const { ask, session, until, locals, stopAfter } = await stopIn(extreme('plain'), where);
+    const call = async () => {
+      session.terminalInput('console', 'print forever()\r');
+      await until(({ busy }) => busy === 'Calling a function');
+    };
+    await call();
+    await ask.pause(undefined);
+    await until(({ busy }) => busy === null);
+    await expect.poll(async () => (await locals()).witness?.value).toBe('42');
+    await call();
+    expect((await stopAfter(() => ask.end('kill'))).stop?.reason.kind).toBe('killed');
+  });
+});
+
+it('gives a call up by itself', async () => {
+  const { watch } = await stopIn(extreme('plain'));
+  expect((await watch('forever()')).value).toContain('did not return');
+});
+
+it('answers Pause and Stop when the server has gone silent', async () => {
+  const { ask, link, until, store } = await stopIn(extreme('plain'), 'remote');
+  await ask.resume({ allThreads: true });
+  await until(({ phase }) => phase === 'running');
+  // gdb answers once it has finished resuming.
+  await ask.signals(undefined);
+  link.silent = true;
+  await ask.pause(undefined);
+  await until(({ busy }) => busy === 'Pausing');
+  await ask.end('detach');
+  expect(store.state.lostReason).toContain('The server did not answer Stop');
+});
