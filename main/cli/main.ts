@@ -4,6 +4,7 @@ import { printable } from '../../app/crash-report-text';
 import { messageOf } from '../../app/errors';
 import { version } from '../../package.json';
 import { openWindow } from './open-window';
+import { addTraceCommand } from './trace';
 import { addTriageCommand } from './triage';
 import { splitArguments, windowCommand } from './window-arguments';
 
@@ -17,6 +18,7 @@ const command = windowCommand(async () => {
   .version(version)
   .enablePositionalOptions();
 addTriageCommand(command);
+addTraceCommand(command);
 
 const isSubcommand = command.commands.some((subcommand) => subcommand.name() === argv[0]);
 command

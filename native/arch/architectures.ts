@@ -6,7 +6,7 @@ import { arm } from './arm';
 import { i386 } from './i386';
 import { x86_64 } from './x86-64';
 
-const ARCHITECTURES = [x86_64, i386, aarch64, arm];
+export const ARCHITECTURES = [x86_64, i386, aarch64, arm];
 
 export const isBuiltFor = (file: ElfFile, architecture: Architecture) =>
   file.machine === architecture.elfMachine &&

@@ -69,16 +69,28 @@ export class FileSource implements ByteSource {
   read(offset: number, length: number): Uint8Array {
     const wanted = available(this.size, offset, length);
     if (!wanted) return NO_BYTES;
-    if (this.descriptor === undefined) throw new Error(`${this.path} was read after closing`);
     if (wanted > MAX_READ) throw new CorruptData(`${this.path} has a table of over 2 GB`);
     const bytes = new Uint8Array(Buffer.allocUnsafeSlow(wanted).buffer);
+    const filled = this.readInto(bytes, offset);
+    return filled < wanted ? bytes.subarray(0, filled) : bytes;
+  }
+
+  /** For a reader that streams through one buffer. Returns how much of it was filled. */
+  readInto(bytes: Uint8Array, offset: number): number {
+    if (this.descriptor === undefined) throw new Error(`${this.path} was read after closing`);
     let filled = 0;
-    while (filled < wanted) {
-      const count = readSync(this.descriptor, bytes, filled, wanted - filled, offset + filled);
-      if (count === 0) return bytes.subarray(0, filled);
+    while (filled < bytes.length) {
+      const count = readSync(
+        this.descriptor,
+        bytes,
+        filled,
+        bytes.length - filled,
+        offset + filled,
+      );
+      if (count === 0) break;
       filled += count;
     }
-    return bytes;
+    return filled;
   }
 
   close(): void {

@@ -58,9 +58,13 @@ class Sequence {
 }
 
 /** Runs the line program up to the end of one sequence. */
-function readSequence(reader: Reader, header: LineHeader): OwnedRange<Sequence> {
+function readSequence<Rows extends Pick<Sequence, 'add'>>(
+  reader: Reader,
+  header: LineHeader,
+  sequence: Rows,
+): OwnedRange<Rows> {
   const { opcodeBase, lineBase, lineRange, minimumInstructionLength: step } = header;
-  const sequence = new Sequence();
+
   let start: FileAddress | undefined;
   let address = 0;
   let file = 1;
@@ -116,6 +120,24 @@ function readSequence(reader: Reader, header: LineHeader): OwnedRange<Sequence> 
   }
 }
 
+/** Every row that begins a statement, those that share an address too. */
+export function lineRowsOf(unit: Unit) {
+  const rows: { address: FileAddress; file: string | undefined; line: number }[] = [];
+  const offset = unit.root.number(At.stmtList);
+  if (offset === undefined) return rows;
+  unlessCorrupt(() => {
+    const reader = unit.sections.contribution('.debug_line', offset).read();
+    const header = readLineHeader(reader, unit);
+    const paths: (string | undefined)[] = [];
+    const add = (address: FileAddress, file: number, line: number, isStatement: boolean) => {
+      if (isStatement)
+        rows.push({ address, line, file: (paths[file] ??= pathOfFile(header, unit, file)) });
+    };
+    while (!reader.atEnd) readSequence(reader, header, { add });
+  });
+  return rows;
+}
+
 /** One unit's map from addresses to lines. A corrupt one keeps its whole sequences. */
 export class LineTable {
   private header: LineHeader | undefined;
@@ -152,7 +174,7 @@ export class LineTable {
     const reader = sections.contribution('.debug_line', offset).read();
     const header = (this.header = readLineHeader(reader, this.unit));
     while (!reader.atEnd) {
-      const sequence = readSequence(reader, header);
+      const sequence = readSequence(reader, header, new Sequence());
       if (!sections.isDiscarded(sequence.start, sequence.end, { mayHoldMore: true })) {
         sequences.push(sequence);
       }

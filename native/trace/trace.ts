@@ -1,0 +1,140 @@
+import type { TraceCell } from '../../app/model/tracing';
+import { countOf } from '../../app/wording';
+import { FileSource } from '../binary/source';
+import { OpenFiles } from '../modules/open-files';
+import { type Column, grown } from './column';
+import {
+  type Description,
+  type TraceOrigin,
+  originOf,
+  readDescription,
+  statusNumber,
+} from './description';
+import { type FrameOutcome, RawFrame } from './raw-frame';
+import type { Site } from './site';
+import { Sites } from './sites';
+import { TracedProcess } from './traced-process';
+
+export interface TraceOptions {
+  program: string;
+  /** For a recording that gdb has just written, and so does not say this itself. */
+  origin?: TraceOrigin;
+  /** Off, every value goes through the value reader. */
+  takesShortcuts?: boolean;
+}
+
+/** Damage could otherwise make every frame a new place, each of which costs a millisecond. */
+const MOST_SITES = 100_000;
+
+/** A trace file, read in one pass into a column for each collected expression. */
+export class Trace {
+  readonly description: Description;
+  readonly origin: TraceOrigin | undefined;
+  readonly process: TracedProcess;
+  readonly raw: RawFrame;
+  readonly sites: Sites;
+  readonly warnings: string[];
+  count = 0;
+  /** The offset of what follows the last whole frame. */
+  end: number;
+  private offsets = new Float64Array(0);
+  private siteIndexes = new Uint32Array(0);
+
+  /** Throws a UserError for an unusable file, or the wrong program. */
+  static open(path: string, options: TraceOptions): Trace {
+    const source = FileSource.open(path);
+    const files = new OpenFiles();
+    try {
+      return new Trace(source, files, options);
+    } catch (error) {
+      source.close();
+      files.close();
+      throw error;
+    }
+  }
+
+  private constructor(
+    readonly source: FileSource,
+    private readonly files: OpenFiles,
+    { program, origin, takesShortcuts = true }: TraceOptions,
+  ) {
+    const description = (this.description = readDescription(source));
+    this.origin = origin ?? originOf(description);
+    this.process = new TracedProcess(files, program, description.locations, this.origin);
+    const { littleEndian } = this.process.architecture;
+    this.raw = new RawFrame(source, description.registerBlockSize, littleEndian);
+    this.sites = new Sites(this.process, this.raw, description, takesShortcuts);
+    this.end = description.size;
+    const outcome = this.readFrames();
+    this.warnings = [...this.endWarning(outcome), ...this.process.warnings, ...this.unreadable()];
+  }
+
+  get columns(): Column[] {
+    return this.sites.columns;
+  }
+
+  siteOf(frame: number): Site {
+    return this.sites.all[this.siteIndexes[frame]!]!;
+  }
+
+  /** Makes `raw`, and with it the site's machine, show a frame. */
+  visit(frame: number): Site {
+    this.raw.load(this.offsets[frame]!);
+    return this.siteOf(frame);
+  }
+
+  cell(column: Column, frame: number): TraceCell {
+    return column.cell(frame) ?? this.visit(frame).describe(column);
+  }
+
+  close(): void {
+    this.source.close();
+    this.files.close();
+  }
+
+  private readFrames(): FrameOutcome {
+    const { raw, sites } = this;
+    for (;;) {
+      const outcome = raw.load(this.end);
+      if (outcome !== 'frame') return outcome;
+      const index = sites.indexOfFrame();
+      if (index === undefined || index >= MOST_SITES) return 'damaged';
+      const frame = this.count++;
+      if (frame === this.offsets.length) this.reserve(Math.max(1024, 2 * frame));
+      this.offsets[frame] = this.end;
+      this.siteIndexes[frame] = index;
+      sites.all[index]!.read(frame);
+      this.end = raw.next;
+    }
+  }
+
+  private reserve(length: number): void {
+    this.offsets = grown(this.offsets, length);
+    this.siteIndexes = grown(this.siteIndexes, length);
+    for (const column of this.columns) column.reserve(length);
+  }
+
+  private endWarning(outcome: FrameOutcome): string[] {
+    const stated = statusNumber(this.description, 'tframes');
+    if (outcome === 'end' && this.count >= stated) return [];
+    const fault = outcome === 'truncated' ? 'truncated' : 'damaged';
+    const whole = countOf(this.count, 'whole frame');
+    const of = stated > this.count ? ` of ${stated.toLocaleString('en')}` : '';
+    return [`The trace file is ${fault}: it has ${whole}${of}. Get a fresh copy for the rest.`];
+  }
+
+  /** While stepping, a variable goes out of scope as a matter of course, which is no news. */
+  private unreadable(): string[] {
+    const { locations } = this.description;
+    const atTracepoints = this.sites.all.filter(
+      ({ pc }) =>
+        this.process.program.moduleAt(pc) && locations.some(({ address }) => address === pc),
+    );
+    const warnings = atTracepoints.flatMap(({ tracepoint, problems }) =>
+      [...problems].map(
+        ([name, why]) => `${name} cannot be read at tracepoint ${tracepoint}. ${why}`,
+      ),
+    );
+    return [...new Set(warnings)];
+  }
+}
