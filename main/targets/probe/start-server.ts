@@ -1,0 +1,107 @@
+import { basename } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import { UserError } from '../../../app/errors';
+import { joinWords } from '../../../app/shell-words';
+import { checkServerAddress } from '../../gdb/process-control';
+import { ServerProcess, freePorts } from '../server-process';
+import { requireExecutable } from './find-server';
+import { type Launcher, SERVERS, type ServerRequest } from './servers';
+
+/** A probe may first update its own firmware. */
+const START_DEADLINE_MS = 60_000;
+const KEPT_LINES = 200;
+
+export interface StartedServer {
+  address: string;
+  /** Settles, with a sentence, only if the server ends without being told to. */
+  died: Promise<string>;
+  stop(): Promise<void>;
+}
+
+/** Makes every check that needs no probe, and returns the server's program if it has one. */
+export function checkRequest(request: ServerRequest): string | undefined {
+  const { launcher } = SERVERS[request.server];
+  if (!launcher) return void checkServerAddress(request.device);
+  const [pattern, advice] = launcher.device;
+  if (!pattern.test(request.device)) throw new UserError(advice);
+  if (request.serial && !/^\w[\w.:-]*$/.test(request.serial)) {
+    throw new UserError(
+      `"${request.serial}" is not a probe's serial number. Copy it from the probe, or leave it out.`,
+    );
+  }
+  return requireExecutable(launcher, request.executable);
+}
+
+function explainFailure(launcher: Launcher, request: ServerRequest, log: string[]) {
+  const text = log.join('\n');
+  return launcher.failures.find(([pattern]) => pattern.test(text))?.[1](request);
+}
+
+function lastWords(log: string[]): string {
+  const line = log.findLast((each) => /error/i.test(each)) ?? log.findLast((each) => each.trim());
+  return line ? ` It said: ${line.trim().slice(0, 300)}` : '';
+}
+
+/** Starts a probe's server on free loopback ports, and waits until gdb may connect. */
+export async function startServer(
+  request: ServerRequest,
+  onLine: (line: string) => void,
+  signal: AbortSignal,
+): Promise<StartedServer> {
+  const executable = checkRequest(request);
+  const { launcher } = SERVERS[request.server];
+  if (!launcher || !executable)
+    return { address: request.device, died: new Promise(() => {}), stop: () => Promise.resolve() };
+
+  const ports = await freePorts(launcher.portCount);
+  const command = [executable, ...launcher.arguments(request, ports)];
+  const name = basename(executable);
+  const log: string[] = [];
+  onLine(`$ ${joinWords(command)}`);
+  let isReady = () => {};
+  const ready = new Promise<void>((resolve) => (isReady = resolve));
+  const server = new ServerProcess(
+    command,
+    (line) => {
+      if (log.push(line) > KEPT_LINES) log.shift();
+      onLine(line);
+    },
+    // J-Link's ready line has no line break until gdb has connected.
+    (output) => launcher.ready.test(output) && isReady(),
+  );
+
+  const waiting = new AbortController();
+  const cancel = () => waiting.abort();
+  signal.addEventListener('abort', cancel);
+  try {
+    signal.throwIfAborted();
+    const failure = await Promise.race([
+      ready.then(() => delay(launcher.settleMs ?? 0, undefined)),
+      server.exited.then((how) => `${how} before it was ready`),
+      delay(START_DEADLINE_MS, 'was not ready after a minute', { signal: waiting.signal }),
+    ]);
+    if (failure) {
+      throw new UserError(
+        explainFailure(launcher, request, log) ?? `${name} ${failure}.${lastWords(log)}`,
+      );
+    }
+  } catch (error) {
+    await server.stop();
+    throw error;
+  } finally {
+    signal.removeEventListener('abort', cancel);
+    cancel();
+  }
+
+  let isStopping = false;
+  log.length = 0;
+  return {
+    address: `127.0.0.1:${ports[0]}`,
+    died: new Promise((resolve) => {
+      void server.exited.then(
+        (how) => isStopping || resolve(`${name} ${how} while it was in use.${lastWords(log)}`),
+      );
+    }),
+    stop: () => ((isStopping = true), server.stop()),
+  };
+}
