@@ -112,6 +112,8 @@ export interface Reverse {
   history(kind: HistoryKind, from: number, count: number): Promise<HistoryEntry[]>;
 }
 
+export type RunTarget = SourceLine | { address: string };
+
 export interface Execution {
   /** Reads the program's file again, which is needed after a rebuild. */
   load(program: string): Promise<void>;
@@ -125,7 +127,7 @@ export interface Execution {
   resume(threadId?: number): Promise<void>;
   pause(): Promise<void>;
   step(kind: StepKind, frame: FrameRef): Promise<void>;
-  runTo(line: SourceLine, threadId: number): Promise<void>;
+  runTo(place: RunTarget, threadId: number): Promise<void>;
   jumpTo(line: SourceLine, threadId: number): Promise<void>;
   returnNow(frame: FrameRef, value: string): Promise<void>;
   end(how: 'kill' | 'detach'): Promise<void>;

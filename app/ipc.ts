@@ -19,6 +19,7 @@ import {
 } from './model/target';
 import { VALUE_FORMATS, type Variable, type VariablePage } from './model/variables';
 import { THEMES, pathMappingSchema, signalRuleSchema, viewSchema } from './model/workspace';
+import { type CodeReplies, codeRequests } from './requests/code';
 
 const none = z.undefined();
 const id = z.int();
@@ -114,12 +115,14 @@ export const requestSchemas = {
   importBreakpoints: none,
   exportBreakpoints: none,
 
+  ...codeRequests,
+
   terminalInput: z.object({ terminal, data: z.string().max(1 << 24) }),
   terminalResize: z.object({ terminal, columns: pageSize, rows: pageSize }),
   terminalShown: z.object({ terminal, bytes: index }),
 };
 
-interface Replies {
+interface Replies extends CodeReplies {
   subscribe: Snapshot & { scrollback: Record<TerminalName, Uint8Array> };
   targetOfFiles: Target;
   listProcesses: ProcessEntry[];

@@ -2,6 +2,7 @@ import type { CrashReport } from '../crash-report';
 import type { FaultReport } from '../fault-report';
 import type { Breakpoint } from './breakpoints';
 import type { Inferior, Selection, SourceLine, Stop, Thread } from './execution';
+import type { Label } from './labels';
 import type { FirmwareState } from './probe';
 import type { RecordingMethod } from './recording';
 import type { LaunchSettings, Target } from './target';
@@ -68,6 +69,9 @@ export interface SessionState {
   entry: SourceLine | null;
   /** Changes whenever source files should be read again. */
   sourceRevision: number;
+  /** Changes whenever the program or a library may have been loaded, moved or given symbols. */
+  moduleRevision: number;
+  labels: Label[];
   pathMappings: PathMapping[];
   watches: string[];
   view: View;
@@ -110,6 +114,7 @@ export const NO_TARGET = {
   firmware: null,
   noConsole: null,
   entry: null,
+  labels: [],
   pathMappings: [],
   watches: [],
   view: { openFiles: [] },
@@ -123,6 +128,7 @@ export const INITIAL_STATE: SessionState = {
   generation: 0,
   stopCount: 0,
   sourceRevision: 0,
+  moduleRevision: 0,
   opening: null,
   probeLog: [],
   notices: [],

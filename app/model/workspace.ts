@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { SYNTAXES } from './code';
 import { text } from './target';
 
 export const pathMappingSchema = z.object({ from: text.min(1), to: text.min(1) });
@@ -16,6 +17,8 @@ export const viewSchema = z.object({
   openFiles: z.array(text),
   activeFile: text.optional(),
   layout: z.json().optional(),
+  syntax: z.enum(SYNTAXES).optional(),
+  stackArguments: z.boolean().optional(),
 });
 export type View = z.infer<typeof viewSchema>;
 

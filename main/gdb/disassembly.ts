@@ -3,16 +3,14 @@ import type { Place } from '../../app/model/breakpoints';
 import type { Disassembler, Instruction, Syntax } from '../../app/model/code';
 import { hexAddress } from '../../app/model/machine';
 import { demangledName } from '../../native/demangle/demangle';
+import { Holes } from './disassembly-holes';
 import { parseInstructions } from './disassembly-records';
 import { GdbError, type MiConnection } from './mi/connection';
 import { textOf } from './mi/fields';
 import { cli, flag, mi } from './mi/quoting';
 
-const PAGE = 4096n;
 const TYPICAL_SIZE = 4;
 const LONGEST_REQUEST = 2048;
-/** The gaps between a file's sections are shorter than this. */
-const GAP = 64;
 /** Decoding that starts inside an instruction has all but always found its feet after this. */
 const LEAD_IN = 48n;
 /** Even ones first, since on ARM an odd address only means Thumb. */
@@ -51,13 +49,16 @@ function upToFreshStart(decoded: Instruction[]): Instruction[] {
 
 /** Disassembles by address alone, so it does not matter whether gdb can parse a function's name. */
 export class GdbDisassembler implements Disassembler {
+  private readonly holes: Holes;
   private appliedSyntax?: Syntax;
 
   constructor(
     private readonly gdb: MiConnection,
-    private readonly memory: Pick<MemoryReader, 'read'>,
+    memory: Pick<MemoryReader, 'read'>,
     private readonly breakpoints: Pick<BreakpointControl, 'locate'>,
-  ) {}
+  ) {
+    this.holes = new Holes(memory);
+  }
 
   async read(address: string, skip: number, count: number): Promise<Instruction[]> {
     const last = await this.lastAddress();
@@ -104,7 +105,8 @@ export class GdbDisassembler implements Disassembler {
     const found: Instruction[] = [];
     for (let next = start; next < end && found.length < count;) {
       const decoded = await this.decode(next, least(end, next + spanFor(count - found.length)));
-      found.push(...(decoded.length > 0 ? decoded : [await this.holeAt(next, end)]));
+      if (decoded.length > 0) found.push(...decoded);
+      else found.push(hole(next, least(await this.holes.endOf(next), end)));
       next = endOf(found.at(-1)!);
     }
     return found.slice(0, count);
@@ -120,14 +122,8 @@ export class GdbDisassembler implements Disassembler {
   /** One or more instructions, of which the last ends at `end`. */
   private async endingAt(end: bigint, wanted: number): Promise<Instruction[]> {
     const reach = least(end, spanFor(wanted) + LEAD_IN);
-    const runs = await this.memory.read(hexAddress(end - reach), Number(reach));
-    let [runStart, runEnd] = [0n, 0n];
-    for (const { address, bytes } of runs) {
-      if (BigInt(address) !== runEnd) runStart = BigInt(address);
-      runEnd = BigInt(address) + BigInt(bytes.length);
-    }
-    const pageStart = (end - 1n) & -PAGE;
-    if (runEnd !== end) return [hole(runEnd > pageStart ? runEnd : pageStart, end)];
+    if (!(await this.holes.isReadable(end - 1n))) return [hole(await this.holes.startOf(end), end)];
+    const runStart = await this.holes.readableFrom(end - reach, end);
 
     const isBoundary = runStart === 0n || runStart > end - reach;
     const [probe] = await this.decode(runStart, runStart + 1n);
@@ -161,12 +157,5 @@ export class GdbDisassembler implements Disassembler {
       return shorter > start ? this.decode(start, shorter) : [];
     }
     return upToFreshStart(decoded);
-  }
-
-  private async holeAt(start: bigint, end: bigint): Promise<Instruction> {
-    const pageEnd = least((start & -PAGE) + PAGE, end);
-    const runs = await this.memory.read(hexAddress(start), GAP);
-    const resumes = runs.map(({ address }) => BigInt(address)).find((address) => address > start);
-    return hole(start, least(resumes ?? pageEnd, pageEnd));
   }
 }

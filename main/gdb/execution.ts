@@ -1,4 +1,4 @@
-import type { Execution, FirstStop } from '../../app/engine';
+import type { Execution, FirstStop, RunTarget } from '../../app/engine';
 import { UserError } from '../../app/errors';
 import type { FrameRef, SignalRule, SourceLine, StepKind } from '../../app/model/execution';
 import type { LaunchSettings } from '../../app/model/target';
@@ -80,8 +80,8 @@ export class GdbExecution implements Execution {
   }
 
   /** gdb's own `advance` would give up as soon as the current function returns. */
-  runTo(line: SourceLine, threadId: number): Promise<void> {
-    return this.stoppingAt(line, () => this.resume(threadId));
+  runTo(place: RunTarget, threadId: number): Promise<void> {
+    return this.stoppingAt(place, () => this.resume(threadId));
   }
 
   async jumpTo(line: SourceLine, threadId: number): Promise<void> {
@@ -106,9 +106,9 @@ export class GdbExecution implements Execution {
     await this.parts.monitor.resynchronise({ kind: 'returned', value: value || undefined });
   }
 
-  private async stoppingAt(line: SourceLine, go: () => Promise<void>): Promise<void> {
+  private async stoppingAt(place: RunTarget, go: () => Promise<void>): Promise<void> {
     const { hidden, monitor } = this.parts;
-    const id = await hidden.insert(lineOptions(line));
+    const id = await hidden.insert('line' in place ? lineOptions(place) : [`*${place.address}`]);
     const cleanUp = () => {
       removeFilter();
       monitor.inBackground(hidden.remove(id));

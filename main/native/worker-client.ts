@@ -3,10 +3,12 @@ import { Worker } from 'node:worker_threads';
 import { StaleError, UserError, messageOf } from '../../app/errors';
 import type { CoreService } from './core-service';
 
-type Method = keyof CoreService;
+export type ServiceName = 'core' | 'symbols';
+
+type Methods<Service> = Record<keyof Service, (...args: never[]) => unknown>;
 
 export interface WorkerCall {
-  method: Method;
+  method: string;
   args: unknown[];
 }
 export type WorkerMessage = { value: unknown } | { error: string } | { progress: number };
@@ -22,7 +24,7 @@ const BUSY_AFTER_MS = 300;
  * Calls the native engine on its own thread, one call at a time. The engine never pauses, so the
  * way to cancel is to end the thread; the next call starts another.
  */
-export class WorkerClient {
+export class WorkerClient<Service extends Methods<Service> = CoreService> {
   onBusy?: (busy: boolean) => void;
   onProgress?: (fraction: number) => void;
   /** What a new thread is told first, to be where the last one was. */
@@ -33,15 +35,17 @@ export class WorkerClient {
   private busy = false;
   private disposed = false;
 
+  constructor(private readonly service: ServiceName = 'core') {}
+
   get isBusy(): boolean {
     return this.busy;
   }
 
-  call<Name extends Method>(method: Name, ...args: Parameters<CoreService[Name]>) {
+  call<Name extends keyof Service & string>(method: Name, ...args: Parameters<Service[Name]>) {
     return new Promise((resolve, reject) => {
       if (this.disposed) throw new StaleError();
       if (this.queue.push({ method, args, resolve, reject }) === 1) this.sendNext();
-    }) as Promise<Awaited<ReturnType<CoreService[Name]>>>;
+    }) as Promise<Awaited<ReturnType<Service[Name]>>>;
   }
 
   cancel(): void {
@@ -54,7 +58,7 @@ export class WorkerClient {
   }
 
   private start(): Worker {
-    const worker = new Worker(join(__dirname, 'native-worker.cjs'));
+    const worker = new Worker(join(__dirname, 'native-worker.cjs'), { workerData: this.service });
     worker.on('message', (message: WorkerMessage) => {
       if (this.worker === worker) this.onMessage(message);
     });

@@ -1,16 +1,25 @@
 // The entry point of the thread that the native engine runs on.
-import { parentPort } from 'node:worker_threads';
+import { parentPort, workerData } from 'node:worker_threads';
 import { UserError, messageOf } from '../../app/errors';
 import { CoreService } from './core-service';
-import type { WorkerCall, WorkerMessage } from './worker-client';
+import { SymbolService } from './symbol-service';
+import type { ServiceName, WorkerCall, WorkerMessage } from './worker-client';
 
 const port = parentPort!;
 const send = (message: WorkerMessage) => port.postMessage(message);
-const service = new CoreService((progress) => send({ progress }));
+const SERVICES = {
+  core: () => new CoreService((progress) => send({ progress })),
+  symbols: () => new SymbolService(),
+};
+const service = SERVICES[workerData as ServiceName]();
 
 async function serve({ method, args }: WorkerCall): Promise<void> {
   try {
-    const value: unknown = await Reflect.apply(service[method], service, args);
+    const value: unknown = await Reflect.apply(
+      Reflect.get(service, method) as () => unknown,
+      service,
+      args,
+    );
     send({ value });
   } catch (error) {
     const cause = messageOf(error);

@@ -79,9 +79,15 @@ export class CoreDebuggee extends Debuggee<CoreEngine> {
     const { services, program, plan } = this;
     const subject = program?.realPath ?? plan.report.program ?? plan.target.core;
     const workspace = services.workspaceOf(`${subject} (cores)`);
-    const { pathMappings } = services.workspaceOf(subject).data;
+    const { pathMappings, labels = [] } = services.workspaceOf(subject).data;
     if (pathMappings.length > 0 && workspace.data.pathMappings.length === 0)
       workspace.update({ pathMappings });
+    // The program's labels hold in its cores too, where they move with a module.
+    const own = workspace.data.labels ?? [];
+    const inherited = labels.filter(
+      ({ name, module }) => module !== undefined && !own.some((label) => label.name === name),
+    );
+    if (inherited.length > 0) workspace.update({ labels: [...own, ...inherited] });
     await this.binding.bind(workspace);
   }
 

@@ -6,6 +6,7 @@ import type { Target } from '../../app/model/target';
 import type { PathMapping } from '../../app/model/workspace';
 import type { Program } from '../targets/program';
 import type { Workspace } from '../workspace/workspace';
+import { CodeViews } from './code-views';
 import { RunState } from './run-state';
 import { SourceFiles } from './source-files';
 import type { StateStore } from './state-store';
@@ -24,6 +25,7 @@ export abstract class Debuggee<Served extends Engine = Engine> {
   readonly run: RunState;
   readonly sources = new SourceFiles();
   readonly binding: WorkspaceBinding;
+  readonly code: CodeViews;
   protected readonly store: StateStore;
   protected closed = false;
 
@@ -34,25 +36,31 @@ export abstract class Debuggee<Served extends Engine = Engine> {
     makeEngine: (emit: (event: EngineEvent) => void) => Served,
   ) {
     this.store = services.store;
-    this.engine = makeEngine((event) => this.closed || this.onEvent(event));
+    this.engine = makeEngine((event) => {
+      if (this.closed) return;
+      this.code.onEvent(event);
+      this.onEvent(event);
+    });
     this.run = new RunState(
       this.store,
       () => this.engine,
       ({ file }) => this.sources.exists(file ?? ''),
     );
     this.binding = new WorkspaceBinding(this.store, this.engine, this.sources);
+    this.code = new CodeViews(this.store, this.engine, this.binding);
   }
 
   abstract open(signal: AbortSignal): Promise<void>;
 
   cancel(): void {
+    this.code.cancel();
     this.engine.cancel();
   }
 
   async close(): Promise<void> {
     this.closed = true;
     this.run.retire();
-    await Promise.all([this.engine.dispose(), this.binding.workspace?.flush()]);
+    await Promise.all([this.engine.dispose(), this.code.close(), this.binding.workspace?.flush()]);
   }
 
   /** Looks for what changed on disk while the user was elsewhere. */

@@ -2,6 +2,7 @@ import { UserError } from '../../app/errors';
 import type { Payload, Reply, RequestName } from '../../app/ipc';
 import { targetOfFiles } from '../targets/file-kinds';
 import { listProcesses } from '../targets/processes';
+import { codeHandlers } from './code-requests';
 import type { Session } from './session';
 
 export type Handlers<Names extends RequestName> = {
@@ -98,6 +99,8 @@ export function sessionHandlers(session: Session): Handlers<Exclude<RequestName,
     locate: (place) => session.live.breakpoints.control.locate(place),
     completeLocation: (spec) => session.live.breakpoints.control.complete(spec),
     matchFunctions: (pattern) => session.live.breakpoints.control.matchFunctions(pattern),
+
+    ...codeHandlers(session),
 
     terminalInput: ({ terminal, data }) => session.terminalInput(terminal, data),
     terminalResize: ({ terminal, columns, rows }) =>

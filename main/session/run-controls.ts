@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Execution, Reverse } from '../../app/engine';
+import type { Execution, RunTarget, Reverse } from '../../app/engine';
 import type { SourceLine, StepKind } from '../../app/model/execution';
 import type { RunState } from './run-state';
 
@@ -43,8 +43,8 @@ export class RunControls {
     return this.reverse.resume(this.run.stoppedFrame.threadId);
   }
 
-  runTo(line: SourceLine): Promise<void> {
-    return this.execution.runTo(line, this.run.stoppedFrame.threadId);
+  runTo(place: RunTarget): Promise<void> {
+    return this.execution.runTo(place, this.run.stoppedFrame.threadId);
   }
 
   jumpTo(line: SourceLine): Promise<void> {

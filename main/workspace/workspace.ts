@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { basename, join } from 'node:path';
 import { z } from 'zod';
 import { definitionSchema } from '../../app/model/breakpoints';
+import { savedLabelSchema } from '../../app/model/labels';
 import { DEFAULT_LAUNCH_SETTINGS, launchSettingsSchema } from '../../app/model/target';
 import { pathMappingSchema, signalRuleSchema, viewSchema } from '../../app/model/workspace';
 import { anchorSchema } from './anchors';
@@ -25,6 +26,7 @@ const workspaceSchema = z.object({
   signals: z.array(signalRuleSchema),
   watches: z.array(z.string()),
   pathMappings: z.array(pathMappingSchema),
+  labels: z.array(savedLabelSchema).optional(),
   view: viewSchema,
 });
 export type WorkspaceData = z.infer<typeof workspaceSchema>;
@@ -47,6 +49,12 @@ function merge(base: WorkspaceData, ours: WorkspaceData, theirs: WorkspaceData):
       ours.pathMappings,
       theirs.pathMappings,
       ({ from }) => from,
+    ),
+    labels: mergeList(
+      base.labels ?? [],
+      ours.labels ?? [],
+      theirs.labels ?? [],
+      ({ name }) => name,
     ),
     view: {
       ...mergeFields(base.view, ours.view, theirs.view),

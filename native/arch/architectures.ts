@@ -13,8 +13,11 @@ export const isBuiltFor = (file: ElfFile, architecture: Architecture) =>
   file.addressSize === architecture.addressSize &&
   file.littleEndian === architecture.littleEndian;
 
+export const knownArchitectureOf = (file: ElfFile) =>
+  ARCHITECTURES.find((candidate) => isBuiltFor(file, candidate));
+
 export function architectureOf(file: ElfFile): Architecture {
-  const architecture = ARCHITECTURES.find((candidate) => isBuiltFor(file, candidate));
+  const architecture = knownArchitectureOf(file);
   if (architecture) return architecture;
   const order = file.littleEndian ? 'little' : 'big';
   throw new UserError(

@@ -114,6 +114,9 @@ function readList(die: Die, attribute: number, kind: ListKind): ListEntry[] {
   return entries;
 }
 
+export const locationListOf = (die: Die, attribute: number) =>
+  readList(die, attribute, 'locations');
+
 /** The code that an entry covers, in the order given, whether or not the linker kept it. */
 export function rangesOf(die: Die): AddressRange[] {
   if (die.has(At.ranges)) {
@@ -137,7 +140,7 @@ export function expressionAt(
 ): Uint8Array | undefined {
   const single = die.block(attribute);
   if (single) return single;
-  const covering = readList(die, attribute, 'locations').filter(
+  const covering = locationListOf(die, attribute).filter(
     ({ start, end }) =>
       (start <= address && address < end) || (isFunctionEntry && start === address),
   );

@@ -66,10 +66,13 @@ export const At = {
   artificial: 0x34,
   count: 0x37,
   dataMemberLocation: 0x38,
+  declFile: 0x3a,
+  declLine: 0x3b,
   declaration: 0x3c,
   encoding: 0x3e,
   external: 0x3f,
   frameBase: 0x40,
+  macroInfo: 0x43,
   specification: 0x47,
   type: 0x49,
   virtuality: 0x4c,
@@ -84,6 +87,7 @@ export const At = {
   strOffsetsBase: 0x72,
   addrBase: 0x73,
   rnglistsBase: 0x74,
+  macros: 0x79,
   callAllCalls: 0x7a,
   callAllTailCalls: 0x7c,
   callReturnPc: 0x7d,
@@ -101,6 +105,7 @@ export const At = {
   gnuTailCall: 0x2115,
   gnuAllTailCallSites: 0x2116,
   gnuAllCallSites: 0x2117,
+  gnuMacros: 0x2119,
 } as const;
 
 /** The `DW_FORM_*` codes. */

@@ -1,7 +1,7 @@
 import { Cursor, stringAt } from '../binary/cursor';
 import { lastIndexWhere } from '../binary/search';
 import type { ElfFile } from './elf-file';
-import { ElfMachine, type Section } from './headers';
+import { ElfMachine, SectionFlag, type Section } from './headers';
 
 export interface ElfSymbol {
   /** As in the file, so mangled, but without a version suffix. */
@@ -12,9 +12,19 @@ export interface ElfSymbol {
   isFunction: boolean;
 }
 
+/** As `ElfSymbol`, but cheap enough to make for a whole table. */
+export interface ListedSymbol {
+  name: string;
+  /** For a thread-local variable, its offset in each thread's block. */
+  address: number;
+  size: number;
+  isThreadLocal: boolean;
+}
+
 const NO_TYPE = 0;
 const OBJECT = 1;
 const FUNCTION = 2;
+const THREAD_LOCAL = 6;
 const INDIRECT_FUNCTION = 10;
 const LOCAL = 0;
 const UNDERSCORE = 0x5f;
@@ -78,6 +88,22 @@ export class SymbolTable {
       local ??= this.symbol(index);
     }
     return local;
+  }
+
+  /** The defined functions, or else the variables, by address. */
+  list(functions: boolean): ListedSymbol[] {
+    const listed: ListedSymbol[] = [];
+    for (const index of (this.sorted ??= this.sortByAddress()).order) {
+      const entry = this.entry(index);
+      const { type, section, value, size } = entry;
+      const isThreadLocal = type === THREAD_LOCAL && section !== 0;
+      // Assembly leaves symbols with no type, and so does a linker script.
+      const isCode = (this.file.sections[section]?.flags ?? 0) & SectionFlag.execute;
+      const isFunction = type === NO_TYPE ? !!isCode : type !== OBJECT && !isThreadLocal;
+      if (isFunction === functions && (isThreadLocal || this.hasAddress(index, entry)))
+        listed.push({ name: this.nameOf(index) ?? '', address: value, size, isThreadLocal });
+    }
+    return listed;
   }
 
   /** By position in the table, as relocations refer to symbols. */

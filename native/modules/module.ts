@@ -102,7 +102,7 @@ export class Module implements CodeModule, ProgramModule, AddressRange {
     return symbol && { ...symbol, address: symbol.address + this.loadBias };
   }
 
-  private readonly symbols = lazy((): SymbolTable | undefined => {
+  readonly symbols = lazy((): SymbolTable | undefined => {
     const table = (file: ElfFile | undefined, name: '.symtab' | '.dynsym') =>
       file && SymbolTable.of(file, name);
     return (

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import type { Module } from '../modules/module';
+import type { ModuleParts } from '../modules/module';
 import type { CodeSite } from '../unwind/code-sites';
 
 const SYSTEM_MODULE = /^(\[|\/(usr\/)?lib(32|64|x32)?\/|\/usr\/[\w-]+-linux-\w+\/)/;
@@ -12,7 +12,13 @@ const SYSTEM_SOURCE =
 const SYSTEM_FUNCTION =
   /^(_|<?(std|core|alloc)::|pthread_|malloc_|(raise|gsignal|abort|kill|c?free|malloc|realloc)$)/;
 
-export function isOwnModule({ name, parts }: Module): boolean {
+export function isOwnModule({
+  name,
+  parts,
+}: {
+  name: string;
+  parts: Pick<ModuleParts, 'isProgram' | 'path'>;
+}): boolean {
   return parts.isProgram || !(SYSTEM_MODULE.test(parts.path) || RUNTIME_LIBRARY.test(name));
 }
 

@@ -53,17 +53,12 @@ function readMember(die: Die, module: ModuleReader): Member {
 
   const offset = fixedOffsetOf(die);
   const bitSize = Math.min(plausibleSize(die.number(At.bitSize)), WIDEST_BIT_FIELD);
+  const { littleEndian } = die.unit;
+  const bits =
+    bitSize > 0 ? { bitOffset: bitOffsetOf(die, type, bitSize, littleEndian), bitSize } : undefined;
   const storageIn = ({ storage, size }: Datum): Storage => {
-    if (bitSize > 0) {
-      const { littleEndian } = die.unit;
-      const bitOffset = bitOffsetOf(die, type, bitSize, littleEndian);
-      return new BitFieldStorage(storage, {
-        bitOffset,
-        bitSize,
-        signed: isSigned(type),
-        littleEndian,
-      });
-    }
+    if (bits)
+      return new BitFieldStorage(storage, { ...bits, signed: isSigned(type), littleEndian });
     if (offset !== undefined) return storage.at(offset);
     if (storage.address === undefined) throw storage.absence(size) ?? OPTIMIZED_OUT;
     const address = module.compute(die, At.dataMemberLocation, storage.address);
@@ -75,6 +70,7 @@ function readMember(die: Die, module: ModuleReader): Member {
     type,
     isVirtual: die.flag(At.virtuality),
     offset,
+    bits,
     of: (owner) =>
       new Datum(
         owner.target,

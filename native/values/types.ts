@@ -78,6 +78,8 @@ export interface Member {
   isVirtual: boolean;
   /** The offset in bytes, where that is the same in every object. */
   offset: number | undefined;
+  /** Set for a bit field. The offset is from the start of the object. */
+  bits?: { bitOffset: number; bitSize: number };
   /** This member of an object. It never throws: a failure shows when the result is read. */
   of(owner: Datum): Datum;
 }

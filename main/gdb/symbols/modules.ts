@@ -11,6 +11,10 @@ import { cli, cliWord, mi } from '../mi/quoting';
 import type { Emit, ThreadTable } from '../thread-table';
 import { type Placed, hasDebugInfo, placeFile, withElf } from './module-files';
 
+type Symbols = LoadedModule['symbols'];
+
+const symbolsIn = (file?: string): Symbols => (file && hasDebugInfo(file) ? 'debug' : 'names');
+
 const REMOTE = /^target:/;
 const CHANGES = /^(library-(un)?loaded|thread-group-(started|exited))$/;
 
@@ -19,7 +23,7 @@ export class GdbModules implements ModuleIndex {
   /** Those that the user chose, by the path of their library. */
   private readonly debugFiles = new Map<string, string>();
   private readonly placed = new Map<string, Placed>();
-  private lastList: LoadedModule[] = [];
+  private readonly announced = new Map<string | undefined, MiTuple>();
 
   constructor(
     private readonly gdb: MiConnection,
@@ -29,6 +33,8 @@ export class GdbModules implements ModuleIndex {
   ) {
     gdb.on('async', (name, data) => {
       if (!CHANGES.test(name)) return;
+      if (name === 'library-loaded') this.announced.set(textOf(data, 'id'), data);
+      if (name === 'library-unloaded') this.announced.delete(textOf(data, 'id'));
       // It fails if gdb is gone, or the file is, and the library then shows as lacking it.
       if (name.startsWith('library')) this.followDebugFile(name, data).catch(() => {});
       emit({ type: 'modules' });
@@ -36,19 +42,11 @@ export class GdbModules implements ModuleIndex {
   }
 
   async list(): Promise<LoadedModule[]> {
-    const listed = await this.gdb.attempt(mi`-file-list-shared-libraries`);
-    // A server cannot be asked while the program runs.
-    if (!listed) return this.lastList;
-    const records = tuplesOf(listed.data, 'shared-libraries');
-    const { output = '' } = (await this.gdb.attempt(cli('info sharedlibrary'))) ?? {};
-    const lackingDebug = new Set(
-      Array.from(output.matchAll(/Yes \(\*\) +(.*)/g), ([, path]) => path),
-    );
     const program = await this.program();
     const modules = program ? [program] : [];
-    for (const record of records)
-      modules.push(await this.library(record, !lackingDebug.has(textOf(record, 'host-name'))));
-    return (this.lastList = modules);
+    for (const [record, symbols] of await this.libraryRecords())
+      modules.push(await this.library(record, symbols));
+    return modules;
   }
 
   async loadSymbols(path: string, debugFile?: string): Promise<void> {
@@ -74,11 +72,23 @@ export class GdbModules implements ModuleIndex {
     const path = name.replace(REMOTE, '');
     const willMove = !this.table.isLive && placed.loadBias === '0x0' && placed.isRelocatable;
     const { isRelocatable, ...module } = placed;
-    const symbols = module.file && hasDebugInfo(module.file) ? 'debug' : 'names';
-    return { ...module, path, isProgram: true, willMove, symbols };
+    return { ...module, path, isProgram: true, willMove, symbols: symbolsIn(module.file) };
   }
 
-  private async library(record: MiTuple, hasDebug: boolean): Promise<LoadedModule> {
+  /** gdb reads the list from the process, which is no time to do while the loader may be at it. */
+  private async libraryRecords(): Promise<[MiTuple, Symbols?][]> {
+    const listed =
+      !this.table.firstRunning && (await this.gdb.attempt(mi`-file-list-shared-libraries`));
+    if (!listed) return Array.from(this.announced.values(), (record) => [record]);
+    const { output = '' } = (await this.gdb.attempt(cli('info sharedlibrary'))) ?? {};
+    const lackingDebug = Array.from(output.matchAll(/Yes \(\*\) +(.*)/g), ([, path]) => path);
+    return tuplesOf(listed.data, 'shared-libraries').map((record) => {
+      if (textOf(record, 'symbols-loaded') !== '1') return [record, 'not-loaded'];
+      return [record, lackingDebug.includes(textOf(record, 'host-name')) ? 'names' : 'debug'];
+    });
+  }
+
+  private async library(record: MiTuple, read?: Symbols): Promise<LoadedModule> {
     const path = textOf(record, 'target-name') ?? '';
     const range = tupleOf(record, 'ranges') ?? {};
     const [from, to] = [textOf(range, 'from'), textOf(range, 'to')];
@@ -94,8 +104,7 @@ export class GdbModules implements ModuleIndex {
     const name = textOf(record, 'host-name') ?? path;
     const { isRelocatable, ...module } = await this.place(name, '.text', from, to);
     const debugFile = this.debugFiles.get(path);
-    const isRead = textOf(record, 'symbols-loaded') === '1';
-    const symbols = debugFile || (isRead && hasDebug) ? 'debug' : isRead ? 'names' : 'not-loaded';
+    const symbols = debugFile ? 'debug' : (read ?? symbolsIn(module.file));
     return { ...module, path, isProgram: false, debugFile, symbols };
   }
 

@@ -1,0 +1,12 @@
+import type { SymbolEntry } from '../../app/model/symbols';
+
+/** One module's symbols of one kind, by number. All but the count is worked out on need. */
+export interface Catalogue {
+  readonly count: number;
+  name(id: number): string;
+  size?(id: number): number | undefined;
+  padding?(id: number): number | undefined;
+  /** As in the file. Numbers follow this order, where there are addresses. */
+  address?(id: number): number | undefined;
+  details(id: number): Partial<SymbolEntry>;
+}
