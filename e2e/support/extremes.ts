@@ -37,8 +37,8 @@ int main(int argc, char **argv) {
   gettimeofday(&now, 0);
   FILE *file = fopen(argc > 3 ? argv[3] : "/dev/null", "w");
   fprintf(file, "%ld", now.tv_sec * 1000 + now.tv_usec / 1000);
-  fclose(file); // noted
-  for (;;) witness = 42;
+  fclose(file);
+  for (;;) witness = 42; // noted
 }
 `;
   writeFileSync(file, before + main);
