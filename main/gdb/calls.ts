@@ -47,7 +47,7 @@ export class FunctionCalls {
   /** Evaluates an expression once, into a convenience variable. No other thread moves. */
   async evaluate(frame: FrameRef | null, expression: string, variable: string): Promise<void> {
     // The rest of a stop's page comes first, in case this takes long.
-    await this.gdb.quiet();
+    await this.gdb.whenQuiet(() => Promise.resolve());
     const known = this.abandoned.get(expression);
     if (known) throw new UserError(known);
     const line = `set var ${variable} = (${expression})`;

@@ -43,7 +43,9 @@ export class GdbStack implements StackReader {
   async threadDetails(threadIds: number[]): Promise<ThreadDetails[]> {
     const details: ThreadDetails[] = [];
     for (const id of threadIds) {
-      const reply = await this.gdb.attempt(mi`-thread-info ${id}`);
+      const ask = () => this.gdb.attempt(mi`-thread-info ${id}`);
+      // Another thread's registers and top frame take several round trips to a server.
+      const reply = await (id === this.selected?.threadId ? ask() : this.gdb.whenQuiet(ask));
       const thread = tupleOf(reply?.data ?? {}, 'threads');
       if (!thread) continue;
       const frame = tupleOf(thread, 'frame');
@@ -114,9 +116,10 @@ export class GdbStack implements StackReader {
       (threadId === selected.threadId && (level ?? selected.level) === selected.level)
     )
       return;
-    if (threadId !== selected.threadId) {
-      this.keepsSelection ??= (await this.currentThread()) === selected.threadId;
-    }
+    this.keepsSelection ??=
+      threadId === selected.threadId
+        ? (await this.currentFrame())?.level === selected.level
+        : (await this.currentThread()) === selected.threadId;
     if (this.keepsSelection || this.selected !== selected) return;
     await Promise.all([
       this.gdb.attempt(mi`-thread-select ${selected.threadId}`),

@@ -35,7 +35,6 @@ export function StackPanel(): ReactNode {
   const level = useSession(({ selection }) => selection?.frame?.level ?? 0);
   const [toggled, setToggled] = useState<Record<string, boolean>>({});
   const [deeper, setDeeper] = useState<{ stopCount: number; wanted: Record<number, number> }>();
-  const [[first, last], setVisible] = useState<[number, number]>([0, 0]);
 
   const isOpen = useCallback(
     (key: string) => toggled[key] ?? (key.startsWith('inferior') || key === `thread ${threadId}`),
@@ -64,20 +63,6 @@ export function StackPanel(): ReactNode {
   const rows = useMemo(
     () => stackRows(inferiors, threads, isOpen, stacks),
     [inferiors, threads, isOpen, stacks],
-  );
-
-  const inSight = rows
-    .slice(first, last + 1)
-    .flatMap((row) => (row.kind === 'thread' ? row.thread.id : []))
-    .join(' ');
-  const { value: details } = useQuery(
-    useMemo(
-      () =>
-        inSight
-          ? () => request('threadDetails', { generation, threadIds: idsOf(inSight) })
-          : undefined,
-      [generation, inSight],
-    ),
   );
 
   const activate = (row: StackRow) => {
@@ -115,20 +100,11 @@ export function StackPanel(): ReactNode {
         rows={rows}
         reveal={selectedKey}
         isSelected={({ key }) => key === (hasFrameRow ? selectedKey : `thread ${threadId}`)}
-        render={(row) => (
-          <StackRowView
-            row={row}
-            selected={row.key === selectedKey}
-            details={
-              row.kind === 'thread' ? details?.find(({ id }) => id === row.thread.id) : undefined
-            }
-          />
-        )}
+        render={(row) => <StackRowView row={row} selected={row.key === selectedKey} />}
         onToggle={({ key, expanded }) => setToggled({ ...toggled, [key]: !expanded })}
         onPick={(row, by) => (by === 'pointer' || row.kind === 'frame') && activate(row)}
         onActivate={activate}
         onMenu={onMenu}
-        onVisible={useCallback((from: number, to: number) => setVisible([from, to]), [])}
       />
       {rows.length === 0 && (
         <Empty icon="layers">Threads and their calls appear here while the program is live.</Empty>

@@ -1,8 +1,11 @@
-import type { ReactNode } from 'react';
+import { type ReactNode, useCallback } from 'react';
 import { describeFrame, shortAddress } from '../../app/describe-stop';
-import type { Frame, ThreadDetails } from '../../app/model/execution';
+import type { Frame, Thread } from '../../app/model/execution';
 import { shortName } from '../../app/names';
 import { baseName, isSystemSource } from '../../app/paths';
+import { ask } from '../store/answers';
+import { useSession } from '../store/session';
+import { useQuery } from '../store/use-query';
 import { Icon } from '../ui/icon';
 import type { StackRow } from './stack-rows';
 
@@ -32,15 +35,29 @@ export function FrameView({ frame }: { frame: Frame }): ReactNode {
   );
 }
 
-export function StackRowView({
-  row,
-  details,
-  selected,
-}: {
-  row: StackRow;
-  details?: ThreadDetails;
-  selected: boolean;
-}): ReactNode {
+/** Only rows in sight are mounted, and each fills in by itself, which matters on a slow link. */
+function ThreadView({ thread, showsPlace }: { thread: Thread; showsPlace: boolean }): ReactNode {
+  const { id, running } = thread;
+  const generation = useSession((state) => state.generation);
+  const { value: [details] = [] } = useQuery(
+    useCallback(() => ask('threadDetails', { generation, threadIds: [id] }), [generation, id]),
+  );
+  const top = showsPlace ? details?.frame : undefined;
+  return (
+    <>
+      <span className="thread-name" title={details?.systemId}>
+        Thread {id}
+      </span>{' '}
+      <span className="clip">{details?.name}</span>{' '}
+      <span className="thread-place clip code muted">
+        {top && shortName(top.function ?? shortAddress(top.pc))}
+      </span>
+      {running && <span className="badge">running</span>}
+    </>
+  );
+}
+
+export function StackRowView({ row, selected }: { row: StackRow; selected: boolean }): ReactNode {
   switch (row.kind) {
     case 'inferior':
       return (
@@ -52,21 +69,8 @@ export function StackRowView({
           <span className="muted">process {row.inferior.pid}</span>
         </>
       );
-    case 'thread': {
-      const top = row.expanded === false ? details?.frame : undefined;
-      return (
-        <>
-          <span className="thread-name" title={details?.systemId}>
-            Thread {row.thread.id}
-          </span>{' '}
-          <span className="clip">{details?.name}</span>{' '}
-          <span className="thread-place clip code muted">
-            {top && shortName(top.function ?? shortAddress(top.pc))}
-          </span>
-          {row.thread.running && <span className="badge">running</span>}
-        </>
-      );
-    }
+    case 'thread':
+      return <ThreadView thread={row.thread} showsPlace={row.expanded === false} />;
     case 'frame':
       return (
         <>

@@ -37,7 +37,8 @@ interface Events {
 }
 
 export const BUSY_AFTER_MS = 300;
-const QUIET_MS = 15;
+const QUIET_MS = 10;
+const QUIET_DEADLINE_MS = 1000;
 
 /**
  * Tokened commands and their replies. One command is in flight at a time, since gdb's stream
@@ -50,6 +51,8 @@ export class MiConnection extends EventEmitter<Events> {
   private closedBy?: Error;
   private busyTimer?: NodeJS.Timeout;
   private busy = false;
+  private waiting: Promise<unknown> = Promise.resolve();
+  private quietAt = 0;
 
   constructor(private readonly write: (line: string) => void) {
     super();
@@ -65,11 +68,20 @@ export class MiConnection extends EventEmitter<Events> {
     return this.queue[0]?.activity;
   }
 
-  /** Lets a burst of other requests pass, unless it goes on and on. */
-  async quiet(): Promise<void> {
-    const deadline = performance.now() + BUSY_AFTER_MS;
-    for (let seen = -1; seen !== this.token && performance.now() < deadline; await delay(QUIET_MS))
-      seen = this.token;
+  /** Runs work that can wait, once the burst of requests that follows a stop has passed. */
+  whenQuiet<Result>(work: () => Promise<Result>): Promise<Result> {
+    const done = this.waiting.then(async () => {
+      const deadline = performance.now() + QUIET_DEADLINE_MS;
+      while (this.token !== this.quietAt && performance.now() < deadline) {
+        this.quietAt = this.queue.length > 0 ? -1 : this.token;
+        await delay(QUIET_MS);
+      }
+      // The work's own command is no reason for the next in line to wait.
+      this.quietAt = this.token + 1;
+      return work();
+    });
+    this.waiting = done.catch(() => {});
+    return done;
   }
 
   /** `activity` is what the user is told, should the command take long. */
