@@ -41,6 +41,14 @@ function describeAddress({ address, mapping }: ReportSignal): string | undefined
   return `${address}, in ${path} (${start}-${end}${permissions ? ` ${permissions}` : ''})`;
 }
 
+/** The MPX bound registers that are in use. */
+function describeBounds(thread: ReportThread | undefined): string | undefined {
+  const isInit = (lower: string, upper: string) => lower === '0x0' && /^0x(f{8}){1,2}$/.test(upper);
+  return thread?.bounds
+    ?.flatMap(({ lower, upper }, at) => (isInit(lower, upper) ? [] : `bnd${at} ${lower}-${upper}`))
+    .join(', ');
+}
+
 export function describeFrame(frame: ReportFrame): string {
   if (frame.kind) return `<${frame.kind} handler called>`;
   const source = frame.file && ` at ${frame.file}${frame.line ? `:${frame.line}` : ''}`;
@@ -64,6 +72,7 @@ export function summaryRows(report: CrashReport): [label: string, value: string]
     ['Where', own && `#${own.index} ${describeFrame(own)}`],
     ['Code', signal?.code],
     ['Address', signal && describeAddress(signal)],
+    ['Bounds', describeBounds(report.threads[0])],
     ['Program', report.program],
     ['Command', report.commandLine],
     ['Process', processId ? `${processId} (${architecture})` : architecture],

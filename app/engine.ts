@@ -14,7 +14,7 @@ import type {
   Thread,
   ThreadDetails,
 } from './model/execution';
-import type { MemoryRun, Register } from './model/machine';
+import type { MemoryInspector, MemoryRun, Register, RegisterWriter } from './model/machine';
 import type {
   HistoryEntry,
   HistoryKind,
@@ -178,7 +178,9 @@ export interface Engine {
   readonly disassembly?: Disassembler;
   readonly modules?: ModuleIndex;
   readonly expressions?: ExpressionSettings;
+  readonly inspector?: MemoryInspector;
   readonly memoryWriter?: MemoryWriter;
+  readonly registerWriter?: RegisterWriter;
   readonly execution?: Execution;
   readonly reverse?: Reverse;
   readonly breakpoints?: BreakpointControl;

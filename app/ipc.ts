@@ -8,7 +8,6 @@ import {
   sourceLineSchema,
 } from './model/breakpoints';
 import { type FramePage, STEP_KINDS, type SignalRule, type ThreadDetails } from './model/execution';
-import type { MemoryRun, Register } from './model/machine';
 import type { Patch, Snapshot, SourceFile } from './model/session-state';
 import {
   type ProcessEntry,
@@ -20,17 +19,12 @@ import {
 import { VALUE_FORMATS, type Variable, type VariablePage } from './model/variables';
 import { THEMES, pathMappingSchema, signalRuleSchema, viewSchema } from './model/workspace';
 import { type CodeReplies, codeRequests } from './requests/code';
+import { frame, generation, id, index, none, pageSize } from './requests/fields';
+import { type MachineReplies, machineRequests } from './requests/machine';
 
-const none = z.undefined();
-const id = z.int();
 const ids = z.array(id);
-const index = z.int().nonnegative();
-const pageSize = z.int().min(1).max(1000);
-const generation = index;
 const terminal = z.enum(['console', 'program']);
 const format = z.enum(VALUE_FORMATS);
-const address = z.string().regex(/^0x[\da-f]{1,16}$/);
-const frame = z.object({ threadId: id, level: index });
 
 export type TerminalName = z.infer<typeof terminal>;
 
@@ -42,6 +36,7 @@ export const requestSchemas = {
   /** Says what some files amount to, going by their content. It opens nothing. */
   targetOfFiles: z.object({ paths: z.array(text.min(1)).min(1).max(1000), dropped: z.boolean() }),
   openDemo: none,
+  openCoreDemo: z.enum(['crash', 'mpx']),
   close: none,
   /** Starts a new engine on the same target, after the last one was lost. */
   recover: none,
@@ -51,6 +46,7 @@ export const requestSchemas = {
   forgetRecent: index,
   listProcesses: none,
   choosePath: z.object({ title: text, kind: z.enum(['file', 'folder']) }),
+  chooseSavePath: z.object({ title: text, name: text }),
   setTheme: z.enum(THEMES),
   setEnabledCommands: z.array(z.string().max(64)).max(500),
   setSettings: launchSettingsSchema.partial(),
@@ -85,16 +81,6 @@ export const requestSchemas = {
   fullText: z.object({ generation, ref: id, format }),
   expressionOf: z.object({ generation, ref: id }),
   assign: z.object({ generation, ref: id, value: text }),
-  registers: z.object({ generation, frame }),
-  locateMemory: z.object({ generation, frame, expression: text }),
-  readMemory: z.object({
-    generation,
-    address,
-    length: z
-      .int()
-      .min(1)
-      .max(1 << 16),
-  }),
 
   sourceFiles: none,
   readSource: text,
@@ -116,17 +102,19 @@ export const requestSchemas = {
   exportBreakpoints: none,
 
   ...codeRequests,
+  ...machineRequests,
 
   terminalInput: z.object({ terminal, data: z.string().max(1 << 24) }),
   terminalResize: z.object({ terminal, columns: pageSize, rows: pageSize }),
   terminalShown: z.object({ terminal, bytes: index }),
 };
 
-interface Replies extends CodeReplies {
+interface Replies extends CodeReplies, MachineReplies {
   subscribe: Snapshot & { scrollback: Record<TerminalName, Uint8Array> };
   targetOfFiles: Target;
   listProcesses: ProcessEntry[];
   choosePath: string | null;
+  chooseSavePath: string | null;
   signals: (SignalRule & { description: string })[];
   threadDetails: ThreadDetails[];
   frames: FramePage;
@@ -136,9 +124,6 @@ interface Replies extends CodeReplies {
   format: string[];
   fullText: string;
   expressionOf: string;
-  registers: Register[];
-  locateMemory: string;
-  readMemory: MemoryRun[];
   sourceFiles: string[];
   readSource: SourceFile;
   locateSource: string | null;

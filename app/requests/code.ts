@@ -18,10 +18,8 @@ import {
   type VariableLocations,
 } from '../model/symbols';
 import { text } from '../model/target';
+import { address, index, pageSize as count } from './fields';
 
-const address = z.string().regex(/^0x[\da-f]{1,16}$/);
-const index = z.int().nonnegative();
-const count = z.int().min(1).max(1000);
 const pattern = z.string().max(1000, 'A pattern can have up to 1,000 characters. Shorten it.');
 
 /** Disassembly, labels, symbols and libraries. */

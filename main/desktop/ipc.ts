@@ -44,6 +44,10 @@ function windowHandlers(window: BrowserWindow, session: Session): Handlers<Windo
     quit: () => app.quit(),
     setEnabledCommands: installMenu((command) => push({ type: 'command', command })),
     choosePath: ({ title, kind }) => choose(title, kind),
+    async chooseSavePath({ title, name }) {
+      const defaultPath = join(folder(), baseName(name));
+      return (await dialog.showSaveDialog(window, { title, defaultPath })).filePath || null;
+    },
     async locateSource(missing) {
       const found = await choose(`Locate ${baseName(missing)}`);
       if (found) await session.current.mapSource(missing, found);

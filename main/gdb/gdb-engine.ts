@@ -14,6 +14,7 @@ import { GdbExecution } from './execution';
 import { GdbProcess } from './gdb-process';
 import { LaunchSetup } from './launch-setup';
 import { GdbMemory } from './memory';
+import { GdbInspector } from './memory-inspector';
 import { textsOf } from './mi/fields';
 import { mi } from './mi/quoting';
 import { ProcessControl } from './process-control';
@@ -37,6 +38,8 @@ export class GdbEngine implements Engine {
   readonly writing: GdbValues;
   readonly sources: GdbSources;
   readonly registers: GdbRegisters;
+  readonly registerWriter: GdbRegisters;
+  readonly inspector: GdbInspector;
   readonly memory: GdbMemory;
   readonly memoryWriter: GdbMemory;
   readonly reverse: GdbReverse;
@@ -84,7 +87,8 @@ export class GdbEngine implements Engine {
     const calls = new FunctionCalls({ process: this.process, table, stack, monitor, emit });
     this.calls = calls;
     this.values = this.writing = new GdbValues(gdb, stack, calls);
-    this.registers = new GdbRegisters(stack);
+    this.registers = this.registerWriter = new GdbRegisters(stack, hidden);
+    this.inspector = new GdbInspector(gdb, stack);
     this.memory = this.memoryWriter = new GdbMemory(gdb, stack);
     this.commands = new GdbCommands(stack, () => this.afterConsoleCommand());
     this.disassembly = new GdbDisassembler(gdb, this.memory, breakpoints);

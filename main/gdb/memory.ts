@@ -11,6 +11,12 @@ import { mayHaveEffects } from './values/value-text';
 /** gdb reads its commands a byte at a time, so a longer one would keep it from answering. */
 const WRITTEN_AT_ONCE = 1 << 13;
 
+/** For an expression that is evaluated more than once, or again at every stop. */
+export function refuseEffects(expression: string): void {
+  if (mayHaveEffects(expression))
+    throw new UserError('This could change the program. Leave out calls and assignments.');
+}
+
 export class GdbMemory implements MemoryReader, MemoryWriter {
   constructor(
     private readonly gdb: MiConnection,
@@ -18,9 +24,7 @@ export class GdbMemory implements MemoryReader, MemoryWriter {
   ) {}
 
   async locate(frame: FrameRef, expression: string): Promise<string> {
-    // It is evaluated again at every stop.
-    if (mayHaveEffects(expression))
-      throw new UserError('This could change the program. Leave out calls and assignments.');
+    refuseEffects(expression);
     const addressOf = async (text: string) => {
       const { output } = await this.stack.request(frame, cli(`output/x ${text}`));
       return /0x[\da-f]{1,16}\b/.exec(output)?.[0];
@@ -36,18 +40,11 @@ export class GdbMemory implements MemoryReader, MemoryWriter {
   }
 
   async read(address: string, length: number): Promise<MemoryRun[]> {
+    const pages = pagesOf(BigInt(address), length);
+    const whole = pages.length > 1 ? await this.readEnds(BigInt(address), length) : [];
+    if (whole[0]?.bytes.length === length) return whole;
     const runs: MemoryRun[] = [];
-    for (const [start, size] of pagesOf(BigInt(address), length)) {
-      const reply = await this.gdb.attempt(
-        mi`-data-read-memory-bytes ${hexAddress(start)} ${size}`,
-      );
-      for (const block of tuplesOf(reply?.data ?? {}, 'memory')) {
-        runs.push({
-          address: hexAddress(BigInt(textOf(block, 'begin') ?? start)),
-          bytes: new Uint8Array(Buffer.from(textOf(block, 'contents') ?? '', 'hex')),
-        });
-      }
-    }
+    for (const [start, size] of pages) runs.push(...(await this.readEnds(start, size)));
     return runs;
   }
 
@@ -57,5 +54,16 @@ export class GdbMemory implements MemoryReader, MemoryWriter {
       const digits = Buffer.from(bytes.subarray(done, done + WRITTEN_AT_ONCE)).toString('hex');
       await this.gdb.send(mi`-data-write-memory-bytes ${start} ${digits}`);
     }
+  }
+
+  /** Where a range has holes, gdb finds only what can be read at either end of it. */
+  private async readEnds(start: bigint, length: number): Promise<MemoryRun[]> {
+    const reply = await this.gdb.attempt(
+      mi`-data-read-memory-bytes ${hexAddress(start)} ${length}`,
+    );
+    return tuplesOf(reply?.data ?? {}, 'memory').map((block) => ({
+      address: hexAddress(BigInt(textOf(block, 'begin') ?? start)),
+      bytes: new Uint8Array(Buffer.from(textOf(block, 'contents') ?? '', 'hex')),
+    }));
   }
 }

@@ -1,51 +1,116 @@
 import type { RegisterReader } from '../../app/engine';
+import { UserError } from '../../app/errors';
 import type { FrameRef } from '../../app/model/execution';
-import { type Register, hexAddress } from '../../app/model/machine';
+import { type Register, type RegisterWriter, hexAddress } from '../../app/model/machine';
+import type { HiddenBreakpoints } from './breakpoints/hidden';
+import { GdbError } from './mi/connection';
 import { numberOf, textOf, tuplesOf } from './mi/fields';
-import { cli, mi } from './mi/quoting';
+import { cli, flag, mi } from './mi/quoting';
+import { assignments, joinParts, partsOf } from './register-parts';
 import type { GdbStack } from './stack';
 
 /** Name, number, relative number, offset, size, type and groups. */
 const TABLE_ROW = /^ *(\w+) +(\d+) +\d+ +\d+ +(\d+)\S* +\S+ +([\w,]+) *$/gm;
+const ENTERED = '$_faultline_entered';
 
 /** Registers in no group here are parts of others, such as `eax`. */
-function groupOf(name: string, groups: string[]): Register['group'] | undefined {
+function groupOf(name: string, groups: string[], isAarch64: boolean) {
   if (/^bnd(\draw|cfgu|status)$/.test(name)) return 'bounds';
-  if (/^bnd\d$/.test(name)) return undefined;
+  if (/^bnd\d$/.test(name) || (isAarch64 && /^[bhsdq]\d+$/.test(name))) return undefined;
   // gdb counts AVX-512's masks as general.
   if (/^k[0-7]$/.test(name)) return 'vector';
   return (['general', 'vector', 'float', 'system'] as const).find((each) => groups.includes(each));
 }
 
-/** gdb prints a vector as a union of arrays. The one with the widest integers gives its bits. */
-export function bitsOf(printed: string, size: number): string | undefined {
-  if (/^0x[\da-f]+$/.test(printed)) return hexAddress(BigInt(printed));
-  const members = [
-    ...printed.matchAll(/\b(?:v\d+_int\d+|uint\d+|u\d*) = (\{[^{}]*\}|0x[\da-f]+)/g),
-  ];
-  const [lanes] = members
-    .map(([, text = '']) =>
-      [...text.matchAll(/(0x[\da-f]+)(?: <repeats (\d+) times>)?/g)].flatMap(([, lane, times]) =>
-        Array<bigint>(Number(times ?? 1)).fill(BigInt(lane!)),
-      ),
-    )
-    .filter(({ length }) => length > 0 && size % length === 0)
-    .sort((a, b) => a.length - b.length);
-  if (!lanes) return undefined;
-  const width = BigInt((size * 8) / lanes.length);
-  return hexAddress(lanes.reduceRight((bits, lane) => (bits << width) | lane, 0n));
+/** What comes before the arguments of an expression's last call. */
+function calleeOf(call: string): string | undefined {
+  const code = call
+    .trim()
+    .replace(/"(\\.|[^"\\])*"|'(\\.|[^'\\])'/g, (text) => ' '.repeat(text.length));
+  if (!code.endsWith(')')) return undefined;
+  for (let at = code.length - 1, depth = 0; at > 0; at--) {
+    if (code[at] === ')') depth++;
+    else if (code[at] === '(' && --depth === 0) return call.trim().slice(0, at);
+  }
+  return undefined;
 }
 
-export class GdbRegisters implements RegisterReader {
-  constructor(private readonly stack: GdbStack) {}
+export class GdbRegisters implements RegisterReader, RegisterWriter {
+  constructor(
+    private readonly stack: GdbStack,
+    private readonly hidden: HiddenBreakpoints,
+  ) {}
 
   async list(frame: FrameRef): Promise<Register[]> {
+    return (await this.read(frame)).map(({ name, group, size, parts }) => ({
+      name,
+      group,
+      size,
+      value: parts && hexAddress(joinParts(parts, size)),
+    }));
+  }
+
+  async write(frame: FrameRef, name: string, value: bigint | string): Promise<void> {
+    const [register] = await this.read(frame, [name]);
+    if (!register) throw new UserError(`This processor has no register ${name}.`);
+    if (!register.parts)
+      throw new UserError(`${name} was not saved in this frame. Select the innermost frame.`);
+    const { size, parts } = register;
+    const changes =
+      typeof value === 'string'
+        ? [`$${name} = (${value})`]
+        : assignments(name, size, parts, value, 'changed');
+    for (const change of changes) await this.stack.request(frame, cli(`set var ${change}`));
+  }
+
+  /**
+   * gdb sets registers up for a call as it sees fit, and lets nobody in before the function runs.
+   * So they are set by the condition of a breakpoint at its entry, which never holds.
+   */
+  async enterWith<Result>(
+    frame: FrameRef,
+    call: string,
+    values: Record<string, bigint>,
+    work: () => Promise<Result>,
+  ): Promise<Result> {
+    const entry = await this.entryOf(frame, call);
+    const registers = await this.read({ ...frame, level: 0 }, Object.keys(values));
+    const changes = registers.flatMap(({ name, size, parts = [] }) =>
+      assignments(name, size, parts, values[name]!, 'all'),
+    );
+    const condition = `${ENTERED} ? 0 : (${[`${ENTERED} = 1`, ...changes].join(', ')}, 0)`;
+    await this.stack.request(frame, cli(`set var ${ENTERED} = 0`));
+    const id = await this.hidden.insert([
+      ...[flag('-p'), frame.threadId, flag('-c'), condition],
+      `*${entry}`,
+    ]);
+    return work().finally(() => this.hidden.remove(id));
+  }
+
+  private async entryOf(frame: FrameRef, call: string): Promise<string> {
+    const callee = calleeOf(call);
+    const print = cli(`output/x (unsigned long long) (${callee})`, ['may-call-functions off']);
+    const reply =
+      callee &&
+      (await this.stack.request(frame, print).catch((error: unknown) => {
+        if (!(error instanceof GdbError)) throw error;
+      }));
+    if (reply && /^0x[\da-f]+$/.test(reply.output)) return reply.output;
+    throw new UserError(
+      `It is not clear which function ${call} calls. Write one call, as in parse(text, 3).`,
+    );
+  }
+
+  private async read(frame: FrameRef, names?: string[]) {
     // MI gives neither sizes nor groups.
     const { output } = await this.stack.request(frame, cli('maint print register-groups'));
+    const isAarch64 = /^ *x30 /m.test(output) && /^ *cpsr /m.test(output);
     const shown = [...output.matchAll(TABLE_ROW)].flatMap(([, name = '', number, size, groups]) => {
-      const group = groupOf(name, groups!.split(','));
-      return group ? [{ name, group, size: Number(size), number: Number(number) }] : [];
+      const group: Register['group'] | undefined = groupOf(name, groups!.split(','), isAarch64);
+      const isWanted = group && (names?.includes(name) ?? true);
+      return isWanted ? [{ name, group, size: Number(size), number: Number(number) }] : [];
     });
+    if (shown.length === 0) return [];
     const numbers = shown.map(({ number }) => number);
     const { data } = await this.stack.request(frame, mi`-data-list-register-values r ${numbers}`);
     const printed = new Map(
@@ -54,9 +119,9 @@ export class GdbRegisters implements RegisterReader {
         textOf(row, 'value'),
       ]),
     );
-    return shown.map(({ number, ...register }) => ({
+    return shown.map((register) => ({
       ...register,
-      value: bitsOf(printed.get(number) ?? '', register.size),
+      parts: partsOf(printed.get(register.number) ?? '', register.size),
     }));
   }
 }

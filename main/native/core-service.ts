@@ -10,6 +10,7 @@ import type { Module } from '../../native/modules/module';
 import { normalisedSource } from '../../native/modules/source-paths';
 import { isOwnModule } from '../../native/report/own-code';
 import { describeModule } from './core-modules';
+import { bytesOf, formatOf, measure, regionsOf } from './core-inspector';
 import { ValueFinder, type ValuePath } from './value-finder';
 
 function frameOf({ index, pc, file, line, inlined, kind, ...named }: ReportFrame): Frame {
@@ -93,6 +94,13 @@ export class CoreService {
 
   registers = ({ threadId, level }: FrameRef): Register[] =>
     this.core.registers(threadId - 1, level);
+
+  dataFormat = () => formatOf(this.core);
+  regions = () => regionsOf(this.core);
+  measure = (frame: FrameRef, root: string) =>
+    measure(this.values.find({ frame, root, steps: [] }).value);
+  bytesOf = (frame: FrameRef, root: string) =>
+    bytesOf(this.values.find({ frame, root, steps: [] }).value, root);
 
   locate(frame: FrameRef, expression: string): string {
     const { value } = this.values.find({ frame, root: expression, steps: [] });

@@ -8,6 +8,7 @@ import type {
 } from '../../app/engine';
 import { UserError } from '../../app/errors';
 import type { ModuleIndex } from '../../app/model/code';
+import type { MemoryInspector } from '../../app/model/machine';
 import type { PathMapping } from '../../app/model/workspace';
 import { applyMappings } from '../workspace/path-mappings';
 import { NativeValues } from './native-values';
@@ -65,6 +66,13 @@ export class NativeEngine implements Engine {
   };
 
   readonly modules: ModuleIndex = { list: () => this.worker.call('modules') };
+
+  readonly inspector: MemoryInspector = {
+    format: () => this.worker.call('dataFormat'),
+    regions: () => this.worker.call('regions'),
+    measure: (frame, expression) => this.worker.call('measure', frame, expression),
+    bytesOf: (frame, expression) => this.worker.call('bytesOf', frame, expression),
+  };
 
   cancel(): void {
     if (this.worker.isBusy) this.worker.cancel();

@@ -1,4 +1,5 @@
-import type { Engine, SourceIndex, StackReader } from '../../app/engine';
+import type { Engine, RegisterReader, SourceIndex, StackReader } from '../../app/engine';
+import type { MemoryInspector } from '../../app/model/machine';
 import type { PathMapping } from '../../app/model/workspace';
 import type { GdbEngine } from '../gdb/gdb-engine';
 import type { NativeEngine } from '../native/native-engine';
@@ -28,9 +29,27 @@ export class CoreEngine implements Engine {
     return this.serving.values;
   }
 
-  get registers() {
-    return this.serving.registers;
-  }
+  /** The MPX registers always come from the core's own notes, as gdb 16 no longer knows them. */
+  readonly registers: RegisterReader = {
+    list: async (frame) => {
+      const { serving, native } = this;
+      const all = await serving.registers.list(frame);
+      if (serving === native) return all;
+      const own = await native.registers.list({ ...frame, level: 0 });
+      return [
+        ...all.filter(({ group }) => group !== 'bounds'),
+        ...own.filter(({ group }) => group === 'bounds'),
+      ];
+    },
+  };
+
+  /** gdb's map of a core has only the files in it, and no permissions. */
+  readonly inspector: MemoryInspector = {
+    format: () => this.native.inspector.format(),
+    regions: () => this.native.inspector.regions(),
+    measure: (frame, expression) => this.serving.inspector.measure(frame, expression),
+    bytesOf: (frame, expression) => this.serving.inspector.bytesOf(frame, expression),
+  };
 
   get commands() {
     return this.gdb?.engine.commands;

@@ -1,8 +1,8 @@
-import { UserError } from '../../app/errors';
 import type { Payload, Reply, RequestName } from '../../app/ipc';
 import { targetOfFiles } from '../targets/file-kinds';
 import { listProcesses } from '../targets/processes';
 import { codeHandlers } from './code-requests';
+import { machineHandlers } from './machine-requests';
 import type { Session } from './session';
 
 export type Handlers<Names extends RequestName> = {
@@ -14,16 +14,12 @@ export type WindowRequest =
   | 'subscribe'
   | 'quit'
   | 'choosePath'
+  | 'chooseSavePath'
   | 'locateSource'
   | 'saveCore'
   | 'importBreakpoints'
   | 'exportBreakpoints'
   | 'setEnabledCommands';
-
-function served<Reader>(reader: Reader | undefined, subject: string): Reader {
-  if (!reader) throw new UserError(`This engine cannot read ${subject}.`);
-  return reader;
-}
 
 export function sessionHandlers(session: Session): Handlers<Exclude<RequestName, WindowRequest>> {
   const query: Session['current']['run']['query'] = (generation, ask) =>
@@ -32,6 +28,7 @@ export function sessionHandlers(session: Session): Handlers<Exclude<RequestName,
     open: (target) => session.open(target),
     targetOfFiles: ({ paths, dropped }) => targetOfFiles(paths, session.store.state, dropped),
     openDemo: () => session.openDemo(),
+    openCoreDemo: (name) => session.openCoreDemo(name),
     close: () => session.close(),
     recover: () => session.recover(),
     cancel: () => session.cancel(),
@@ -75,12 +72,6 @@ export function sessionHandlers(session: Session): Handlers<Exclude<RequestName,
     expressionOf: ({ generation, ref }) =>
       query(generation, ({ values }) => values.expressionOf(ref)),
     assign: ({ generation, ref, value }) => session.current.assign(generation, ref, value),
-    registers: ({ generation, frame }) =>
-      query(generation, ({ registers }) => served(registers, 'registers').list(frame)),
-    locateMemory: ({ generation, frame, expression }) =>
-      query(generation, ({ memory }) => served(memory, 'memory').locate(frame, expression)),
-    readMemory: ({ generation, address, length }) =>
-      query(generation, ({ memory }) => served(memory, 'memory').read(address, length)),
 
     sourceFiles: () => session.current.engine.sources.files(),
     readSource: (path) => session.current.readSource(path),
@@ -101,6 +92,7 @@ export function sessionHandlers(session: Session): Handlers<Exclude<RequestName,
     matchFunctions: (pattern) => session.live.breakpoints.control.matchFunctions(pattern),
 
     ...codeHandlers(session),
+    ...machineHandlers(session),
 
     terminalInput: ({ terminal, data }) => session.terminalInput(terminal, data),
     terminalResize: ({ terminal, columns, rows }) =>

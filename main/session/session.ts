@@ -5,6 +5,7 @@ import type { TerminalName } from '../../app/ipc';
 import { NO_TARGET } from '../../app/model/session-state';
 import type { CoreTarget, Target } from '../../app/model/target';
 import type { Theme } from '../../app/model/workspace';
+import { CORE_DEMOS } from '../targets/core-demos';
 import { buildDemo } from '../targets/demo';
 import { type Preferences, openPreferences, withRecent } from '../workspace/preferences';
 import { type Workspace, openWorkspace } from '../workspace/workspace';
@@ -88,6 +89,15 @@ export class Session implements SessionServices {
     await this.open({ kind: 'launch', program });
     const { keeper } = this.live.breakpoints;
     if (firstStop && keeper.all.length === 0) await keeper.add(breakAt(firstStop));
+  }
+
+  async openCoreDemo(name: keyof typeof CORE_DEMOS): Promise<void> {
+    const { assets, userData } = this.folders;
+    this.store.set({ busy: 'Building and running the demo' });
+    const target = await this.cancellable((signal) =>
+      CORE_DEMOS[name](assets, userData, signal),
+    ).finally(() => this.store.set({ busy: null }));
+    await this.open(target);
   }
 
   recover(): Promise<void> {
@@ -189,9 +199,7 @@ export class Session implements SessionServices {
   }
 
   /** Whoever cancelled needs no error to say so. */
-  private async cancellable<Result>(
-    work: (signal: AbortSignal) => Promise<Result>,
-  ): Promise<Result> {
+  async cancellable<Result>(work: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
     const { signal } = this.cancellation;
     try {
       return await work(signal);

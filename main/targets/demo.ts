@@ -1,33 +1,49 @@
 import { execFile } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, parse } from 'node:path';
 import { promisify } from 'node:util';
 import { UserError, messageOf } from '../../app/errors';
 import type { SourceLine } from '../../app/model/execution';
 import { findOnPath } from './search-path';
 
-/** Compiles the user's copy of the sample, which is theirs to edit. */
+/** Compiles the user's copy of a sample, which is theirs to edit. Its headers follow its source. */
+export async function compileDemo(
+  assets: string,
+  userData: string,
+  sources: string[],
+  flags: string[],
+  signal: AbortSignal,
+): Promise<{ program: string; file: string }> {
+  const { name, ext, base } = parse(sources[0]!);
+  const [language, ...compilers] =
+    ext === '.c' ? ['C', 'gcc', 'clang', 'cc'] : ['C++', 'g++', 'clang++', 'c++'];
+  const compiler = compilers.map(findOnPath).find(Boolean);
+  if (!compiler) {
+    throw new UserError(
+      `The demo needs a ${language} compiler. Install ${compilers[0]} or ${compilers[1]}.`,
+    );
+  }
+  const folder = join(userData, 'demo');
+  const [file, program] = [join(folder, base), join(folder, name)];
+  mkdirSync(folder, { recursive: true });
+  for (const source of sources.filter((each) => !existsSync(join(folder, each))))
+    writeFileSync(join(folder, source), readFileSync(join(assets, 'demo', source)));
+  try {
+    await promisify(execFile)(compiler, ['-g', '-O0', ...flags, file, '-o', program], { signal });
+  } catch (error) {
+    const cause = /error: .*/.exec(messageOf(error))?.[0] ?? messageOf(error);
+    throw new UserError(`The demo did not compile (${cause}). Delete ${file} to get a fresh copy.`);
+  }
+  return { program, file };
+}
+
 export async function buildDemo(
   assets: string,
   userData: string,
   signal: AbortSignal,
 ): Promise<{ program: string; firstStop?: SourceLine }> {
-  const compiler = ['g++', 'clang++', 'c++'].map(findOnPath).find(Boolean);
-  if (!compiler) throw new UserError('The demo needs a C++ compiler. Install g++ or clang++.');
-  const folder = join(userData, 'demo');
-  const [file, program] = [join(folder, 'warehouse.cpp'), join(folder, 'warehouse')];
-  mkdirSync(folder, { recursive: true });
-  if (!existsSync(file)) writeFileSync(file, readFileSync(join(assets, 'demo/warehouse.cpp')));
-  try {
-    await promisify(execFile)(
-      compiler,
-      ['-std=c++17', '-g', '-O0', '-pthread', file, '-o', program],
-      { signal },
-    );
-  } catch (error) {
-    const cause = /error: .*/.exec(messageOf(error))?.[0] ?? messageOf(error);
-    throw new UserError(`The demo did not compile (${cause}). Delete ${file} to get a fresh copy.`);
-  }
+  const flags = ['-std=c++17', '-pthread'];
+  const { program, file } = await compileDemo(assets, userData, ['warehouse.cpp'], flags, signal);
   const line =
     readFileSync(file, 'utf8')
       .split('\n')

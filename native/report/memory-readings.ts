@@ -3,6 +3,7 @@ import { grouped } from '../../app/crash-report-text';
 import { hex } from '../binary/hex';
 import type { Mapping } from '../core/core-process';
 import { SegmentFlag } from '../elf/headers';
+import { readBoundFault } from '../mpx/violation';
 import type { Evidence } from './evidence';
 
 /** Linux by default maps nothing below this, so that null pointers fault. */
@@ -87,10 +88,6 @@ function protectionFault({ process, registers, stack }: Evidence): Reading | und
 function badAccess({ process, signal }: Evidence): Reading | undefined {
   const { address, code } = signal;
   if (address === undefined) return undefined;
-  if (code === 'SEGV_BNDERR') {
-    const text = `Bounds violation: ${hex(address)} is outside the MPX bounds of its pointer.`;
-    return { kind: 'bounds-violation', text };
-  }
   if (code === 'SEGV_MAPERR' && address < NULL_AREA) {
     const offset = address ? `, ${address} bytes past null, as for a member or an element` : '';
     const text = `Null pointer dereference: the program accessed ${hex(address)}${offset}.`;
@@ -120,6 +117,7 @@ function badAccess({ process, signal }: Evidence): Reading | undefined {
 
 export function readSegmentationFault(evidence: Evidence): Reading | undefined {
   return (
+    readBoundFault(evidence) ??
     badJump(evidence) ??
     stackOverflow(evidence) ??
     (evidence.signal.code === 'SI_KERNEL' ? protectionFault(evidence) : badAccess(evidence))

@@ -1,7 +1,7 @@
 import type { ReportThread, ReportVariable } from '../../app/crash-report';
-import { registerNamed, type Architecture } from '../arch/architecture';
-import { hex } from '../binary/hex';
+import type { Architecture } from '../arch/architecture';
 import type { ThreadState } from '../core/thread-state';
+import { mpxStateOf } from '../mpx/violation';
 import type { Stack } from '../unwind/stack';
 import { FrameScope } from '../values/frame-scope';
 import { foldStack } from './folding';
@@ -23,20 +23,6 @@ function variablesAt(stack: Stack, index: number): ReportVariable[] | undefined 
   return scope
     .variables()
     .map(({ name, kind, value }) => ({ name, kind, type: value.typeName, value: value.summary() }));
-}
-
-/** The processor keeps an upper bound inverted, so that all zeros means "no bounds". */
-function boundsOf(thread: ThreadState, architecture: Architecture): ReportThread['bounds'] {
-  const first = registerNamed(architecture, 'bnd0raw');
-  if (!first || !thread.has(first)) return undefined;
-  const bits = architecture.addressSize * 8;
-  return [0, 1, 2, 3].map((i) => {
-    const raw = thread.get(first.dwarfNumber + i) ?? 0n;
-    return {
-      lower: hex(BigInt.asUintN(bits, raw)),
-      upper: hex(BigInt.asUintN(bits, ~(raw >> 64n))),
-    };
-  });
 }
 
 export function reportThreads(
@@ -65,7 +51,10 @@ export function reportThreads(
       frameCount: sites.length,
       end,
       sameStackAs: twin?.id,
-      bounds: boundsOf(state, architecture),
+      bounds: mpxStateOf(state, architecture)?.registers.map(({ lower, upper }) => ({
+        lower,
+        upper,
+      })),
     };
     if (key !== undefined && !twin) byStack.set(key, thread);
     return thread;

@@ -5,6 +5,7 @@ import type { ValueFormat } from './scalar-text';
 import { attempt } from './storage';
 import { summaryOf } from './summary';
 import { nameOfType } from './type-names';
+import type { BareType } from './types';
 
 export type { ValueFormat };
 
@@ -40,6 +41,16 @@ export class Value {
   /** In bytes. */
   get size(): number {
     return this.datum.referent.size;
+  }
+
+  get bareType(): BareType {
+    return this.datum.referent.bareType;
+  }
+
+  /** Undefined if any is unavailable. */
+  bytes(): Uint8Array | undefined {
+    const bytes = attempt(() => this.datum.referent.storage.read(this.size));
+    return bytes instanceof Unavailable ? undefined : bytes;
   }
 
   summary(format: ValueFormat = 'natural', maxLength = DEFAULT_SUMMARY_LENGTH): string {

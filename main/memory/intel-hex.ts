@@ -1,0 +1,67 @@
+import { UserError } from '../../app/errors';
+import {
+  CUT_SHORT,
+  type Chunk,
+  type TextFormat,
+  badLine,
+  bytesOfHex,
+  digits,
+  hexOfBytes,
+  inRecords,
+  sumOf,
+} from './records';
+
+const [DATA, END, SEGMENT, SEGMENT_START, UPPER_ADDRESS, LINEAR_START] = [0, 1, 2, 3, 4, 5];
+const OVERHEAD = 5;
+
+function record(type: number, offset: number, data: Uint8Array): string {
+  const sum = data.length + (offset >> 8) + offset + type + sumOf(data);
+  return `:${digits(data.length, 2)}${digits(offset, 4)}0${type}${hexOfBytes(data)}${digits(-sum & 0xff, 2)}`;
+}
+
+export const intelHex: TextFormat = {
+  pattern: /^:[\da-f]{10,}$/i,
+  reach: 1n << 32n,
+
+  encoder() {
+    let upper = 0;
+    return {
+      head: [],
+      data(chunk) {
+        const lines: string[] = [];
+        for (const { address, bytes } of inRecords(chunk, 16)) {
+          const wanted = Number(address >> 16n);
+          if (wanted !== upper)
+            lines.push(record(UPPER_ADDRESS, 0, Uint8Array.of(wanted >> 8, wanted)));
+          upper = wanted;
+          lines.push(record(DATA, Number(address & 0xffffn), bytes));
+        }
+        return lines;
+      },
+      tail: () => [record(END, 0, new Uint8Array())],
+    };
+  },
+
+  decode(lines) {
+    const chunks: Chunk[] = [];
+    let base = 0n;
+    let ended = false;
+    for (const line of lines) {
+      if (!line.text.startsWith(':')) throw badLine(line, 'does not begin with a colon');
+      const all = bytesOfHex(line.text.slice(1), line);
+      if (all.length !== all[0]! + OVERHEAD) throw badLine(line, 'is not as long as it says');
+      if (sumOf(all) !== 0) throw badLine(line, 'has a wrong checksum');
+      const [type, bytes] = [all[3], all.subarray(4, -1)];
+      // Files are often joined end to end, such as a boot loader's and its application's.
+      ended = type === END;
+      if (ended) base = 0n;
+      else if (type === DATA) chunks.push({ address: base + BigInt(all.readUInt16BE(1)), bytes });
+      else if ((type === SEGMENT || type === UPPER_ADDRESS) && bytes.length === 2)
+        base = BigInt(bytes.readUInt16BE()) << (type === SEGMENT ? 4n : 16n);
+      else if (type !== SEGMENT_START && type !== LINEAR_START)
+        throw badLine(line, 'is no record that Intel HEX has');
+    }
+    if (!ended) throw new UserError(CUT_SHORT);
+    return chunks;
+  },
+};

@@ -1,0 +1,81 @@
+import { UserError, messageOf } from '../../app/errors';
+import type { MemoryWriter } from '../../app/engine';
+import { DUMP_FORMAT_NAMES, hexAddress, sizeText } from '../../app/model/machine';
+import type { RestoreOrder } from '../../app/requests/machine';
+import { countOf } from '../../app/wording';
+import { type MemoryAccess, type Task, numberOf, readChunks } from './access';
+import { readImage } from './image-file';
+import { type Chunk, clip, inRecords } from './records';
+
+const WRITTEN_AT_ONCE = 1 << 16;
+
+const endOf = ({ address, bytes }: Chunk) => address + BigInt(bytes.length);
+
+function spanOf(chunks: Chunk[]): string {
+  const start = chunks.map(({ address }) => address).reduce((a, b) => (a < b ? a : b));
+  const end = chunks.map(endOf).reduce((a, b) => (a > b ? a : b));
+  return `${hexAddress(start)} up to ${hexAddress(end)}`;
+}
+
+/** As for gdb's `restore`, the start and the end are in the file's addresses, before the bias. */
+async function placeImage(access: MemoryAccess, order: RestoreOrder) {
+  const given = (text: string, otherwise: bigint) =>
+    text.trim() ? numberOf(access, text) : otherwise;
+  const { format, chunks } = await readImage(order.path, order.format);
+  const { addressSize } = await access.inspector.format();
+  const bias = await given(order.bias, 0n);
+  const [start, end] = [await given(order.start, 0n), await given(order.end, 1n << 64n)];
+  if (chunks.every(({ bytes }) => bytes.length === 0))
+    throw new UserError(`${order.path} holds no data. Choose another file.`);
+  if (format === 'binary' && !order.bias.trim())
+    throw new UserError('A binary file has no addresses. Give its address in memory as the bias.');
+
+  const placed = chunks
+    .map((chunk) => clip(chunk, start, end))
+    .filter(({ bytes }) => bytes.length > 0)
+    .map(({ address, bytes }) => ({
+      address: BigInt.asUintN(addressSize * 8, address + bias),
+      bytes,
+    }));
+  if (placed.length > 0) return { format, placed };
+  throw new UserError(
+    `Nothing in the file lies between that start and end. Its own addresses run from ${spanOf(chunks)}.`,
+  );
+}
+
+/** Finds most wrong biases before any memory has been changed. */
+async function checkMapped(access: MemoryAccess, pieces: Chunk[], task: Task): Promise<void> {
+  for (const piece of pieces) {
+    task.signal.throwIfAborted();
+    for (const address of [piece.address, endOf(piece) - 1n]) {
+      if ((await readChunks(access, address, 1)).length > 0) continue;
+      throw new UserError(
+        `The file reaches ${hexAddress(address)}, where there is no memory. Nothing was written; check the bias, the start and the end.`,
+      );
+    }
+  }
+}
+
+/** Returns what to tell the user. */
+export async function restore(
+  access: MemoryAccess,
+  writer: MemoryWriter,
+  order: RestoreOrder,
+  task: Task,
+): Promise<string> {
+  const { format, placed } = await placeImage(access, order);
+  const pieces = placed.flatMap((chunk) => [...inRecords(chunk, WRITTEN_AT_ONCE)]);
+  await checkMapped(access, pieces, task);
+  const total = pieces.reduce((sum, { bytes }) => sum + bytes.length, 0);
+  let done = 0;
+  for (const { address, bytes } of pieces) {
+    const sofar = `${sizeText(BigInt(done))} of ${sizeText(BigInt(total))}`;
+    if (task.signal.aborted) return `The restore was cancelled, with ${sofar} written.`;
+    task.onProgress(done / total);
+    await writer.write(hexAddress(address), bytes).catch((error: unknown) => {
+      throw new UserError(`${messageOf(error)}. The restore ended there, after ${sofar}.`);
+    });
+    done += bytes.length;
+  }
+  return `Restored ${countOf(total, 'byte')} from ${order.path} (${DUMP_FORMAT_NAMES[format]}), at ${spanOf(placed)}.`;
+}

@@ -1,0 +1,63 @@
+import { UserError } from '../../app/errors';
+import {
+  CUT_SHORT,
+  type Chunk,
+  type TextFormat,
+  badLine,
+  bytesOfHex,
+  digits,
+  hexOfBytes,
+  inRecords,
+  sumOf,
+} from './records';
+
+/** By record type. S1 to S3 hold data, S5 and S6 count those, and S7 to S9 end the file. */
+const ADDRESS_SIZES = [2, 2, 3, 4, undefined, 2, 3, 4, 3, 2];
+
+function record(type: number, { address, bytes }: Chunk): string {
+  const size = ADDRESS_SIZES[type]!;
+  const head = digits(size + bytes.length + 1, 2) + digits(address, size * 2);
+  const sum = sumOf(Buffer.from(head, 'hex')) + sumOf(bytes);
+  return `S${type}${head}${hexOfBytes(bytes)}${digits(~sum & 0xff, 2)}`;
+}
+
+export const sRecord: TextFormat = {
+  pattern: /^S\d[\da-f]{8,}$/i,
+  reach: 1n << 32n,
+
+  encoder(start, size) {
+    const end = start + BigInt(size);
+    const type = end <= 1n << 16n ? 1 : end <= 1n << 24n ? 2 : 3;
+    const nothing = { address: 0n, bytes: new Uint8Array() };
+    return {
+      head: [record(0, nothing)],
+      data: (chunk) => Array.from(inRecords(chunk, 16), (piece) => record(type, piece)),
+      tail: () => [record(10 - type, nothing)],
+    };
+  },
+
+  decode(lines) {
+    const chunks: Chunk[] = [];
+    let counted = 0;
+    let ended = false;
+    for (const line of lines) {
+      const type = Number(/^S(\d)/i.exec(line.text)?.[1]);
+      const size = ADDRESS_SIZES[type];
+      if (!size) throw badLine(line, 'is not an S-record');
+      const all = bytesOfHex(line.text.slice(2), line);
+      if (all.length !== all[0]! + 1 || all.length < size + 2)
+        throw badLine(line, 'is not as long as it says');
+      if (sumOf(all) !== 0xff) throw badLine(line, 'has a wrong checksum');
+
+      const address = all.readUIntBE(1, size);
+      ended = type >= 5;
+      if (type === 0) counted = chunks.length;
+      else if (type <= 3)
+        chunks.push({ address: BigInt(address), bytes: all.subarray(1 + size, -1) });
+      else if (type <= 6 && address !== chunks.length - counted)
+        throw badLine(line, `counts ${address} records, but there are ${chunks.length - counted}`);
+    }
+    if (!ended) throw new UserError(CUT_SHORT);
+    return chunks;
+  },
+};
