@@ -4,7 +4,11 @@ const VALUE = /\{\{|\}\}|\{([^{}]+)\}/g;
 
 /** Turns `n is {n}` into dprintf's format and arguments. Text in that form already is kept. */
 export function toDprintfFormat(message: string): string {
-  if (message.trimStart().startsWith('"')) return message.trim();
+  return message.trimStart().startsWith('"') ? message.trim() : messageToDprintfFormat(message);
+}
+
+/** The same, for a message that is text even if it begins with a quote. */
+export function messageToDprintfFormat(message: string): string {
   if (/[{}]/.test(message.replace(VALUE, ''))) {
     throw new UserError('A brace in the message has no partner. Write {{ or }} for a plain brace.');
   }
