@@ -3,6 +3,7 @@ import { CommanderError } from 'commander';
 import { printable } from '../../app/crash-report-text';
 import { messageOf } from '../../app/errors';
 import { version } from '../../package.json';
+import { addDapCommand } from './dap';
 import { openWindow } from './open-window';
 import { addTraceCommand } from './trace';
 import { addTriageCommand } from './triage';
@@ -18,6 +19,7 @@ const command = windowCommand(async () => {
   .version(version)
   .enablePositionalOptions();
 addTriageCommand(command);
+addDapCommand(command);
 addTraceCommand(command);
 
 const isSubcommand = command.commands.some((subcommand) => subcommand.name() === argv[0]);

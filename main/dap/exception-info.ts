@@ -1,0 +1,80 @@
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import { z } from 'zod';
+import type { CrashReport } from '../../app/crash-report';
+import { headline, stackLines, summaryRows } from '../../app/crash-report-text';
+import { describeReason } from '../../app/describe-stop';
+import { UserError } from '../../app/errors';
+import type { FaultReport } from '../../app/fault-report';
+import type { StopReason } from '../../app/model/execution';
+import type { Parts } from './adapter';
+import { type Body, type Handlers, handle } from './handler';
+
+type Info = Body<DebugProtocol.ExceptionInfoResponse>;
+
+/** A short name for a stop that the editor should show as an exception, and nothing for others. */
+export function exceptionIdOf(reason: StopReason): string | undefined {
+  if (reason.kind === 'signal') return reason.name;
+  if (reason.kind === 'fault') return reason.exception;
+  if (reason.kind === 'catch') return reason.event.replace(/^(an?|the exception|the signal) /, '');
+  if (reason.kind === 'core' && reason.crashed) return /SIG\w+/.exec(reason.cause)?.[0] ?? 'Crash';
+  return undefined;
+}
+
+const lines = (...all: (string | undefined)[]) => all.filter(Boolean).join('\n');
+const warningLines = (warnings: string[]) => warnings.map((warning) => `Warning: ${warning}`);
+
+function describeCrash(report: CrashReport): Info {
+  const { signal, reading, threads, ownFrame, warnings } = report;
+  const facts = summaryRows(report).map(([label, value]) => `${label}: ${value}`);
+  return {
+    exceptionId: signal?.name ?? 'Snapshot',
+    description: lines(reading?.text ?? headline(report), reading?.message),
+    breakMode: 'unhandled',
+    details: {
+      message: lines(headline(report), ...facts, ...warningLines(warnings)),
+      stackTrace: threads[0] && lines(...stackLines(threads[0], ownFrame)),
+    },
+  };
+}
+
+function describeFault(report: FaultReport): Info {
+  const { exception, summary, faultAddress, explanations, frames, end, warnings } = report;
+  const causes = explanations.map(({ name, text }) => `${name}: ${text}`);
+  const thread = { id: 1, frames, frameCount: frames.length, end };
+  return {
+    exceptionId: exception ?? 'No fault',
+    description: lines(summary, faultAddress && `Address: ${faultAddress}`),
+    breakMode: 'unhandled',
+    details: {
+      message: lines(...causes, ...warningLines(warnings)),
+      stackTrace: lines(...stackLines(thread, report.faultFrame)),
+    },
+  };
+}
+
+export function exceptionHandlers({ session, ask, stop }: Parts): Handlers {
+  /** gdb knows it only where the C++ library has its probes. */
+  async function thrownBy(threadId: number): Promise<DebugProtocol.ExceptionDetails | undefined> {
+    const request = { frame: { threadId, level: 0 }, expression: '$_exception', allowCalls: false };
+    const thrown = await stop.read((generation) => ask.evaluate({ generation, ...request }));
+    if (thrown.problem) return undefined;
+    return { typeName: thrown.type, message: thrown.value, evaluateName: request.expression };
+  }
+
+  return {
+    exceptionInfo: handle('query', { threadId: z.int() }, async ({ threadId }): Promise<Info> => {
+      stop.checkThread(threadId);
+      const { crashReport, faultReport, stop: stopped } = session.store.state;
+      if (faultReport) return describeFault(faultReport);
+      if (crashReport) return describeCrash(crashReport);
+      const exceptionId = stopped?.threadId === threadId && exceptionIdOf(stopped.reason);
+      if (!exceptionId) throw new UserError(`Thread ${threadId} did not stop at an exception.`);
+      return {
+        exceptionId,
+        description: describeReason(stopped.reason),
+        breakMode: 'always',
+        details: exceptionId.startsWith('C++') ? await thrownBy(threadId) : undefined,
+      };
+    }),
+  };
+}
