@@ -11,7 +11,8 @@ async function stopIn(wanted: Extreme, where = 'local') {
     link ? { kind: 'remote', address: link.address, program } : { kind: 'launch', program, args },
   );
   onTestFinished(() => opened.session.close().finally(() => link?.close()));
-  const { ask, store, stopAfter } = opened;
+  const { ask, store, stopAfter, until } = opened;
+  await until(({ phase }) => phase === (link ? 'stopped' : 'ready'));
   await ask.addBreakpoint(breakAt(stop, { temporary: true }));
   const { selection } = await stopAfter(() =>
     link ? ask.resume({ allThreads: true }) : ask.start({ stopAtMain: false }),
