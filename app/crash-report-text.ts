@@ -50,7 +50,7 @@ function describeBounds(thread: ReportThread | undefined): string | undefined {
 }
 
 export function describeFrame(frame: ReportFrame): string {
-  if (frame.kind) return `<${frame.kind} handler called>`;
+  if (frame.kind) return `<${frame.exception ?? frame.kind} handler called>`;
   const source = frame.file && ` at ${frame.file}${frame.line ? `:${frame.line}` : ''}`;
   const place = source ?? (frame.module ? ` in ${frame.module}` : '');
   const marks = [
@@ -93,7 +93,10 @@ export function foldNote(first: ReportFrame): string {
 }
 
 /** A thread's backtrace, with `>` at the frame whose index is `marked`. */
-export function stackLines({ frames, end }: ReportThread, marked?: number): string[] {
+export function stackLines(
+  { frames, end }: Pick<ReportThread, 'frames' | 'end'>,
+  marked?: number,
+): string[] {
   const indexWidth = String(frames.at(-1)?.index ?? 0).length;
   const pcWidth = Math.max(0, ...frames.map(({ pc }) => pc.length));
   const indent = ' '.repeat(indexWidth + 4);
@@ -137,7 +140,7 @@ export function reportAsText(report: CrashReport): string {
     .join('\n\n')}\n`;
 }
 
-export function reportAsJson(report: CrashReport): string {
+export function reportAsJson(report: object): string {
   const escaped = (character: string) =>
     character === '\n' ? character : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
   return `${JSON.stringify(report, undefined, 2).replace(UNPRINTABLE, escaped)}\n`;

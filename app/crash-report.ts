@@ -101,6 +101,8 @@ export interface ReportFrame {
   module?: string;
   /** Marks the boundary between a handler and the code that it interrupted. */
   kind?: 'signal' | 'exception';
+  /** Which exception, such as `HardFault` or `IRQ 3`. */
+  exception?: string;
   /** The function had left by a jump, and is known only from the debug information. */
   tailCall?: true;
   /** Found without unwind tables. */

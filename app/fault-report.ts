@@ -53,8 +53,8 @@ export interface TaskFacts {
 export interface ReportTask extends TaskFacts {
   /** Of its control block. */
   address: string;
-  /** Its thread in the session. */
-  threadId: number;
+  /** Its thread in the session. Absent if the server has threads of its own. */
+  threadId?: number;
   frames: ReportFrame[];
   end: StackEnd;
 }

@@ -4,6 +4,7 @@ import { reportAsJson, reportAsText } from '../../app/crash-report-text';
 import { FileSource } from '../../native/binary/source';
 import { unpack } from '../../native/compression/unpack';
 import { CoreDump } from '../../native/core/core-dump';
+import { print } from './print';
 
 export interface TriageOptions {
   exe?: string;
@@ -33,15 +34,6 @@ async function unpackUnlessInterrupted(path: string) {
 function tuneForShortRun(): void {
   setFlagsFromString('--semi-space-growth-factor=1');
   setFlagsFromString('--no-turbo-inlining');
-}
-
-/** Resolves once all is written. A reader that has had enough, as `head` soon has, is no error. */
-function print(text: string): Promise<void> {
-  return new Promise((resolve, reject) => {
-    const settle = (error?: NodeJS.ErrnoException | null) =>
-      error && error.code !== 'EPIPE' ? reject(error) : resolve();
-    process.stdout.on('error', settle).write(text, settle);
-  });
 }
 
 export async function triage(path: string, { exe, sysroot, variables, json }: TriageOptions) {

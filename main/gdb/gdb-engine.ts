@@ -19,6 +19,7 @@ import { textsOf } from './mi/fields';
 import { mi } from './mi/quoting';
 import { ProcessControl } from './process-control';
 import { GdbRegisters } from './registers';
+import { GdbRemote } from './remote';
 import { GdbReverse } from './reverse';
 import { SignalTable } from './signals';
 import { GdbSources } from './sources';
@@ -51,6 +52,7 @@ export class GdbEngine implements Engine {
   readonly execution: GdbExecution;
   readonly breakpoints: GdbBreakpoints;
   readonly terminals: { console: TerminalDevice; program: TerminalDevice };
+  readonly remote: GdbRemote;
   private readonly process: GdbProcess;
   private readonly table: ThreadTable;
   private readonly setup: LaunchSetup;
@@ -94,6 +96,7 @@ export class GdbEngine implements Engine {
     this.disassembly = new GdbDisassembler(gdb, this.memory, breakpoints);
     this.modules = new GdbModules(gdb, table, this.memory, emit);
     this.expressions = new GdbExpressionSettings(gdb);
+    this.remote = new GdbRemote({ gdb, table, stack, monitor, hidden });
     this.cores = new GdbCores(gdb, table, monitor);
     this.execution = new GdbExecution({
       gdb,

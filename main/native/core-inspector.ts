@@ -4,12 +4,18 @@ import { hex } from '../../native/binary/hex';
 import type { CoreDump } from '../../native/core/core-dump';
 import type { Value } from '../../native/values/value';
 
-export function formatOf({ architecture }: CoreDump): DataFormat {
+/** A core dump, or whatever else answers as one does. */
+export type ReadTarget = Pick<
+  CoreDump,
+  'architecture' | 'memory' | 'program' | 'frames' | 'scope' | 'registers' | 'mappings'
+>;
+
+export function formatOf({ architecture }: ReadTarget): DataFormat {
   const { addressSize, littleEndian, name } = architecture;
   return { addressSize, littleEndian, isX86: name === 'x86-64' || name === 'i386' };
 }
 
-export function regionsOf(core: CoreDump): MemoryRegion[] {
+export function regionsOf(core: ReadTarget): MemoryRegion[] {
   return core.mappings().map(({ start, end, permissions, path }) => {
     const holds = (address: bigint) => core.memory.read(address, 1).length > 0;
     const held = [BigInt(start), BigInt(end) - 1n].filter(holds).length;

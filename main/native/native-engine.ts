@@ -12,16 +12,16 @@ import type { MemoryInspector } from '../../app/model/machine';
 import type { PathMapping } from '../../app/model/workspace';
 import { applyMappings } from '../workspace/path-mappings';
 import { NativeValues } from './native-values';
-import type { WorkerClient } from './worker-client';
+import type { ReadingClient } from './worker-client';
 
-/** Serves the panels from a core that a worker thread has open. */
+/** Serves the panels from a core or a microcontroller that a worker thread has open. */
 export class NativeEngine implements Engine {
   readonly name = 'Native engine';
   readonly values: NativeValues;
   private mappings: PathMapping[] = [];
 
   constructor(
-    private readonly worker: WorkerClient,
+    private readonly worker: ReadingClient,
     emit: (event: EngineEvent) => void,
   ) {
     this.values = new NativeValues(worker);
@@ -40,7 +40,7 @@ export class NativeEngine implements Engine {
     },
     select: async ({ threadId, level }) => {
       const [frame] = (await this.stack.frames(threadId, level, 1)).frames;
-      if (!frame) throw new UserError(`The core holds no frame ${level} of thread ${threadId}.`);
+      if (!frame) throw new UserError(`Thread ${threadId} has no frame ${level}.`);
       return frame;
     },
   };

@@ -3,7 +3,7 @@ import { StaleError, UserError } from '../../app/errors';
 import type { FrameRef } from '../../app/model/execution';
 import type { ValueFormat, Variable, VariablePage } from '../../app/model/variables';
 import type { Described, ValuePath } from './value-finder';
-import type { WorkerClient } from './worker-client';
+import type { ReadingClient } from './worker-client';
 
 const COPIED_LENGTH = 1 << 16;
 /** Globals are looked up from some frame, and this one is in every core that has any. */
@@ -14,7 +14,7 @@ export class NativeValues implements ValueReader {
   private readonly paths = new Map<number, ValuePath>();
   private lastRef = 0;
 
-  constructor(private readonly worker: WorkerClient) {}
+  constructor(private readonly worker: ReadingClient) {}
 
   async locals(frame: FrameRef): Promise<Variable[]> {
     return (await this.worker.call('locals', frame)).map(this.register);

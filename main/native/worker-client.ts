@@ -2,8 +2,15 @@ import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { StaleError, UserError, messageOf } from '../../app/errors';
 import type { CoreService } from './core-service';
+import type { ReadingService } from './reading-service';
 
-export type ServiceName = 'core' | 'symbols';
+export type ServiceName = 'core' | 'symbols' | 'firmware';
+
+/** The way to any service that extends `ReadingService`. */
+export type ReadingClient = Pick<
+  WorkerClient<ReadingService>,
+  'call' | 'onBusy' | 'isBusy' | 'cancel' | 'dispose'
+>;
 
 type Methods<Service> = Record<keyof Service, (...args: never[]) => unknown>;
 

@@ -1,6 +1,7 @@
 // The entry point of the thread that the native engine runs on.
 import { parentPort, workerData } from 'node:worker_threads';
 import { UserError, messageOf } from '../../app/errors';
+import { FirmwareHost } from '../cortex-m/firmware-host';
 import { CoreService } from './core-service';
 import { SymbolService } from './symbol-service';
 import type { ServiceName, WorkerCall, WorkerMessage } from './worker-client';
@@ -10,6 +11,7 @@ const send = (message: WorkerMessage) => port.postMessage(message);
 const SERVICES = {
   core: () => new CoreService((progress) => send({ progress })),
   symbols: () => new SymbolService(),
+  firmware: () => new FirmwareHost(),
 };
 const service = SERVICES[workerData as ServiceName]();
 

@@ -31,8 +31,9 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
   constructor(
     services: SessionServices,
     private readonly plan: TargetPlan,
+    makeEngine = (emit: (event: EngineEvent) => void) => new GdbEngine(plan.gdbPath, emit),
   ) {
-    super(services, plan.target, plan.program, (emit) => new GdbEngine(plan.gdbPath, emit));
+    super(services, plan.target, plan.program, makeEngine);
     const { engine, store } = this;
     this.keeper = new BreakpointKeeper({
       store,
@@ -60,7 +61,7 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
     await this.adopt(workspace, true, async () => {
       if (target.kind === 'launch' && target.args)
         await this.binding.setSettings({ args: target.args });
-      if (target.kind === 'attach' || target.kind === 'remote') await this.join(signal);
+      if (['attach', 'remote', 'probe'].includes(target.kind)) await this.join(signal);
     });
     this.store.set({
       engine: engine.name,
@@ -136,7 +137,7 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
     else super.onEvent(event);
   }
 
-  private inTurn(work: () => Promise<void>): Promise<void> {
+  protected inTurn(work: () => Promise<void>): Promise<void> {
     const done = this.turn.then(work);
     this.turn = done.catch(() => {});
     return done;
@@ -164,7 +165,7 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
     }
   }
 
-  private async join(signal: AbortSignal): Promise<void> {
+  protected async join(signal: AbortSignal): Promise<void> {
     const { target, engine } = this;
     if (target.kind === 'attach') await engine.execution.attach(target.pid);
     if (target.kind === 'remote') await engine.execution.connect(target.address);
@@ -210,7 +211,7 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
     }
   }
 
-  private async reloadIfRebuilt(): Promise<boolean> {
+  protected async reloadIfRebuilt(): Promise<boolean> {
     const rebuilt = this.findRebuilt();
     if (!rebuilt) return false;
     await this.engine.execution.load(rebuilt.path);

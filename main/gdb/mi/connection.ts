@@ -33,6 +33,8 @@ interface Events {
   log: [text: string];
   /** What gdb printed, whether or not a command was waiting. */
   output: [text: string];
+  /** How far a long command has come. */
+  status: [name: string, data: MiTuple];
   busy: [activity: string | null];
 }
 
@@ -149,6 +151,8 @@ export class MiConnection extends EventEmitter<Events> {
     } else if (record.type === 'exec' || record.type === 'notify') {
       current?.reply.notifications.push(record);
       this.emit('async', record.name, record.data);
+    } else if (record.type === 'status') {
+      this.emit('status', record.name, record.data);
     } else if (record.type === 'console') {
       if (current) current.reply.output += record.text;
       this.emit('output', record.text);

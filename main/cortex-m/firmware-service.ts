@@ -1,0 +1,71 @@
+import type { ThreadDetails } from '../../app/model/execution';
+import { hexAddress } from '../../app/model/machine';
+import { Exception } from '../../native/cortex-m/architecture';
+import type { Firmware } from '../../native/cortex-m/firmware';
+import { HaltedTarget } from '../../native/cortex-m/halted-target';
+import { ramRanges } from '../../native/cortex-m/ram-ranges';
+import { buildFaultReport } from '../../native/cortex-m/report';
+import { wordAt } from '../../native/cortex-m/system-control';
+import type { TargetCache } from '../../native/cortex-m/target-cache';
+import { TargetView } from '../../native/cortex-m/target-view';
+import { ReadingService } from '../native/reading-service';
+
+const FOLD_FROM = 12;
+
+/** The little that every stop needs to know. */
+export interface Overview {
+  inHandler: boolean;
+  isInFault: boolean;
+  /** Those of the tasks that are not on the processor, which is thread 1. */
+  taskThreads: number[];
+}
+
+/** Answers for one halt of a Cortex-M. Any method may throw `Unfetched`. */
+export class FirmwareService extends ReadingService<TargetView> {
+  private readonly halted: HaltedTarget;
+
+  constructor(firmware: Firmware, cache: TargetCache, offered: string[]) {
+    super();
+    this.halted = new HaltedTarget(firmware, cache);
+    this.adopt(new TargetView(this.halted, offered));
+  }
+
+  overview(): Overview {
+    const { halted } = this;
+    const places = halted.tasks().all.map((task) => halted.placeOf(task));
+    return {
+      inHandler: halted.inHandler || halted.isLockedUp,
+      isInFault: halted.isLockedUp || halted.faultNumber !== undefined,
+      taskThreads: places.filter((place) => place > 0).map((place) => place + 1),
+    };
+  }
+
+  report = (foldFrom = FOLD_FROM) => buildFaultReport(this.halted, foldFrom);
+  ramRanges = () => ramRanges(this.halted);
+
+  threadDetails(threadIds: number[]): ThreadDetails[] {
+    return threadIds.map((id) => {
+      const task = this.halted.taskAt(id - 1) ?? this.halted.runningTask();
+      return {
+        id,
+        name: task?.name,
+        systemId: task ? `Task ${hexAddress(task.address)}` : 'Processor',
+        task: task && this.halted.factsOf(task),
+        frame: this.frames(id, 0, 1).frames[0],
+      };
+    });
+  }
+
+  /** How many of the processor's frames come before the first exception. */
+  handlerDepth = () => this.halted.unwound().crossings[0]?.index ?? Infinity;
+
+  /** Where the vector table sends faults. */
+  faultHandlers(): bigint[] {
+    const { cache, firmware } = this.halted;
+    const { vectorTable = 0n } = this.halted.processor();
+    const handlers = new Set<bigint>();
+    for (let number = Exception.hardFault; number <= Exception.secureFault; number++)
+      handlers.add((wordAt(cache.memory, vectorTable + BigInt(4 * number)) ?? 0n) & ~1n);
+    return [...handlers].filter((address) => firmware.isCode(address));
+  }
+}

@@ -1,0 +1,40 @@
+import type { FrameRegisters } from '../unwind/frame';
+import { Note, SP, hasBit, numberOf } from './architecture';
+import type { ExceptionReturn } from './exception-frame';
+
+type Banked = 'msp' | 'psp' | 'control' | 'msplim' | 'psplim';
+
+/** The names without a suffix mean the security state that the processor halted in. */
+function bankedNumber(registers: FrameRegisters, name: Banked, isSecure: boolean): number {
+  const home = registers.get(Note.homeIsSecure);
+  const isHome = home === undefined || hasBit(home, 0) === isSecure;
+  return numberOf(isHome ? name : `${name}_${isSecure ? 's' : 'ns'}`);
+}
+
+export const readBanked = (registers: FrameRegisters, name: Banked, isSecure: boolean) =>
+  registers.get(bankedNumber(registers, name, isSecure));
+
+export interface StackedAt {
+  stack: 'msp' | 'psp';
+  /** Undefined if the server does not give that stack pointer. */
+  address: bigint | undefined;
+  /** The handler's, as a copy to unwind further with. */
+  registers: FrameRegisters;
+}
+
+/** Finds the frame that a handler would return through, given its registers as it was entered. */
+export function locateFrame(handler: FrameRegisters, kind: ExceptionReturn): StackedAt {
+  const { isHandlerSecure, isFrameSecure, toThread, selectsPsp } = kind;
+  const registers = handler.copy();
+  if (registers.get(Note.homeIsSecure) === undefined)
+    registers.set(Note.homeIsSecure, BigInt(isHandlerSecure));
+  // An outer handler of the same security state carries on from here.
+  registers.set(bankedNumber(registers, 'msp', isHandlerSecure), registers.get(SP));
+  const isPsp =
+    toThread &&
+    (isHandlerSecure === isFrameSecure
+      ? selectsPsp
+      : hasBit(readBanked(registers, 'control', isFrameSecure), 1));
+  const stack = isPsp ? 'psp' : 'msp';
+  return { stack, address: readBanked(registers, stack, isFrameSecure), registers };
+}
