@@ -3,13 +3,14 @@ import { UserError } from '../../app/errors';
 import type { FrameRef } from '../../app/model/execution';
 import { isExecuting } from '../targets/processes';
 import type { GdbProcess } from './gdb-process';
-import { GdbError, type MiConnection } from './mi/connection';
+import { GdbError, type MiConnection, type MiReply } from './mi/connection';
 import { type MiCommand, cli } from './mi/quoting';
 import type { GdbStack } from './stack';
 import type { StopMonitor } from './stop-monitor';
 import type { Emit, ThreadTable } from './thread-table';
 
 const CALLING = 'Calling a function';
+const CALLING_IN_COMMAND = 'Calling a function for a command';
 const LIMIT_SECONDS = 3;
 const CONSOLE_POLL_MS = 100;
 
@@ -75,6 +76,11 @@ export class FunctionCalls {
     await this.parts.stack.request(frame, command, CALLING);
   }
 
+  /** For a console command that may call a function. It has no time limit. */
+  sendCommand(command: MiCommand): Promise<MiReply> {
+    return this.gdb.request(command, CALLING_IN_COMMAND);
+  }
+
   /** SIGINT during a call from MI makes gdb lose track of the program, or crash. */
   interrupt(): void {
     const { process: gdbProcess, table, monitor } = this.parts;
@@ -82,7 +88,8 @@ export class FunctionCalls {
     const pid = isOurs && table.inferiors.find(({ pid }) => pid && isExecuting(pid))?.pid;
     this.interrupted = true;
     if (pid) process.kill(pid, 'SIGSTOP');
-    else if (!isOurs && this.gdb.activity === CALLING) gdbProcess.runAtConsole('interrupt');
+    else if (!isOurs && this.gdb.activity?.startsWith(CALLING))
+      gdbProcess.runAtConsole('interrupt');
     else gdbProcess.interrupt();
   }
 

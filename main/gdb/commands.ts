@@ -2,9 +2,11 @@ import type { CommandRunner } from '../../app/engine';
 import { UserError } from '../../app/errors';
 import type { FrameRef } from '../../app/model/execution';
 import { OPENS_BLOCK } from './breakpoints/script';
+import type { FunctionCalls } from './calls';
 import { textsOf } from './mi/fields';
 import { cli, mi, oneLine } from './mi/quoting';
 import type { GdbStack } from './stack';
+import { mayHaveEffects } from './values/value-text';
 
 /** In the foreground, these would keep gdb from answering until the program stops. */
 const RUNS_PROGRAM =
@@ -15,6 +17,7 @@ const READS_TERMINAL = /^((pi|python-interactive|shell|!)$|(layout|tui|edit)\b)/
 export class GdbCommands implements CommandRunner {
   constructor(
     private readonly stack: GdbStack,
+    private readonly calls: FunctionCalls,
     private readonly afterCommand: () => Promise<void>,
   ) {}
 
@@ -28,7 +31,10 @@ export class GdbCommands implements CommandRunner {
     }
     const background = RUNS_PROGRAM.test(line) && !line.endsWith('&') ? ' &' : '';
     try {
-      const { output, log } = await this.stack.request(null, cli(line + background));
+      const command = cli(line + background);
+      const { output, log } = await (mayHaveEffects(line)
+        ? this.calls.sendCommand(command)
+        : this.stack.request(null, command));
       return log + output;
     } finally {
       // This fails when the command was `quit`, which is reported in its own way.

@@ -92,7 +92,7 @@ export class GdbEngine implements Engine {
     this.registers = this.registerWriter = new GdbRegisters(stack, hidden);
     this.inspector = new GdbInspector(gdb, stack);
     this.memory = this.memoryWriter = new GdbMemory(gdb, stack);
-    this.commands = new GdbCommands(stack, () => this.afterConsoleCommand());
+    this.commands = new GdbCommands(stack, calls, () => this.afterConsoleCommand());
     this.disassembly = new GdbDisassembler(gdb, this.memory, breakpoints);
     this.modules = new GdbModules(gdb, table, this.memory, emit);
     this.expressions = new GdbExpressionSettings(gdb);
