@@ -53,6 +53,8 @@ export interface LoadedModule {
   end: string;
   /** Addresses at run time, less those in the file. With no file, where its code starts. */
   loadBias: string;
+  /** Where the program begins to run. */
+  entry?: string;
   /** A position-independent program that has not run yet, and so is not where it will be. */
   willMove?: boolean;
   /** On this machine, and of the build that runs. */

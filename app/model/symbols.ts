@@ -46,6 +46,8 @@ export interface AddressFacts extends Partial<SourceLine> {
   section?: string;
   symbol?: string;
   offset?: number;
+  /** In bytes, to the end of the function or variable. */
+  remaining?: number;
   isCode: boolean;
 }
 

@@ -100,6 +100,10 @@ export class SymbolService {
     );
     const isCode = !!(section && section.flags & SectionFlag.execute);
     const symbol = symbols.module.symbolAt(inFile);
+    // Even a stripped program's unwind tables say where its functions end.
+    const end = symbol?.size
+      ? symbol.address + BigInt(symbol.size)
+      : isCode && symbols.module.unwindTables.endOfFunction(inFile);
     const { file, line } = (isCode && symbols.module.debugInfo?.sourceFramesAt(inFile)[0]) || {};
     return {
       ...mapped({ file: file && normalisedSource(file), line }, context),
@@ -109,6 +113,7 @@ export class SymbolService {
       section: section?.name,
       symbol: symbol && readableName(symbol.name),
       offset: symbol && Number(inFile - symbol.address),
+      remaining: end ? Number(end - inFile) : undefined,
       isCode,
     };
   }

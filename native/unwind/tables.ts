@@ -44,6 +44,12 @@ export class UnwindTables {
     return undefined;
   }
 
+  endOfFunction(address: bigint): bigint | undefined {
+    return this.fdeFinders
+      .map((finder) => unlessCorrupt(() => finder()?.(address)?.end))
+      .find(Boolean);
+  }
+
   /** From `.ARM.exidx`, which holds only between a function's prologue and its epilogue. */
   exidxPlan(target: UnwindTarget, address: bigint): Plan | undefined {
     const operations = unlessCorrupt(() => this.exidx()?.(address));

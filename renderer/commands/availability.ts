@@ -2,7 +2,7 @@ import type { CommandId } from '../../app/commands';
 import type { Capability } from '../../app/model/session-state';
 import type { SessionView } from '../store/session';
 
-type State = SessionView & { hasCursor: boolean };
+type State = SessionView & { hasCursor: boolean; isAtInstruction?: boolean };
 /** Returns why not, or nothing. */
 type Rule = (state: State) => string | undefined;
 
@@ -61,7 +61,11 @@ const RULES: Partial<Record<CommandId, Rule[]>> = {
   stepInstruction: [stopped],
   stepOverInstruction: [stopped],
   runToCursor: [stopped, cursor],
-  jumpToCursor: [stopped, cursor],
+  jumpToCursor: [
+    stopped,
+    cursor,
+    ({ isAtInstruction }) => (isAtInstruction ? 'It jumps to source lines only' : undefined),
+  ],
   returnNow: [stopped],
   restart: [runs, launched],
   stop: [live],
@@ -82,6 +86,13 @@ const RULES: Partial<Record<CommandId, Rule[]>> = {
   showBreakpoints: [notCore],
   showCrashReport: [core],
   showSignals: [runs],
+  addLabel: [open],
+  setLanguage: [
+    open,
+    ({ capabilities }) =>
+      capabilities.includes('console') ? undefined : 'Only gdb has this setting',
+  ],
+  toggleStackArguments: [open],
   resetLayout: [open],
 };
 

@@ -1,4 +1,5 @@
 import { COMMANDS, COMMAND_IDS } from '../../app/commands';
+import { useInstructionCursor } from '../disassembly/navigation';
 import { act, onPush } from '../store/requests';
 import { useSession } from '../store/session';
 import { useCursor } from '../store/view';
@@ -37,4 +38,5 @@ export function installCommands(): void {
   updateMenu();
   useSession.subscribe(updateMenu);
   useCursor.subscribe(updateMenu);
+  useInstructionCursor.subscribe(updateMenu);
 }

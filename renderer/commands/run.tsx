@@ -2,6 +2,8 @@ import { COMMANDS, type CommandId } from '../../app/commands';
 import type { StepKind } from '../../app/model/execution';
 import { newCatchpoint, newCodeBreakpoint, newWatchpoint } from '../breakpoints/editing';
 import { chooseSysroot, copyCrashReport } from '../crash-report/actions';
+import { toggleBreakpointAt } from '../disassembly/instruction-breakpoints';
+import { useInstructionCursor } from '../disassembly/navigation';
 import { AttachDialog } from '../launch/attach-dialog';
 import { ConnectDialog } from '../launch/connect-dialog';
 import { afterConfirmingEnd } from '../launch/confirm-end';
@@ -15,6 +17,7 @@ import { showHint } from '../store/messages';
 import { reportFailure, request } from '../store/requests';
 import { useSession } from '../store/session';
 import { useCursor } from '../store/view';
+import { CODE_ACTIONS, stepFor } from '../symbols/commands';
 import type { MenuEntry } from '../ui/context-menu';
 import { showDialog } from '../ui/dialog';
 import { whyDisabled } from './availability';
@@ -25,10 +28,11 @@ type Action = (repeat: boolean) => Promise<unknown> | void;
 
 const session = () => useSession.getState();
 const cursor = () => useCursor.getState().at!;
+const instruction = () => useInstructionCursor.getState().address;
 const step =
   (kind: StepKind): Action =>
   (repeat) =>
-    request('step', { kind, repeat });
+    request('step', { kind: stepFor(kind), repeat });
 const enableAll = (enabled: boolean) => () =>
   request('enableBreakpoints', { ids: session().breakpoints.map(({ id }) => id), enabled });
 
@@ -59,7 +63,8 @@ const ACTIONS: Record<CommandId, Action> = {
   stepOut: step('out'),
   stepInstruction: step('instruction'),
   stepOverInstruction: step('over-instruction'),
-  runToCursor: () => request('runTo', cursor()),
+  runToCursor: () =>
+    instruction() ? request('runToAddress', instruction()!) : request('runTo', cursor()),
   jumpToCursor: () => request('jumpTo', cursor()),
   returnNow: () => showDialog(<ReturnDialog />),
   restart: () => request('start', { stopAtMain: false }),
@@ -70,7 +75,8 @@ const ACTIONS: Record<CommandId, Action> = {
   lockWhileStepping: () => request('setSettings', { schedulerLocking: 'step' }),
   lockAlways: () => request('setSettings', { schedulerLocking: 'on' }),
 
-  toggleBreakpoint: () => request('toggleBreakpoint', cursor()),
+  toggleBreakpoint: () =>
+    instruction() ? toggleBreakpointAt(instruction()!) : request('toggleBreakpoint', cursor()),
   addBreakpoint: () => newCodeBreakpoint(),
   addWatchpoint: () => newWatchpoint(),
   addCatchpoint: () => newCatchpoint(),
@@ -91,6 +97,7 @@ const ACTIONS: Record<CommandId, Action> = {
   showCrashReport: () => showPanel('crash'),
   showRegisters: () => showPanel('registers'),
   showMemory: () => showPanel('memory'),
+  ...CODE_ACTIONS,
   resetLayout,
   lightTheme: () => request('setTheme', 'light'),
   darkTheme: () => request('setTheme', 'dark'),
@@ -98,7 +105,9 @@ const ACTIONS: Record<CommandId, Action> = {
 };
 
 export function whyNot(command: CommandId): string | undefined {
-  return whyDisabled(command, { ...session(), hasCursor: useCursor.getState().at !== undefined });
+  const isAtInstruction = instruction() !== undefined;
+  const hasCursor = isAtInstruction || useCursor.getState().at !== undefined;
+  return whyDisabled(command, { ...session(), hasCursor, isAtInstruction });
 }
 
 export function runCommand(command: CommandId, repeat = false): void {

@@ -6,7 +6,9 @@ import { request } from '../store/requests';
 import { useSession } from '../store/session';
 import { copyText } from '../ui/clipboard';
 
-async function reopenWith(change: (target: CoreTarget) => Partial<CoreTarget>): Promise<void> {
+export async function reopenWith(
+  change: (target: CoreTarget) => Partial<CoreTarget>,
+): Promise<void> {
   const { target } = useSession.getState();
   if (target?.kind === 'core') await request('open', { ...target, ...change(target) });
 }

@@ -26,10 +26,11 @@ export function LabelDialog({
       throw new UserError('The size is a number of bytes, such as 64 or 0x40. Or leave it empty.');
     // A label whose library is not loaded can still be renamed.
     const staysPut = editing && !place.trim() && !editing.address;
+    const at = staysPut ? undefined : await request('resolveAddress', place);
     await request('setLabel', {
       name: named.data,
-      address: staysPut ? undefined : await request('resolveAddress', place),
-      size: bytes,
+      address: at,
+      size: bytes ?? (at ? (await request('addressFacts', at)).remaining : undefined),
       replaces: editing?.name,
     });
   };
@@ -53,7 +54,7 @@ export function LabelDialog({
         />
         <TextField
           label="Size in bytes"
-          hint={`If empty, it reaches up to ${DEFAULT_REACH.toLocaleString('en')} bytes.`}
+          hint={`If empty, the rest of the function or variable, or else ${DEFAULT_REACH.toLocaleString('en')}.`}
           value={size}
           onChange={setSize}
         />

@@ -8,6 +8,14 @@ import type { View } from '../../app/model/workspace';
 import { useSession } from '../store/session';
 import { updateView, useView } from '../store/view';
 
+const WITH_CODE_VIEWS = [
+  ['disassembly', 'within'],
+  ['symbols', 'within'],
+  ['libraries', 'within'],
+  ['labels', 'within'],
+  ['source', 'below'],
+] as const;
+
 /** Each panel's name, and the panels that it goes next to, of which the first that is open is used. */
 const PLACES = {
   source: {
@@ -84,6 +92,10 @@ const PLACES = {
       ['source', 'below'],
     ],
   },
+  disassembly: { title: 'Disassembly', edge: 'below', beside: WITH_CODE_VIEWS },
+  symbols: { title: 'Symbols', edge: 'below', beside: WITH_CODE_VIEWS },
+  libraries: { title: 'Libraries', edge: 'below', beside: WITH_CODE_VIEWS },
+  labels: { title: 'Labels', edge: 'below', beside: WITH_CODE_VIEWS },
 } as const;
 
 export type PanelId = keyof typeof PLACES;

@@ -3,6 +3,7 @@ import { BreakpointActions, BreakpointsPanel } from '../breakpoints/breakpoints-
 import { SourcePanel } from '../source/source-panel';
 import { StackPanel } from '../stack/stack-panel';
 import { reportFailure } from '../store/requests';
+import { StackActions } from '../symbols/stack-arguments';
 import { ConsolePanel, ProgramTerminalPanel } from '../terminal/terminal-panel';
 import { FormatButton } from '../variables/formats';
 import { VariablesPanel } from '../variables/variables-panel';
@@ -25,12 +26,13 @@ function onDemand<Name extends string>(
   };
 }
 
+const labels = () => import('../labels/labels-panel');
 const crashReport = () => import('../crash-report/crash-report-panel');
 
 /** Only those of the default layout are part of the first load. */
 export const PANELS: Record<PanelId, { Body: ComponentType; Actions?: ComponentType }> = {
   source: { Body: SourcePanel },
-  stack: { Body: StackPanel },
+  stack: { Body: StackPanel, Actions: StackActions },
   variables: { Body: VariablesPanel, Actions: FormatButton },
   watches: { Body: WatchesPanel },
   console: { Body: ConsolePanel },
@@ -43,4 +45,10 @@ export const PANELS: Record<PanelId, { Body: ComponentType; Actions?: ComponentT
   },
   registers: { Body: onDemand(() => import('../registers/registers-panel'), 'RegistersPanel') },
   memory: { Body: onDemand(() => import('../memory/memory-panel'), 'MemoryPanel') },
+  disassembly: {
+    Body: onDemand(() => import('../disassembly/disassembly-panel'), 'DisassemblyPanel'),
+  },
+  symbols: { Body: onDemand(() => import('../symbols/symbols-panel'), 'SymbolsPanel') },
+  libraries: { Body: onDemand(() => import('../libraries/libraries-panel'), 'LibrariesPanel') },
+  labels: { Body: onDemand(labels, 'LabelsPanel'), Actions: onDemand(labels, 'LabelActions') },
 };

@@ -4,6 +4,7 @@ import { countOf } from '../../app/wording';
 import { useMessages } from '../store/messages';
 import { act } from '../store/requests';
 import { type SessionView, useSession } from '../store/session';
+import { LanguageStatus } from '../symbols/language-status';
 import { Spinner } from '../ui/icon';
 
 function statusOf({ phase, stop }: SessionView): string {
@@ -72,6 +73,7 @@ export function StatusBar(): ReactNode {
         </span>
       )}
       <span className="muted">{modes}</span>
+      <LanguageStatus />
       <span className="muted">{engine}</span>
     </footer>
   );

@@ -3,6 +3,7 @@ import { createPortal } from 'react-dom';
 import type { Variable } from '../../app/model/variables';
 import { ask } from '../store/answers';
 import { selectedFrame, useSession } from '../store/session';
+import { MacroHover, type MacroUse, macroAt } from '../symbols/macro-hover';
 import { ROW_HEIGHT } from '../ui/tree';
 import { ValueTree } from '../variables/value-tree';
 import { gutterOf } from './gutter';
@@ -11,8 +12,13 @@ import { type Editor, MouseTargetType } from './monaco';
 
 const DELAY_MS = 250;
 const MAX_ROWS = 12;
+/** As much of the text after a name as could be a macro's arguments. */
+const LONGEST_USE = 8000;
 
-type Content = { note: string } | { variable: Variable; generation: number };
+type Content =
+  | { note: string }
+  | { macro: MacroUse; generation: number }
+  | { variable: Variable; generation: number };
 type Shown = Content & { subject: string; left: number; top: number };
 
 async function valueOf(expression: string): Promise<Content | undefined> {
@@ -24,6 +30,28 @@ async function valueOf(expression: string): Promise<Content | undefined> {
   // Keywords, types and functions are words too, and have no value worth a box.
   const isWorthShowing = variable.problem !== 'unreadable' && !/^\{.*\} 0x/.test(variable.value);
   return isWorthShowing ? { variable, generation } : undefined;
+}
+
+/** A macro comes first, since gdb would run what it stands for. */
+async function meaningOf(
+  editor: Editor,
+  path: string,
+  lineNumber: number,
+  column: number,
+  expression: string,
+): Promise<Content | undefined> {
+  const model = editor.getModel();
+  const word = model?.getWordAtPosition({ lineNumber, column });
+  if (model && word) {
+    const start = model.getOffsetAt({ lineNumber, column: word.startColumn });
+    const macro = await macroAt(
+      path,
+      lineNumber,
+      model.getValue().slice(start, start + LONGEST_USE),
+    );
+    if (macro) return { macro, generation: useSession.getState().generation };
+  }
+  return valueOf(expression);
 }
 
 function ValueHover({
@@ -47,7 +75,18 @@ function ValueHover({
   );
 }
 
-/** A value under the pointer, or what a mark in the gutter means. Both are drawn as plain text. */
+function widthOf(content: { macro: MacroUse } | { variable: Variable }): number {
+  const fitting = (least: number, characters: number) =>
+    Math.min(520, Math.max(least, 70 + 7.3 * characters));
+  if ('macro' in content) {
+    const { definition, expansion = '' } = content.macro;
+    return fitting(300, 4 + Math.max(definition.length, expansion.length));
+  }
+  const { name, value, type, expandable } = content.variable;
+  return fitting(expandable ? 380 : 0, name.length + value.length + type.length);
+}
+
+/** A value or a macro under the pointer, or what a mark in the gutter means. All are drawn as plain text. */
 export function SourceHover({ editor, path }: { editor: Editor; path: string }): ReactNode {
   const [shown, setShown] = useState<Shown>();
   const timer = useRef<number>(undefined);
@@ -79,26 +118,25 @@ export function SourceHover({ editor, path }: { editor: Editor; path: string }):
     };
     const hide = () => (pointAt(''), setShown(undefined));
 
+    const pointAtText = (lineNumber: number, column: number) => {
+      const found = expressionAt(editor.getModel()?.getLineContent(lineNumber) ?? '', column);
+      if (!found) return pointAt('');
+      pointAt(`${lineNumber} ${found.start} ${found.end}`, lineNumber, found.start, () =>
+        meaningOf(editor, path, lineNumber, column, found.expression),
+      );
+    };
+
     const subscriptions = [
       editor.onMouseMove(({ target }) => {
-        const { lineNumber = 1, column = 1 } = target.position ?? {};
+        const { lineNumber = 1 } = target.position ?? {};
         if (target.type === MouseTargetType.GUTTER_GLYPH_MARGIN) {
           return pointAt(`gutter ${lineNumber}`, lineNumber, 1, () => {
             const note = gutterOf(path, useSession.getState().breakpoints).get(lineNumber)?.note;
             return Promise.resolve(note ? { note } : undefined);
           });
         }
-        const line =
-          target.type === MouseTargetType.CONTENT_TEXT
-            ? editor.getModel()?.getLineContent(lineNumber)
-            : undefined;
-        const found = line ? expressionAt(line, target.range?.startColumn ?? column) : undefined;
-        pointAt(
-          found ? `${lineNumber} ${found.start} ${found.end}` : '',
-          lineNumber,
-          found?.start,
-          found && (() => valueOf(found.expression)),
-        );
+        if (target.type !== MouseTargetType.CONTENT_TEXT) return pointAt('');
+        pointAtText(lineNumber, target.range.startColumn);
       }),
       editor.onMouseLeave(({ event }) => {
         const next = event.browserEvent.relatedTarget;
@@ -106,7 +144,11 @@ export function SourceHover({ editor, path }: { editor: Editor; path: string }):
       }),
       editor.onDidScrollChange(({ scrollTopChanged }) => scrollTopChanged && hide()),
       editor.onMouseDown(hide),
-      editor.onKeyDown(hide),
+      editor.onKeyDown(({ ctrlKey, code }) => {
+        hide();
+        const caret = editor.getPosition();
+        if (ctrlKey && code === 'KeyI' && caret) pointAtText(caret.lineNumber, caret.column);
+      }),
     ];
     return () => {
       clearTimeout(timer.current);
@@ -124,11 +166,7 @@ export function SourceHover({ editor, path }: { editor: Editor; path: string }):
       document.body,
     );
 
-  const { name, value, type, expandable } = shown.variable;
-  const width = Math.min(
-    520,
-    Math.max(expandable ? 380 : 0, 70 + 7.3 * (name.length + value.length + type.length)),
-  );
+  const width = widthOf(shown);
   const fitsBelow = top + MAX_ROWS * ROW_HEIGHT < innerHeight;
   const stay = () => {
     clearTimeout(timer.current);
@@ -145,7 +183,11 @@ export function SourceHover({ editor, path }: { editor: Editor; path: string }):
       }}
       onMouseEnter={stay}
     >
-      <ValueHover key={subject} {...shown} />
+      {'macro' in shown ? (
+        <MacroHover macro={shown.macro} />
+      ) : (
+        <ValueHover key={subject} {...shown} />
+      )}
     </div>,
     document.body,
   );

@@ -89,14 +89,8 @@ export function createEditor(host: HTMLElement): Editor {
   });
 }
 
-/** The standard library's headers have no extension, so C++ is the default. */
-export function createModel(path: string, text: string): editor.ITextModel {
-  const language = path.endsWith('.rs')
-    ? 'rust'
-    : /\.(ad[abs]|[sS]|asm|f\d*|go)$/.test(path)
-      ? 'plaintext'
-      : 'cpp';
-  const model = editor.createModel(text, language);
+export function createModel(text: string): editor.ITextModel {
+  const model = editor.createModel(text);
   model.updateOptions({
     bracketColorizationOptions: { enabled: false, independentColorPoolPerBracketType: false },
   });

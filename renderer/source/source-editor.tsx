@@ -1,6 +1,7 @@
 import type { editor as monaco } from 'monaco-editor/editor/editor.api';
 import { type ReactNode, useEffect, useLayoutEffect, useRef, useState } from 'react';
 import { useCursor } from '../store/view';
+import { useHighlighting } from '../symbols/grammars';
 import { useDecorations } from './decorations';
 import { useEditorPointer } from './editor-pointer';
 import { SourceHover } from './hover';
@@ -21,7 +22,7 @@ function Attached({
   const reveal = useShowing((state) => state.reveal);
 
   useLayoutEffect(() => {
-    const model = createModel(path, text);
+    const model = createModel(text);
     editor.setModel(model);
     editor.restoreViewState(viewStates.get(path) ?? null);
     const noteCursor = () =>
@@ -48,6 +49,7 @@ function Attached({
     if (reveal.focus) editor.focus();
   }, [editor, path, reveal]);
 
+  useHighlighting(editor, path, text);
   useDecorations(editor, path, text);
   useEditorPointer(editor, path);
   return <SourceHover editor={editor} path={path} />;

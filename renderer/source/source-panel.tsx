@@ -4,6 +4,7 @@ import { shortAddress } from '../../app/describe-stop';
 import type { Frame } from '../../app/model/execution';
 import { shortName } from '../../app/names';
 import { baseName } from '../../app/paths';
+import { StandIn } from '../disassembly/stand-in';
 import { reportFailure, request } from '../store/requests';
 import { useSession } from '../store/session';
 import { useQuery } from '../store/use-query';
@@ -16,28 +17,30 @@ import { closeSource, followExecution, renameSource, useShowing } from './tabs';
 const SourceEditor = lazy(() => import('./source-editor'));
 
 function NoSource({ frame }: { frame: Frame }): ReactNode {
+  const title = `No source for ${shortName(frame.function ?? shortAddress(frame.pc))}`;
   return (
-    <Empty icon="file-binary">
-      <strong>No source for {shortName(frame.function ?? shortAddress(frame.pc))}</strong>
-      <br />
-      {frame.library ? baseName(frame.library) : 'This code'} has no line information at{' '}
-      {shortAddress(frame.pc)}. Pick another frame in the call stack, or step out.
-    </Empty>
+    <StandIn icon="file-binary" title={title} isAtFrame>
+      {frame.library ? baseName(frame.library) : 'This code'} has no line information.
+    </StandIn>
   );
 }
 
 function MissingSource({ path, problem }: { path: string; problem: string }): ReactNode {
+  const isAtFrame = useSession(({ selection }) => selection?.frame?.file === path);
   const locate = (
     <button className="button primary" onClick={() => reportFailure(request('locateSource', path))}>
       Locate…
     </button>
   );
   return (
-    <Empty icon="search" action={locate}>
-      <strong>{baseName(path)} cannot be shown</strong>
-      <br />
+    <StandIn
+      icon="search"
+      title={`${baseName(path)} cannot be shown`}
+      isAtFrame={isAtFrame}
+      action={locate}
+    >
       {problem} Locate it once, and the files around it are found too.
-    </Empty>
+    </StandIn>
   );
 }
 

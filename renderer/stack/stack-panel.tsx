@@ -9,6 +9,8 @@ import { openSource } from '../source/tabs';
 import { act, reportFailure, request } from '../store/requests';
 import { useSession } from '../store/session';
 import { useQuery } from '../store/use-query';
+import { frameEntries } from '../symbols/frame-menu';
+import { useStackArguments } from '../symbols/stack-arguments';
 import { copyText } from '../ui/clipboard';
 import { type Point, showMenu } from '../ui/context-menu';
 import { Empty } from '../ui/messages';
@@ -60,16 +62,19 @@ export function StackPanel(): ReactNode {
       return loaded;
     }, [generation, openThreads, wanted, threadId, level]),
   );
-  const rows = useMemo(
+  const [[first, last], setVisible] = useState([0, 0]);
+  const frameRows = useMemo(
     () => stackRows(inferiors, threads, isOpen, stacks),
     [inferiors, threads, isOpen, stacks],
   );
+
+  const rows = useStackArguments(frameRows, generation, first, last);
 
   const activate = (row: StackRow) => {
     if (row.kind === 'thread' && row.thread.id !== threadId) {
       setToggled(({ [row.key]: forgotten, ...others }) => others);
       reportFailure(selectThread(row.thread, generation));
-    } else if (row.kind === 'frame') {
+    } else if (row.kind === 'frame' || row.kind === 'argument') {
       const { file, line } = row.frame;
       // Selecting it again changes no state, and should still bring its source back.
       if (row.threadId === threadId && row.frame.level === level && file) openSource(file, line);
@@ -86,6 +91,7 @@ export function StackPanel(): ReactNode {
     const text = frames?.map((frame) => `#${frame.level} ${describeFrame(frame)}`).join('\n');
     showMenu(at, [
       [menuEntry('stepOut'), menuEntry('returnNow')],
+      'frame' in row ? frameEntries(row, generation) : [],
       [!!text && { label: 'Copy Stack', run: () => copyText(text) }],
     ]);
   };
@@ -105,6 +111,7 @@ export function StackPanel(): ReactNode {
         onPick={(row, by) => (by === 'pointer' || row.kind === 'frame') && activate(row)}
         onActivate={activate}
         onMenu={onMenu}
+        onVisible={useCallback((from: number, to: number) => setVisible([from, to]), [])}
       />
       {rows.length === 0 && (
         <Empty icon="layers">Threads and their calls appear here while the program is live.</Empty>

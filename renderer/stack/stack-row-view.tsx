@@ -3,6 +3,7 @@ import { describeFrame, shortAddress } from '../../app/describe-stop';
 import type { Frame, Thread } from '../../app/model/execution';
 import { shortName } from '../../app/names';
 import { baseName, isSystemSource } from '../../app/paths';
+import { useLabelAt } from '../labels/labels';
 import { ask } from '../store/answers';
 import { useSession } from '../store/session';
 import { useQuery } from '../store/use-query';
@@ -12,6 +13,7 @@ import type { StackRow } from './stack-rows';
 const BOUNDARIES = { signal: 'Signal handler called', 'debugger-call': 'Called from the debugger' };
 
 export function FrameView({ frame }: { frame: Frame }): ReactNode {
+  const label = useLabelAt()(BigInt(frame.pc), frame.function ? 0 : undefined);
   if (frame.kind === 'exception') return <em className="clip muted">{frame.function}</em>;
   if (frame.kind) return <em className="clip muted">{BOUNDARIES[frame.kind]}</em>;
   const place = frame.file
@@ -24,8 +26,9 @@ export function FrameView({ frame }: { frame: Frame }): ReactNode {
         className={`frame-function clip code ${isForeign ? 'muted' : ''}`}
         title={`#${frame.level} ${describeFrame(frame)}`}
       >
-        {frame.function ? shortName(frame.function) : shortAddress(frame.pc)}
+        {frame.function ? shortName(frame.function) : (label ?? shortAddress(frame.pc))}
       </span>{' '}
+      {frame.function && label && <span className="frame-label clip code">{label}</span>}{' '}
       {frame.inlined && <span className="badge">inlined</span>}{' '}
       {frame.guessed && <span className="badge">guess</span>}{' '}
       <span className="frame-place clip muted" title={frame.file ?? frame.library}>
@@ -79,6 +82,13 @@ export function StackRowView({ row, selected }: { row: StackRow; selected: boole
           </span>
           <FrameView frame={row.frame} />
         </>
+      );
+    case 'argument':
+      return (
+        <span className="argument clip code" title={`${row.variable.type}\n${row.variable.value}`}>
+          <span className="muted">{row.variable.name} = </span>
+          {row.variable.value}
+        </span>
       );
     case 'more':
       return <span className="link">Show more frames</span>;

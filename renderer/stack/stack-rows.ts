@@ -1,4 +1,5 @@
 import type { Frame, FramePage, Inferior, Thread } from '../../app/model/execution';
+import type { Variable } from '../../app/model/variables';
 import { ask } from '../store/answers';
 import type { TreeRow } from '../ui/tree';
 
@@ -7,6 +8,7 @@ export type StackRow = TreeRow &
     | { kind: 'inferior'; inferior: Inferior }
     | { kind: 'thread'; thread: Thread }
     | { kind: 'frame'; threadId: number; frame: Frame }
+    | { kind: 'argument'; threadId: number; frame: Frame; variable: Variable }
     | { kind: 'more'; threadId: number; shown: number }
     | { kind: 'problem'; message: string }
   );

@@ -36,6 +36,8 @@ interface Props<Row> {
   render: (row: Row) => ReactNode;
   /** By default, the row that has the focus. */
   isSelected?: (row: Row) => boolean;
+  /** The row that keys act on, for an owner that keeps track of it through `onPick`. */
+  active?: string;
   /** A row to keep in sight. */
   reveal?: string;
   onToggle?: (row: Row) => void;
@@ -74,7 +76,7 @@ export function Tree<Row extends TreeRow>(props: Props<Row>): ReactNode {
     overscan: 8,
   });
   const items = virtual.getVirtualItems();
-  const active = rows.findIndex(({ key }) => key === activeKey);
+  const active = rows.findIndex(({ key }) => key === (props.active ?? activeKey));
   const revealed = reveal ? rows.findIndex(({ key }) => key === reveal) : -1;
   const [first = 0, last = 0] = [items[0]?.index, items.at(-1)?.index];
 

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { shortName } from '../../app/names';
+import { Elsewhere } from '../symbols/elsewhere';
 import type { ValueRow, VariableRow } from './value-rows';
 
 function toneOf({ variable, text }: VariableRow): string {
@@ -58,6 +59,9 @@ export function ValueRowView({ row, editor }: { row: ValueRow; editor?: ReactNod
           >
             {text}
           </span>{' '}
+          {variable.problem === 'optimized-out' && row.depth === 0 && (
+            <Elsewhere variable={variable} />
+          )}
           {variable.shadowed && <span className="badge">shadowed</span>}
           <span className="value-type clip" title={variable.type}>
             {shortName(variable.type)}

@@ -5,6 +5,7 @@ import { watchpointEntries } from '../breakpoints/editing';
 import { act, reportFailure, request } from '../store/requests';
 import { useSession } from '../store/session';
 import { useQuery } from '../store/use-query';
+import { whereEntry } from '../symbols/elsewhere';
 import { copyText } from '../ui/clipboard';
 import { type MenuEntry, type Point, showMenu } from '../ui/context-menu';
 import { Empty } from '../ui/messages';
@@ -119,6 +120,7 @@ export function ValueTree({
       isRoot(row)
         ? rootEntries
         : [{ label: 'Add to Watches', run: async () => addWatch(await expression()) }],
+      [row.depth === 0 && whereEntry(row.variable)],
       watchpointEntries(expression),
       formatEntries(row.format, (chosen) => setFormats({ ...formats, [row.key]: chosen })),
     ]);

@@ -1,11 +1,15 @@
 import type { LoadedModule } from '../../../app/model/code';
 import { hexAddress } from '../../../app/model/machine';
 import { ElfFile } from '../../../native/elf/elf-file';
+import { ElfMachine } from '../../../native/elf/headers';
 import { DebugFiles } from '../../../native/modules/debug-files';
 import { loadedRange } from '../../../native/modules/module';
 import { OpenFiles } from '../../../native/modules/open-files';
 
-export type Placed = Pick<LoadedModule, 'start' | 'end' | 'loadBias' | 'file' | 'buildId'> & {
+export type Placed = Pick<
+  LoadedModule,
+  'start' | 'end' | 'loadBias' | 'entry' | 'file' | 'buildId'
+> & {
   isRelocatable: boolean;
 };
 
@@ -31,6 +35,8 @@ export function placeFile(path: string, sectionName: string, address: bigint) {
       start: hexAddress(start < 0n ? 0n : start),
       end: hexAddress(end),
       loadBias: hexAddress(BigInt.asUintN(64, bias)),
+      // The low bit marks Thumb code.
+      entry: hexAddress((file.header.entry & (file.machine === ElfMachine.arm ? -2n : -1n)) + bias),
       file: path,
       buildId: file.buildId,
       isRelocatable: file.type === 'shared',

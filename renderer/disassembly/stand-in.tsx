@@ -1,0 +1,44 @@
+import './disassembly.css';
+import { type ReactNode, Suspense, lazy } from 'react';
+import { useSession } from '../store/session';
+import { Icon } from '../ui/icon';
+import { Empty } from '../ui/messages';
+
+const Disassembly = lazy(() => import('./disassembly-panel'));
+
+interface Props {
+  icon: string;
+  title: string;
+  /** Whether the selected frame is what lacks its source. */
+  isAtFrame: boolean;
+  action?: ReactNode;
+  children: ReactNode;
+}
+
+/** Says why there is no source and, where gdb can, shows the frame's instructions in its place. */
+export function StandIn({ icon, title, isAtFrame, action, children }: Props): ReactNode {
+  const hasGdb = useSession(({ capabilities }) => capabilities.includes('console'));
+  if (!hasGdb || !isAtFrame) {
+    return (
+      <Empty icon={icon} action={action}>
+        <strong>{title}</strong>
+        <br />
+        {children}
+      </Empty>
+    );
+  }
+  return (
+    <div className="stand-in">
+      <div className="stand-in-note" role="note">
+        <Icon name={icon} />
+        <span>
+          <strong>{title}.</strong> {children}
+        </span>
+        {action}
+      </div>
+      <Suspense>
+        <Disassembly />
+      </Suspense>
+    </div>
+  );
+}
