@@ -4,26 +4,12 @@ import { breakAt } from '../../app/breakpoint-rules';
 import { compile, fixture, lineOf } from '../support/compile';
 import { openSession } from '../support/session';
 import { expect, test } from '../support/window';
+import { median, ms, quantile, timeEach } from './figures';
 
 const ROUNDS = 5;
 const STEPS = 200;
 const program = () => compile('stepping.cpp');
 const loopLine = lineOf('stepping.cpp', 'a0 += i');
-
-const quantile = (values: number[], share: number) =>
-  [...values].sort((a, b) => a - b)[Math.floor(values.length * share)]!;
-const median = (values: number[]) => quantile(values, 0.5);
-const ms = (value: number) => `${value.toFixed(2)} ms`;
-
-async function timeEach(step: () => Promise<unknown>): Promise<number[]> {
-  const times: number[] = [];
-  for (let index = 0; index < STEPS; index++) {
-    const start = performance.now();
-    await step();
-    times.push(performance.now() - start);
-  }
-  return times;
-}
 
 /** gdb over plain pipes, with nothing parsed. */
 async function rawGdb() {
@@ -68,9 +54,9 @@ test('a step and its refresh, beside raw MI', async () => {
 
   const times = { simple: [] as number[], all: [] as number[], session: [] as number[] };
   for (let round = 0; round < ROUNDS; round++) {
-    times.simple.push(...(await timeEach(() => raw.step('--simple-values'))));
-    times.all.push(...(await timeEach(() => raw.step('--all-values'))));
-    times.session.push(...(await timeEach(sessionStep)));
+    times.simple.push(...(await timeEach(STEPS, () => raw.step('--simple-values'))));
+    times.all.push(...(await timeEach(STEPS, () => raw.step('--all-values'))));
+    times.session.push(...(await timeEach(STEPS, sessionStep)));
   }
   raw.close();
   await session.close();
