@@ -17,7 +17,12 @@ interface Options {
   /** Reuse one to start where an earlier window left off. */
   userData?: string;
   env?: Record<string, string>;
+  /** A packaged app, in place of the checkout. */
+  executable?: string;
 }
+
+export const testElectron = () =>
+  process.env.FAULTLINE_TEST_ELECTRON ?? findElectron(projectRoot, console.error);
 
 /** The real window, driven as a person would. */
 export class Faultline {
@@ -167,9 +172,10 @@ export class Faultline {
 
 export async function launch(args: string[], options: Options = {}): Promise<Faultline> {
   const userData = options.userData ?? scratchFolder();
+  const checkout = options.executable ? [] : [projectRoot];
   const app = await _electron.launch({
-    executablePath: process.env.FAULTLINE_TEST_ELECTRON ?? findElectron(projectRoot, console.error),
-    args: ['--disable-gpu', `--user-data-dir=${userData}`, projectRoot, ...args],
+    executablePath: options.executable ?? testElectron(),
+    args: ['--disable-gpu', `--user-data-dir=${userData}`, ...checkout, ...args],
     // A home of its own keeps the developer's ~/.gdbinit out of the tests.
     env: {
       ...(process.env as Record<string, string>),

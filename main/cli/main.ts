@@ -2,25 +2,30 @@
 import { CommanderError } from 'commander';
 import { printable } from '../../app/crash-report-text';
 import { messageOf } from '../../app/errors';
-import { version } from '../../package.json';
 import { addDapCommand } from './dap';
+import { addDoctorCommand } from './doctor';
 import { openWindow } from './open-window';
 import { addTraceCommand } from './trace';
 import { addTriageCommand } from './triage';
+import { installedVersion, packageRoot } from './installation';
 import { splitArguments, windowCommand } from './window-arguments';
 
 const UNUSABLE_INPUT = 1;
 const WRONG_USAGE = 2;
 
+// The packaged app sets it to run this, and no debugged program should inherit it.
+delete process.env.ELECTRON_RUN_AS_NODE;
+
 const argv = process.argv.slice(2);
 const command = windowCommand(async () => {
-  process.exitCode = await openWindow(argv);
+  process.exitCode = await openWindow(packageRoot, argv);
 })
-  .version(version)
+  .version(installedVersion())
   .enablePositionalOptions();
 addTriageCommand(command);
 addDapCommand(command);
 addTraceCommand(command);
+addDoctorCommand(command);
 
 const isSubcommand = command.commands.some((subcommand) => subcommand.name() === argv[0]);
 command

@@ -1,14 +1,13 @@
 import { spawn } from 'node:child_process';
 import { constants } from 'node:os';
-import { join } from 'node:path';
 import { UserError, messageOf } from '../../app/errors';
 import { findElectron } from '../setup/electron-runtime.js';
-import { splitArguments } from './window-arguments';
+import { LAUNCHER_PID, splitArguments } from './window-arguments';
 
 /** Starts Electron on this package, and returns its exit status. */
-export function openWindow(argv: string[]): Promise<number> {
+export function openWindow(root: string, argv: string[]): Promise<number> {
   const { chromium, own, programArgs } = splitArguments(argv);
-  const { ELECTRON_RUN_AS_NODE, ...env } = process.env;
+  const env: NodeJS.ProcessEnv = { ...process.env, [LAUNCHER_PID]: String(process.pid) };
   const hasDisplay = env.DISPLAY || env.WAYLAND_DISPLAY || chromium.join().includes('headless');
   if (process.platform === 'linux' && !hasDisplay) {
     throw new UserError(
@@ -18,7 +17,6 @@ export function openWindow(argv: string[]): Promise<number> {
   // Chromium refuses to start its sandbox as root.
   if (process.getuid?.() === 0) chromium.push('--no-sandbox');
 
-  const root = join(__dirname, '..');
   const electron = findElectron(root, (message) => console.error(`faultline: ${message}`));
   // Chromium stops reading switches at "--", so the program's own never reach it.
   const words = [...chromium, root, ...own, ...(programArgs ? ['--', ...programArgs] : [])];

@@ -16,6 +16,11 @@ export interface WindowArguments {
 
 const ENGINES: EngineChoice[] = ['gdb', 'native'];
 
+/** The environment variable in which the command tells the window who started it. */
+export const LAUNCHER_PID = 'FAULTLINE_LAUNCHER';
+
+const SUBCOMMANDS = ['triage', 'trace', 'fault', 'dap', 'doctor'];
+
 /** Any other unknown option is more likely a slip than a switch for Chromium. */
 const CHROMIUM_SWITCH =
   /^--((disable|enable|force|ozone|remote|use|no|in-process|ignore|log|high-dpi|gtk|inspect|js|password|proxy|trace)-[\w-]+|user-data-dir|inspect|lang|headless|class|display|v|vmodule)(=|$)/;
@@ -34,6 +39,12 @@ export function splitArguments(argv: string[]): {
   const tail = argv.slice(end + 1);
   if (argv[end] === '--args') own.push(...tail.splice(0, 1));
   return { chromium, own, programArgs: tail };
+}
+
+export function opensWindow(argv: string[]): boolean {
+  const { own } = splitArguments(argv);
+  const asksAbout = own.some((word) => ['-h', '--help', '-V', '--version'].includes(word));
+  return !asksAbout && !SUBCOMMANDS.includes(own[0] ?? '');
 }
 
 function parsePid(text: string): number {

@@ -2,15 +2,19 @@ import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { app } from 'electron';
 import { StaleError, messageOf } from '../../app/errors';
+import { packageRoot as root } from '../cli/installation';
 import { parseWindowArguments, targetOf } from '../cli/window-arguments';
 import { Session } from '../session/session';
 import { isCoreFile } from '../targets/file-kinds';
+import { quitWithLauncher, relaySubcommand } from './command-line';
 import { addMissingNodeFunctions, userArguments } from './electron-versions';
 import { serveRequests } from './ipc';
 import { registerPageScheme } from './page';
 import { createWindow } from './window';
 
-const root = join(__dirname, '..');
+const words = userArguments(process.argv, root, resolve);
+relaySubcommand(root, words);
+quitWithLauncher();
 
 addMissingNodeFunctions(createRequire(process.execPath));
 app.setName('Faultline');
@@ -39,12 +43,16 @@ app.on('will-quit', (event) => {
 app.on('window-all-closed', () => app.quit());
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(signal, () => app.quit());
 
-async function start(): Promise<void> {
-  await app.whenReady();
-  serveRequests(createWindow(root, session), session);
-  const wanted = parseWindowArguments(userArguments(process.argv, root, resolve));
+async function openTarget(): Promise<void> {
+  const wanted = parseWindowArguments(words);
   session.coreOptions = { engine: wanted.engine, gdb: wanted.gdb, sysroot: wanted.sysroot };
   const target = targetOf(wanted, isCoreFile);
   if (target) await session.open(target);
 }
-start().catch(report);
+app
+  .whenReady()
+  .then(() => {
+    serveRequests(createWindow(root, session), session);
+    return openTarget();
+  })
+  .catch(report);

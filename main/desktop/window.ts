@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { BrowserWindow, nativeTheme, screen } from 'electron';
+import { installedVersion } from '../cli/installation';
 import type { Session } from '../session/session';
 import { PAGE_URL, createPageSession } from './page';
 
@@ -32,6 +33,13 @@ export function createWindow(root: string, session: Session): BrowserWindow {
     },
   });
   if (saved.maximized) window.maximize();
+
+  if (installedVersion().endsWith('-test-build')) {
+    window.on('page-title-updated', (event, title) => {
+      event.preventDefault();
+      window.setTitle(`${title} (test build)`);
+    });
+  }
 
   const { webContents } = window;
   webContents.setWindowOpenHandler(() => ({ action: 'deny' }));

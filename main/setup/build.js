@@ -21,6 +21,7 @@ function buildForNode(entry, name) {
       target: 'node18',
       outDir: dist,
       emptyOutDir: false,
+      license: { fileName: `licences/${name}.md` },
       rolldownOptions: {
         output: {
           format: 'cjs',
@@ -47,6 +48,7 @@ const parts = {
         target: 'chrome114',
         outDir: join(dist, 'renderer'),
         emptyOutDir: true,
+        license: { fileName: 'licences.md' },
         assetsInlineLimit: 0,
         reportCompressedSize: false,
         chunkSizeWarningLimit: 4000,

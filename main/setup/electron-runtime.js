@@ -51,6 +51,19 @@ export function findElectron(root, say) {
   return cachedRuntime(`electron-${FALLBACK.version}`, unpackFallback);
 }
 
+/** @param {string} root */
+function officialFolder(root) {
+  return dirname(createRequire(join(root, 'package.json')).resolve('electron'));
+}
+
+/**
+ * @param {string} root
+ * @param {string} executable
+ */
+export function isOfficialElectron(root, executable) {
+  return executable.startsWith(join(officialFolder(root), 'dist'));
+}
+
 /** @param {string} folder */
 function fromOverride(folder) {
   const executable = ['electron', 'Electron.app/Contents/MacOS/Electron']
@@ -78,7 +91,7 @@ function fromOverride(folder) {
  * @param {Say} say
  */
 function fromOfficialRelease(root, say) {
-  const folder = dirname(createRequire(join(root, 'package.json')).resolve('electron'));
+  const folder = officialFolder(root);
   const installed = () => {
     const pathFile = join(folder, 'path.txt');
     if (!fs.existsSync(pathFile)) return undefined;

@@ -1,4 +1,4 @@
-import { accessSync, constants, statSync } from 'node:fs';
+import { accessSync, constants, readdirSync, statSync } from 'node:fs';
 import { delimiter, isAbsolute, join } from 'node:path';
 
 export function isExecutableFile(path: string): boolean {
@@ -11,7 +11,22 @@ export function isExecutableFile(path: string): boolean {
 }
 
 /** Relative entries are left out, so that opening a folder's program runs nothing else in it. */
+const searchPath = () => (process.env.PATH ?? '').split(delimiter).filter(isAbsolute);
+
 export function findOnPath(name: string): string | undefined {
-  const folders = (process.env.PATH ?? '').split(delimiter).filter(isAbsolute);
-  return folders.map((folder) => join(folder, name)).find(isExecutableFile);
+  return searchPath()
+    .map((folder) => join(folder, name))
+    .find(isExecutableFile);
+}
+
+/** The program that each matching name would run. */
+export function listOnPath(pattern: RegExp): string[] {
+  const names = searchPath().flatMap((folder) => {
+    try {
+      return readdirSync(folder).filter((name) => pattern.test(name));
+    } catch {
+      return [];
+    }
+  });
+  return [...new Set(names)].sort().flatMap((name) => findOnPath(name) ?? []);
 }

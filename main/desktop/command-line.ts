@@ -1,0 +1,29 @@
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import { app } from 'electron';
+import { LAUNCHER_PID, opensWindow, splitArguments } from '../cli/window-arguments';
+
+const LAUNCHER_POLL_MS = 500;
+
+/** The packaged app is its own command line. Anything but the window runs under plain Node. */
+export function relaySubcommand(root: string, words: string[]): void {
+  if (opensWindow(words)) return;
+  const script = join(root, 'dist/faultline.cjs');
+  const { status } = spawnSync(process.execPath, [script, ...splitArguments(words).own], {
+    stdio: 'inherit',
+    env: { ...process.env, ELECTRON_RUN_AS_NODE: '1' },
+  });
+  app.exit(status ?? 1);
+}
+
+/** A launcher that is killed outright cannot pass that on. */
+export function quitWithLauncher(): void {
+  const launcher = Number(process.env[LAUNCHER_PID]);
+  delete process.env[LAUNCHER_PID];
+  if (!launcher) return;
+  const timer = setInterval(() => {
+    if (process.ppid === launcher) return;
+    clearInterval(timer);
+    app.quit();
+  }, LAUNCHER_POLL_MS);
+}
