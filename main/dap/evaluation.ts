@@ -106,7 +106,7 @@ export function evaluationHandlers(parts: Parts): Handlers {
     if (mark) return completeAfter('', typed.slice(mark.length), mark);
     const asCommand = COMMAND_SHAPE.test(typed) ? await completeAfter('', typed) : [];
     if (asCommand.length > 0 && typed.includes(' ')) return asCommand;
-    return [...(await completeAfter('output ', typed)), ...asCommand];
+    return [...(await completeAfter('print ', typed)), ...asCommand];
   }
 
   return {

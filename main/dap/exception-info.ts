@@ -53,12 +53,16 @@ function describeFault(report: FaultReport): Info {
 }
 
 export function exceptionHandlers({ session, ask, stop }: Parts): Handlers {
-  /** gdb knows it only where the C++ library has its probes. */
-  async function thrownBy(threadId: number): Promise<DebugProtocol.ExceptionDetails | undefined> {
-    const request = { frame: { threadId, level: 0 }, expression: '$_exception', allowCalls: false };
-    const thrown = await stop.read((generation) => ask.evaluate({ generation, ...request }));
-    if (thrown.problem) return undefined;
-    return { typeName: thrown.type, message: thrown.value, evaluateName: request.expression };
+  /** The C++ library's probes give its type. Its value needs that type's debug information too. */
+  async function thrownBy(threadId: number): Promise<DebugProtocol.ExceptionDetails> {
+    const valueOf = async (expression: string) => {
+      const request = { frame: { threadId, level: 0 }, expression, allowCalls: false };
+      const variable = await stop.read((generation) => ask.evaluate({ generation, ...request }));
+      return variable.problem ? undefined : variable.value;
+    };
+    const typeInfo = await valueOf('(void *) $_probe_arg1');
+    const typeName = /<typeinfo for ([^@]*).*>$/.exec(typeInfo ?? '')?.[1];
+    return { typeName, message: await valueOf('$_exception') };
   }
 
   return {

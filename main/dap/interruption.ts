@@ -2,6 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { z } from 'zod';
 import type { Parts } from './adapter';
 import { type Handlers, handle } from './handler';
+import type { PendingRequest } from './server';
 
 /** Pause is answered after this long, even if gdb or the server has yet to take it. */
 const PAUSE_DEADLINE_MS = 500;
@@ -9,20 +10,32 @@ const PAUSE_DEADLINE_MS = 500;
 /** Pause and cancel, which are answered whatever the engine is stuck in. */
 export function interruptionHandlers({ session, server, events }: Parts): Handlers {
   const { store } = session;
+  const unwanted = new WeakSet<PendingRequest>();
+  /** A second interrupt would be left over, and strike the next request. */
+  let hasInterrupted = false;
 
-  /** The engine can be interrupted only once it counts as busy, which may be some time away. */
-  function interruptUntil(done: Promise<unknown>): void {
-    const interrupt = () => store.state.busy && session.cancel();
-    const unsubscribe = store.subscribe(({ state }) => state.busy && interrupt());
-    void done.finally(unsubscribe);
-    interrupt();
+  const waiting = () => [...server.pending].filter(({ timing }) => timing !== 'urgent');
+
+  /** The engine serves the oldest request, and can be interrupted only once it counts as busy. */
+  function interruptUnwanted(): void {
+    const { busy, opening, phase } = store.state;
+    const [served] = waiting();
+    if (!busy && !opening && phase !== 'loading') hasInterrupted = false;
+    else if (served && unwanted.has(served)) interrupt();
+  }
+  store.subscribe(interruptUnwanted);
+
+  function interrupt(): void {
+    if (!hasInterrupted) session.cancel();
+    hasInterrupted = true;
   }
 
   async function pause(): Promise<void> {
-    const queries = [...server.pending].filter(({ timing }) => timing === 'query');
-    if (queries.length > 0) interruptUntil(Promise.all(queries.map(({ done }) => done)));
+    const queries = waiting().filter(({ timing }) => timing === 'query');
+    for (const query of queries) unwanted.add(query);
+    interruptUnwanted();
     await server.turn;
-    await session.live.engine.execution.pause();
+    if (session.current.run.phase === 'running') await session.live.engine.execution.pause();
   }
 
   return {
@@ -35,14 +48,11 @@ export function interruptionHandlers({ session, server, events }: Parts): Handle
       'urgent',
       { requestId: z.int().optional(), progressId: z.string().optional() },
       ({ requestId, progressId }) => {
-        const cancellable = [...server.pending].filter(({ timing }) => timing !== 'urgent');
-        const request = cancellable.find(({ seq }) => seq === requestId);
+        const request = waiting().find(({ seq }) => seq === requestId);
+        if (request) unwanted.add(request);
         request?.cancel();
-        const isServed = request !== undefined && request === cancellable[0];
-        const isOpening = store.state.phase === 'loading' || store.state.opening !== null;
-        // The engine serves one request at a time, and must not be interrupted in another.
-        if ((isServed && isOpening) || progressId !== undefined) session.cancel();
-        else if (isServed) interruptUntil(request.done);
+        if (progressId !== undefined && (store.state.busy ?? store.state.opening)) interrupt();
+        interruptUnwanted();
       },
     ),
   };

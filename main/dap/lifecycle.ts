@@ -86,9 +86,10 @@ export class Lifecycle {
   }
 
   private async open(configuration: Configuration): Promise<void> {
-    const { session, editor, breakpoints } = this.parts;
+    const { session, editor, breakpoints, output } = this.parts;
     const { target, pathMappings } = configuration;
     breakpoints.unplace();
+    output.showsConsole = false;
     await session.open(target, true);
     try {
       const canRun = session.store.state.capabilities.includes('execution');
@@ -99,6 +100,8 @@ export class Lifecycle {
       if (pathMappings.length > 0) await session.current.setPathMappings(pathMappings);
       await this.configure(configuration);
       if (canRun) await session.live.engine.commands.run(QUIET_CONSOLE).catch(() => {});
+      output.drain();
+      output.showsConsole = canRun;
       await this.runInitCommands(configuration);
       await breakpoints.placeAll(configuration.noDebug);
     } catch (error) {

@@ -14,10 +14,12 @@ const PROGRESS_ID = 'busy';
 
 /** What gdb's console says about things that have events of their own, or that are its own affair. */
 const CHATTER =
-  /^(\s*$|New UI allocated|Using host libthread_db|\[(Thread|New (Thread|LWP)|Switching to|Inferior) |.* received signal SIGSTOP,)/;
+  /^(\s*$|Using host libthread_db|\[(Thread|New (Thread|LWP)|Switching to|Inferior) |.* received signal SIGSTOP,)/;
 
 /** Everything that the editor prints: the program's output, gdb's, notices and progress. */
 export class Output {
+  /** Off while a target opens, when gdb prints where it is, and for cores. */
+  showsConsole = false;
   private readonly unsent = { program: '', console: '' };
   private lastNotice = 0;
   private showsProgress = false;
@@ -63,6 +65,7 @@ export class Output {
   private onConsoleText(piece: string): void {
     const lines = (this.unsent.console + piece).split('\r\n');
     this.unsent.console = lines.at(-1)!.length < LONGEST_LINE ? lines.pop()! : '';
+    if (!this.showsConsole) return;
     const shown = lines
       .map((line) => stripVTControlCharacters(line.split(ERASE_LINE).at(-1)!))
       .map((line) => line.replace(/^(\r|\(gdb\) )+/, ''))

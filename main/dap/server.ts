@@ -9,7 +9,6 @@ import { type Handler, type Handlers, NotStoppedError, type Timing } from './han
 export interface PendingRequest {
   seq: number;
   timing: Timing;
-  done: Promise<unknown>;
   cancel(): void;
 }
 
@@ -67,7 +66,7 @@ export class DapServer extends ProtocolServer {
     };
 
     const timing = handler?.timing ?? 'urgent';
-    const done = (timing === 'inTurn' ? this.turn : Promise.resolve())
+    void (timing === 'inTurn' ? this.turn : Promise.resolve())
       .then(() => {
         if (!handler) throw new UserError(`Faultline does not serve the request "${command}".`);
         const afterResponse = (task: () => void) => void followUps.push(task);
@@ -79,7 +78,7 @@ export class DapServer extends ProtocolServer {
         (error: unknown) => answer({ success: false, ...failure(error) }),
       );
     const cancel = () => answer({ success: false, message: 'cancelled', body: {} });
-    const entry = { seq, timing, done, cancel };
+    const entry = { seq, timing, cancel };
     this.pending.add(entry);
     if (timing === 'inTurn') this.turn = this.turn.then(() => answered);
   }

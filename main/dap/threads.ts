@@ -4,7 +4,8 @@ import type { ThreadDetails } from '../../app/model/execution';
 import type { Parts } from './adapter';
 import { type Body, type Handlers, handle } from './handler';
 
-const BATCH = 8;
+/** How many names each stop asks for again, as a thread can rename itself. */
+const RENEWED = 8;
 /** Threads that are not named by then go by their numbers, or by the names they last had. */
 const NAMING_MS = 250;
 
@@ -18,24 +19,22 @@ function nameOf({ id, name, systemId, task }: ThreadDetails): string {
 export function threadHandlers({ session, ask }: Parts): Handlers {
   const { store } = session;
   /** The stalest first. */
-  const names = new Map<number, { name: string; stopCount: number }>();
+  const names = new Map<number, { name: string; stopCount: number; isTask: boolean }>();
   let process: number | undefined;
 
   async function nameSome(deadline: number): Promise<void> {
     const { generation, stopCount, threads, selection } = store.state;
     const unnamed = threads.map(({ id }) => id).filter((id) => !names.has(id));
-    const stale = [...names].flatMap(([id, known]) => (known.stopCount < stopCount ? id : []));
-    const wanted = [...unnamed, ...stale];
-    const selected = wanted.filter((id) => id === selection?.threadId);
-    const queue = [...new Set([...selected, ...wanted])];
-    for (let batch = 0; queue.length > 0 && performance.now() < deadline; batch++) {
-      // Each stop renews one batch, so that a step costs no more with many threads than with few.
-      if (batch > 0 && names.has(queue[0]!)) return;
-      const threadIds = queue.splice(0, BATCH);
-      for (const details of await ask.threadDetails({ generation, threadIds })) {
-        names.delete(details.id);
-        names.set(details.id, { name: nameOf(details), stopCount });
-      }
+    // A task's name holds its state, which the session has at hand.
+    const stale = [...names]
+      .filter(([, known]) => known.stopCount < stopCount)
+      .filter(([id, { isTask }], at) => isTask || at < RENEWED || id === selection?.threadId);
+    const wanted = [...unnamed, ...stale.map(([id]) => id)];
+    for (const id of new Set([...wanted.filter((id) => id === selection?.threadId), ...wanted])) {
+      if (performance.now() > deadline) return;
+      const [details] = await ask.threadDetails({ generation, threadIds: [id] });
+      names.delete(id);
+      if (details) names.set(id, { name: nameOf(details), stopCount, isTask: !!details.task });
     }
   }
 

@@ -150,8 +150,11 @@ export class ValueNode implements Container {
     const { variables, more } = await page(generation, from, count);
     const nodes = variables.map((variable, offset) => {
       const index = from + offset;
-      const findAgain = async (generation: number) =>
-        (await page(generation, index, 1)).variables[0];
+      const findAgain = async (generation: number) => {
+        const isIt = ({ name }: Variable) => name === variable.name;
+        const there = (await page(generation, index, 1)).variables.find(isIt);
+        return there ?? (await page(generation, 0, PAGE)).variables.find(isIt);
+      };
       const node = new ValueNode(this.ask, this.frame, { variable, generation }, findAgain);
       node.name = uniqueName(
         node.name,
@@ -169,8 +172,11 @@ export function localsOf(ask: Ask, frame: FrameRef, returned: string | undefined
   async function list(generation: number): Promise<ValueNode[]> {
     const locals = async (generation: number) => ask.locals({ generation, frame });
     const names = new Set<string>();
-    const nodes = (await locals(generation)).map((variable, index) => {
-      const findAgain = async (generation: number) => (await locals(generation))[index];
+    const nodes = (await locals(generation)).map((variable, _, all) => {
+      // The native engine and gdb list them in different orders, but for those of one name.
+      const namesakes = (among: Variable[]) => among.filter(({ name }) => name === variable.name);
+      const findAgain = async (generation: number) =>
+        namesakes(await locals(generation))[namesakes(all).indexOf(variable)];
       const node = new ValueNode(ask, frame, { variable, generation }, findAgain);
       const { name, shadowed } = variable;
       node.name = uniqueName(shadowed ? `${name} (outer)` : name, (name) => names.has(name));

@@ -1,0 +1,75 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import { Ajv, type SchemaObject } from 'ajv';
+import ts from 'typescript';
+
+// The npm package has the protocol's types, which are generated from its JSON schema, and not the
+// schema itself. This turns them back, and is stricter in one way: no key may be unknown.
+const TYPES = '@vscode/debugprotocol/lib/debugProtocol.d.ts';
+
+const KEYWORDS: Partial<Record<ts.SyntaxKind, SchemaObject>> = {
+  [ts.SyntaxKind.StringKeyword]: { type: 'string' },
+  [ts.SyntaxKind.BooleanKeyword]: { type: 'boolean' },
+  // The types cannot tell integers from other numbers, and Faultline sends no fraction.
+  [ts.SyntaxKind.NumberKeyword]: { type: 'integer' },
+  [ts.SyntaxKind.AnyKeyword]: {},
+};
+
+function schemaOfType(node: ts.TypeNode): SchemaObject {
+  if (ts.isTypeReferenceNode(node)) return { $ref: (node.typeName as ts.Identifier).text };
+  if (ts.isArrayTypeNode(node)) return { type: 'array', items: schemaOfType(node.elementType) };
+  if (ts.isUnionTypeNode(node)) return { anyOf: node.types.map(schemaOfType) };
+  if (ts.isParenthesizedTypeNode(node)) return schemaOfType(node.type);
+  if (ts.isTypeLiteralNode(node)) return schemaOfMembers(node.members);
+  if (ts.isLiteralTypeNode(node))
+    return { const: ts.isStringLiteral(node.literal) ? node.literal.text : null };
+  const keyword = KEYWORDS[node.kind];
+  if (!keyword) throw new Error(`The protocol's types have a ${ts.SyntaxKind[node.kind]}`);
+  return keyword;
+}
+
+/** A later member overrides an earlier one, as an interface does its base's. */
+function schemaOfMembers(members: readonly ts.TypeElement[]): SchemaObject {
+  const signatures = members.filter(ts.isPropertySignature);
+  const named = [...new Map(signatures.map((one) => [(one.name as ts.Identifier).text, one]))];
+  const rest = members.find(ts.isIndexSignatureDeclaration);
+  return {
+    type: 'object',
+    properties: Object.fromEntries(named.map(([name, { type }]) => [name, schemaOfType(type!)])),
+    required: named.filter(([, { questionToken }]) => !questionToken).map(([name]) => name),
+    additionalProperties: rest ? schemaOfType(rest.type) : false,
+  };
+}
+
+function loadSchemas(): Ajv {
+  const text = readFileSync(createRequire(import.meta.url).resolve(TYPES), 'utf8');
+  const file = ts.createSourceFile(TYPES, text, ts.ScriptTarget.Latest);
+  const { statements } = file.statements.find(ts.isModuleDeclaration)!.body as ts.ModuleBlock;
+  const interfaces = new Map(
+    statements.filter(ts.isInterfaceDeclaration).map((one) => [one.name.text, one]),
+  );
+  const membersOf = (name: string): ts.TypeElement[] => {
+    const { heritageClauses, members } = interfaces.get(name)!;
+    const base = heritageClauses?.[0]?.types[0]?.expression as ts.Identifier | undefined;
+    return [...(base ? membersOf(base.text) : []), ...members];
+  };
+  const ajv = new Ajv({ validateSchema: false, inlineRefs: false });
+  for (const name of interfaces.keys()) ajv.addSchema(schemaOfMembers(membersOf(name)), name);
+  for (const alias of statements.filter(ts.isTypeAliasDeclaration))
+    ajv.addSchema(schemaOfType(alias.type), alias.name.text);
+  return ajv;
+}
+
+const schemas = loadSchemas();
+
+/** What is wrong with a message from an adapter, if anything is. */
+export function schemaViolation(message: DebugProtocol.ProtocolMessage): string | undefined {
+  const { event, command, success } = message as DebugProtocol.Event & DebugProtocol.Response;
+  const word =
+    message.type === 'event' ? `${event}Event` : `${success ? command : 'error'}Response`;
+  const name = word[0]!.toUpperCase() + word.slice(1);
+  const validate = schemas.getSchema(name);
+  if (!validate) return `The protocol has no ${name}`;
+  return validate(message) ? undefined : `${name}: ${schemas.errorsText(validate.errors)}`;
+}
