@@ -14,19 +14,19 @@ const { native } = pty as unknown as { native: NativePty };
 
 /** More than a terminal holds, so that a writer that never rests cannot keep a drain going. */
 const DRAIN_LIMIT = 128 << 10;
+const drained = Buffer.allocUnsafe(DRAIN_LIMIT);
 
 /** Makes the stream on a terminal's master deliver now what it would deliver in later ticks. */
 export function drainTerminal(stream: ReadStream, fd: number): void {
   if (stream.destroyed) return;
-  const buffer = Buffer.allocUnsafe(DRAIN_LIMIT);
   let length = 0;
   try {
     for (let read = 1; read > 0 && length < DRAIN_LIMIT; length += read)
-      read = readSync(fd, buffer, length, DRAIN_LIMIT - length, null);
+      read = readSync(fd, drained, length, DRAIN_LIMIT - length, null);
   } catch {
     // EAGAIN says that it is empty, and the stream meets any other error by itself.
   }
-  if (length > 0) stream.push(Buffer.from(buffer.subarray(0, length)));
+  if (length > 0) stream.push(Buffer.from(drained.subarray(0, length)));
   while (stream.read() !== null);
 }
 
