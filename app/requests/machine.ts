@@ -115,7 +115,6 @@ export interface MachineReplies {
   /** Null for a target without MPX. */
   mpxState: MpxState | null;
   pointerBounds: PointerBounds;
-  callFunction: { type: string; value: string };
   recordingExtent: RecordingExtent;
   history: HistoryEntry[];
 }

@@ -43,7 +43,7 @@ function coreOfMovedProgram() {
 async function showMemory(window: Faultline, expression: string) {
   await window.page.getByLabel('Memory address').fill(expression);
   await window.press('Enter');
-  return window.page.getByRole('treegrid', { name: 'Memory' }).getByRole('row').first();
+  return window.page.getByRole('grid', { name: 'Memory' }).getByRole('row').first();
 }
 
 test('a dropped core says why it died, in the first frame of its own code', async ({ open }) => {
@@ -175,10 +175,10 @@ for (const engine of ['native', 'gdb']) {
     await expect(registers).toContainText(/rsp 0x00007f[\da-f]{10}/);
     await registers.getByText('General').click();
     await registers.getByText('Vector').click();
-    await expect(registers).toContainText(/[xyz]mm0 0x[\da-f]{32}/);
+    await expect(registers).toContainText(/[xyz]mm0 \{0x[\da-f]{16}, /);
 
     await window.command('Show Memory');
-    await expect(await showMemory(window, 'literal')).toContainText(/63 6f 6e 73 .*constant·/);
+    await expect(await showMemory(window, 'literal')).toContainText(/63 6f 6e 73 .*constant/);
     await expect(await showMemory(window, '16')).toContainText('0x00000010 ?? ??');
     await showMemory(window, 'nonsense');
     await expect(window.page.getByRole('region', { name: 'Memory' })).toContainText('No symbol');

@@ -165,7 +165,8 @@ export function machineHandlers(session: Session): Handlers<keyof typeof machine
         target.calling(expression, bounds, () => values.evaluate(at.frame, expression, true)),
       );
       if (problem === 'unreadable' && type !== 'void') throw new UserError(value);
-      return { type, value };
+      const result = type === 'void' ? 'has returned.' : `returned ${value}`;
+      session.store.notify('info', `${expression} ${result}`);
     },
 
     startRecording: (method) => session.live.engine.reverse.start(method),

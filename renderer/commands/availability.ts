@@ -33,6 +33,12 @@ const notCore: Rule = (state) =>
   open(state) ?? (state.target?.kind === 'core' ? 'A core dump cannot run' : undefined);
 const anyBreakpoints: Rule = (state) =>
   breaks(state) ?? (state.breakpoints.length > 0 ? undefined : 'There are no breakpoints');
+const hasFrame: Rule = (state) =>
+  open(state) ?? (state.selection?.frame ? undefined : 'The program is not stopped');
+const canRecord: Rule = (state) =>
+  stopped(state) ?? (state.recording ? 'It is being recorded already' : undefined);
+const recorded: Rule = (state) =>
+  stopped(state) ?? (state.recording ? undefined : 'Nothing is being recorded');
 const someThread =
   (running: boolean, otherwise: string): Rule =>
   (state) =>
@@ -67,6 +73,24 @@ const RULES: Partial<Record<CommandId, Rule[]>> = {
     ({ isAtInstruction }) => (isAtInstruction ? 'It jumps to source lines only' : undefined),
   ],
   returnNow: [stopped],
+  callFunction: [stopped],
+  dumpMemory: [hasFrame],
+  restoreMemory: [
+    ({ crashReport }) => (crashReport ? 'A core dump is read-only' : undefined),
+    stopped,
+  ],
+  startRecording: [canRecord],
+  startBranchTrace: [canRecord],
+  stopRecording: [
+    recorded,
+    ({ recording }) => (recording === 'server' ? 'The recording belongs to the server' : undefined),
+  ],
+  resumeBack: [recorded],
+  stepBack: [recorded],
+  stepBackInto: [recorded],
+  stepBackOut: [recorded],
+  stepBackInstruction: [recorded],
+  showRecording: [runs],
   restart: [runs, launched],
   stop: [live],
   detach: [live],

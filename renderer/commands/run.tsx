@@ -1,5 +1,6 @@
 import { COMMANDS, type CommandId } from '../../app/commands';
 import type { StepKind } from '../../app/model/execution';
+import { callFunction, openMpxDemo } from '../bounds/actions';
 import { newCatchpoint, newCodeBreakpoint, newWatchpoint } from '../breakpoints/editing';
 import { chooseSysroot, copyCrashReport } from '../crash-report/actions';
 import { toggleBreakpointAt } from '../disassembly/instruction-breakpoints';
@@ -10,6 +11,8 @@ import { afterConfirmingEnd } from '../launch/confirm-end';
 import { MappingsDialog } from '../launch/mappings-dialog';
 import { ReturnDialog } from '../launch/return-dialog';
 import { SettingsDialog } from '../launch/settings-dialog';
+import { dumpMemory, restoreMemory } from '../memory/actions';
+import { REVERSE_ACTIONS } from '../reverse/commands';
 import { resetLayout, showPanel } from '../shell/layout';
 import { chooseAndOpen } from '../shell/open-files';
 import { QuickOpen } from '../source/quick-open';
@@ -45,6 +48,10 @@ const ACTIONS: Record<CommandId, Action> = {
   attach: () => afterConfirmingEnd(() => showDialog(<AttachDialog />)),
   connect: () => afterConfirmingEnd(() => showDialog(<ConnectDialog />)),
   openDemo: () => afterConfirmingEnd(() => request('openDemo', undefined)),
+  openCoreDemo: () => afterConfirmingEnd(() => request('openCoreDemo', 'crash')),
+  openMpxDemo: () => afterConfirmingEnd(openMpxDemo),
+  dumpMemory: () => dumpMemory(),
+  restoreMemory,
   quickOpen: () => showDialog(<QuickOpen />),
   launchSettings: () => showDialog(<SettingsDialog />),
   pathMappings: () => showDialog(<MappingsDialog />),
@@ -67,6 +74,8 @@ const ACTIONS: Record<CommandId, Action> = {
     instruction() ? request('runToAddress', instruction()!) : request('runTo', cursor()),
   jumpToCursor: () => request('jumpTo', cursor()),
   returnNow: () => showDialog(<ReturnDialog />),
+  callFunction,
+  ...REVERSE_ACTIONS,
   restart: () => request('start', { stopAtMain: false }),
   stop: () => request('end', session().target?.kind === 'launch' ? 'kill' : 'detach'),
   detach: () => request('end', 'detach'),
@@ -97,6 +106,9 @@ const ACTIONS: Record<CommandId, Action> = {
   showCrashReport: () => showPanel('crash'),
   showRegisters: () => showPanel('registers'),
   showMemory: () => showPanel('memory'),
+  showMemoryMap: () => showPanel('memoryMap'),
+  showArrayPlot: () => showPanel('arrayPlot'),
+  showBounds: () => showPanel('bounds'),
   ...CODE_ACTIONS,
   resetLayout,
   lightTheme: () => request('setTheme', 'light'),

@@ -1,122 +1,146 @@
 import './memory.css';
-import { type ReactNode, useMemo, useState } from 'react';
-import { create } from 'zustand';
-import type { FrameRef } from '../../app/model/execution';
+import type { KeyboardEvent, ReactNode } from 'react';
 import { hexAddress } from '../../app/model/machine';
-import { request } from '../store/requests';
+import { CommandButton } from '../commands/command-button';
+import { whyNot } from '../commands/run';
+import { reportFailure } from '../store/requests';
 import { useSession } from '../store/session';
-import { useQuery } from '../store/use-query';
-import { useSelectedFrame } from '../store/use-selected-frame';
+import { useStop } from '../store/use-stop';
+import { BarSelect } from '../ui/bar-select';
+import { Icon } from '../ui/icon';
 import { IconButton } from '../ui/icon-button';
 import { Empty } from '../ui/messages';
-import { Tree } from '../ui/tree';
-import { type MemoryRow, characterOf, hexOf, memoryRows } from './memory-rows';
+import { dumpMemory } from './actions';
+import { ExpressionInput } from './expression-input';
+import { HexView } from './hex-view';
+import { spanOf, useMemoryView } from './memory-state';
+import type { Notation } from './numbers';
+import { SearchBar } from './search-bar';
+import { useOrigin } from './use-memory';
 
-interface Place {
-  expression: string;
-  /** In bytes, from where the expression points. */
-  offset: number;
+const SIZES = { 1: '1 byte', 2: '2 bytes', 4: '4 bytes', 8: '8 bytes' };
+const NOTATIONS = { hex: 'Hex', signed: 'Signed', unsigned: 'Unsigned', float: 'Float' };
+const ORDERS = { little: 'Little-endian', big: 'Big-endian' };
+
+function setUnit(notation: Notation, size: number): void {
+  useMemoryView.setState({ unit: { notation, size } });
 }
 
-const PAGE_BYTES = 1024;
-const LAST_PAGE = (1n << 64n) - BigInt(PAGE_BYTES);
-
-/** Outside the panel, which is unmounted whenever it is hidden. */
-const usePlace = create<Place>(() => ({ expression: '$sp', offset: 0 }));
-
-async function loadPage(generation: number, frame: FrameRef, { expression, offset }: Place) {
-  const origin = BigInt(await request('locateMemory', { generation, frame, expression }));
-  const wanted = origin + BigInt(offset);
-  const start = wanted < 0n ? 0n : wanted > LAST_PAGE ? LAST_PAGE : wanted;
-  const address = hexAddress(start);
-  const runs = await request('readMemory', { generation, address, length: PAGE_BYTES });
-  return { start, rows: memoryRows(start, PAGE_BYTES, runs), isHole: runs.length === 0 };
+function beginSearch(): void {
+  useMemoryView.setState({ isSearching: true });
+  document.querySelector<HTMLInputElement>('.memory-search input')?.select();
 }
 
-function Cells({ address, bytes }: MemoryRow): ReactNode {
-  return (
-    <>
-      <span role="gridcell" className="muted">
-        {address}
-      </span>{' '}
-      <span role="gridcell" className="memory-bytes">
-        {bytes.map((byte, at) => (
-          <span key={at} className={byte === undefined ? 'hole' : byte === 0 ? 'zero' : undefined}>
-            {hexOf(byte)}{' '}
-          </span>
-        ))}
-      </span>
-      <span role="gridcell" className="memory-text">
-        {bytes.map(characterOf).join('')}
-      </span>
-    </>
-  );
+function onKeyDown(event: KeyboardEvent): void {
+  if (event.key !== 'f' || !(event.ctrlKey || event.metaKey)) return;
+  event.preventDefault();
+  beginSearch();
 }
 
 export function MemoryPanel(): ReactNode {
-  const frame = useSelectedFrame();
-  const generation = useSession((state) => state.generation);
-  const place = usePlace();
-  const [typed, setTyped] = useState(place.expression);
-  const { value, error } = useQuery(
-    useMemo(
-      () => (frame && place.expression ? () => loadPage(generation, frame, place) : undefined),
-      [frame, generation, place],
-    ),
-  );
-  const page = frame && place.expression ? value : undefined;
-  const turn = (pages: number) => usePlace.setState({ offset: place.offset + pages * PAGE_BYTES });
-  const whyNot = (limit: bigint) =>
-    !page ? 'No memory is shown' : page.start === limit ? 'Memory ends here' : undefined;
-  const whenEmpty = !frame
+  const at = useStop();
+  const { expression, offset, unit, order, showsText, isSearching } = useMemoryView();
+  const { origin, error } = useOrigin(at, expression);
+  const whenEmpty = !at
     ? 'Memory appears here when the program stops.'
-    : place.expression
+    : expression
       ? error
       : 'Give an address, a pointer or a variable to see its bytes.';
 
   return (
-    <>
-      <form
-        className="panel-bar"
-        onSubmit={(event) => {
-          event.preventDefault();
-          usePlace.setState({ expression: typed.trim(), offset: 0 });
-        }}
-      >
-        <input
-          className="input code"
-          aria-label="Memory address"
+    <div className="memory" onKeyDown={onKeyDown}>
+      <div className="panel-bar">
+        <ExpressionInput
+          label="Memory address"
           placeholder="An address or an expression"
-          value={typed}
-          onChange={(event) => setTyped(event.target.value)}
+          value={expression}
+          onSubmit={(typed) =>
+            useMemoryView.setState({ expression: typed, offset: 0n, selection: undefined })
+          }
         />
         <IconButton
-          icon="arrow-up"
-          label="Previous 1 kB"
-          disabledBecause={whyNot(0n)}
-          onPress={() => turn(-1)}
+          icon="discard"
+          label="Back to the Address"
+          shortcut="Ctrl+Home"
+          disabledBecause={offset === 0n ? 'It is in the first row' : undefined}
+          onPress={() => useMemoryView.setState({ offset: 0n })}
+        />
+        <span className="spacer" />
+        <BarSelect
+          label="Unit size"
+          value={String(unit.size)}
+          choices={unit.notation === 'float' ? { 4: SIZES[4], 8: SIZES[8] } : SIZES}
+          onChange={(size) => setUnit(unit.notation, Number(size))}
+        />
+        <BarSelect
+          label="Notation"
+          value={unit.notation}
+          choices={NOTATIONS}
+          onChange={(notation) =>
+            setUnit(notation, Math.max(unit.size, notation === 'float' ? 4 : 1))
+          }
+        />
+        <BarSelect
+          label="Byte order"
+          value={order ?? (origin?.format.littleEndian === false ? 'big' : 'little')}
+          choices={ORDERS}
+          onChange={(chosen) => useMemoryView.setState({ order: chosen })}
         />
         <IconButton
-          icon="arrow-down"
-          label="Next 1 kB"
-          disabledBecause={whyNot(LAST_PAGE)}
-          onPress={() => turn(1)}
+          icon="case-sensitive"
+          label={showsText ? 'Hide ASCII' : 'Show ASCII'}
+          className={showsText ? 'on' : ''}
+          onPress={() => useMemoryView.setState({ showsText: !showsText })}
         />
-        {page?.isHole && <span className="clip muted">None of this memory can be read.</span>}
-      </form>
-      <div className="memory-body">
-        {page && (
-          <Tree
-            key={page.start}
-            role="treegrid"
-            label="Memory"
-            className="memory code"
-            rows={page.rows}
-            render={Cells}
-          />
-        )}
-        {whenEmpty && <Empty icon="file-binary">{whenEmpty}</Empty>}
       </div>
+      {origin && isSearching && <SearchBar at={at} origin={origin} />}
+      {origin && error && (
+        <div className="banner" role="note">
+          <Icon name="warning" />
+          <span className="clip" title={error}>
+            This is where {expression} last pointed. {error}
+          </span>
+        </div>
+      )}
+      <div className="memory-body">
+        {origin ? (
+          <HexView at={at} origin={origin} />
+        ) : (
+          whenEmpty && <Empty icon="file-binary">{whenEmpty}</Empty>
+        )}
+      </div>
+    </div>
+  );
+}
+
+function dumpSelection(): Promise<void> {
+  const { selection, unit, side, expression } = useMemoryView.getState();
+  const span = selection && spanOf(selection, side === 'text' ? 1 : unit.size);
+  return dumpMemory({
+    start: span ? hexAddress(span.start) : expression,
+    end: `+${span && span.length > unit.size ? span.length : 256}`,
+  });
+}
+
+export function MemoryActions(): ReactNode {
+  const disabledBecause = useSession(() => whyNot('dumpMemory'));
+  return (
+    <>
+      <IconButton
+        icon="search"
+        label="Find in Memory"
+        shortcut="Ctrl+F"
+        disabledBecause={disabledBecause}
+        onPress={beginSearch}
+      />
+      <CommandButton command="showMemoryMap" />
+      <IconButton
+        icon="save"
+        label="Dump Memory…"
+        disabledBecause={disabledBecause}
+        onPress={() => reportFailure(dumpSelection())}
+      />
+      <CommandButton command="restoreMemory" />
     </>
   );
 }

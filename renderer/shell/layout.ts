@@ -8,11 +8,14 @@ import type { View } from '../../app/model/workspace';
 import { useSession } from '../store/session';
 import { updateView, useView } from '../store/view';
 
-const WITH_CODE_VIEWS = [
+const UNDER_SOURCE = [
   ['disassembly', 'within'],
   ['symbols', 'within'],
   ['libraries', 'within'],
   ['labels', 'within'],
+  ['memory', 'within'],
+  ['memoryMap', 'within'],
+  ['arrayPlot', 'within'],
   ['source', 'below'],
 ] as const;
 
@@ -84,23 +87,30 @@ const PLACES = {
       ['source', 'right'],
     ],
   },
-  memory: {
-    title: 'Memory',
+  memory: { title: 'Memory', edge: 'below', beside: UNDER_SOURCE },
+  memoryMap: { title: 'Memory map', edge: 'below', beside: UNDER_SOURCE },
+  arrayPlot: { title: 'Array plot', edge: 'below', beside: UNDER_SOURCE },
+  bounds: { title: 'MPX bounds', edge: 'below', beside: [] },
+  recording: {
+    title: 'Recording',
     edge: 'below',
     beside: [
+      ['breakpoints', 'within'],
       ['console', 'within'],
-      ['source', 'below'],
     ],
   },
-  disassembly: { title: 'Disassembly', edge: 'below', beside: WITH_CODE_VIEWS },
-  symbols: { title: 'Symbols', edge: 'below', beside: WITH_CODE_VIEWS },
-  libraries: { title: 'Libraries', edge: 'below', beside: WITH_CODE_VIEWS },
-  labels: { title: 'Labels', edge: 'below', beside: WITH_CODE_VIEWS },
+  disassembly: { title: 'Disassembly', edge: 'below', beside: UNDER_SOURCE },
+  symbols: { title: 'Symbols', edge: 'below', beside: UNDER_SOURCE },
+  libraries: { title: 'Libraries', edge: 'below', beside: UNDER_SOURCE },
+  labels: { title: 'Labels', edge: 'below', beside: UNDER_SOURCE },
 } as const;
 
 export type PanelId = keyof typeof PLACES;
 
 let dock: DockviewApi | undefined;
+/** Each target gets a dock of its own, a moment after it has opened. */
+let dockedSerial: number | undefined;
+let awaitingDock: PanelId | undefined;
 
 type Neighbour = readonly [PanelId, Direction];
 
@@ -171,6 +181,7 @@ function arrange(api: DockviewApi): void {
 /** Lays the panels out as the workspace has them. Returns the function that lets go of the dock. */
 export function adoptDock(api: DockviewApi): () => void {
   dock = api;
+  dockedSerial = useSession.getState().targetSerial;
   try {
     api.fromJSON(useView.getState().layout as unknown as SerializedDockview);
     if (!api.getPanel('source') || api.panels.some(({ id }) => !(id in PLACES))) arrange(api);
@@ -178,6 +189,7 @@ export function adoptDock(api: DockviewApi): () => void {
     arrange(api);
   }
   if (isCore()) showPanel('crash', { focus: false });
+  if (awaitingDock) showPanel(awaitingDock, { focus: false });
   let timer: number | undefined;
   const save = () =>
     updateView({ layout: JSON.parse(JSON.stringify(api.toJSON())) as View['layout'] });
@@ -197,9 +209,12 @@ export function resetLayout(): void {
 }
 
 export function showPanel(id: PanelId, { focus } = { focus: true }): void {
-  if (!dock) return;
+  const isDocked = dockedSerial === useSession.getState().targetSerial;
+  if (!isDocked || id === awaitingDock) awaitingDock = isDocked ? undefined : id;
+  if (!dock || !isDocked) return;
   if (!dock.getPanel(id)) {
     addPanel(dock, id);
+    if (id === 'bounds') resize(dock, id, 'height', 0.42);
     if (id === 'crash') resize(dock, id, 'width', 0.31);
   }
   const panel = dock.getPanel(id);

@@ -27,6 +27,8 @@ function onDemand<Name extends string>(
 }
 
 const labels = () => import('../labels/labels-panel');
+const memory = () => import('../memory/memory-panel');
+const recording = () => import('../reverse/recording-panel');
 const crashReport = () => import('../crash-report/crash-report-panel');
 
 /** Only those of the default layout are part of the first load. */
@@ -44,7 +46,14 @@ export const PANELS: Record<PanelId, { Body: ComponentType; Actions?: ComponentT
     Actions: onDemand(crashReport, 'CrashReportActions'),
   },
   registers: { Body: onDemand(() => import('../registers/registers-panel'), 'RegistersPanel') },
-  memory: { Body: onDemand(() => import('../memory/memory-panel'), 'MemoryPanel') },
+  memory: { Body: onDemand(memory, 'MemoryPanel'), Actions: onDemand(memory, 'MemoryActions') },
+  memoryMap: { Body: onDemand(() => import('../memory/memory-map-panel'), 'MemoryMapPanel') },
+  arrayPlot: { Body: onDemand(() => import('../memory/array-plot-panel'), 'ArrayPlotPanel') },
+  bounds: { Body: onDemand(() => import('../bounds/bounds-panel'), 'BoundsPanel') },
+  recording: {
+    Body: onDemand(recording, 'RecordingPanel'),
+    Actions: onDemand(recording, 'RecordingActions'),
+  },
   disassembly: {
     Body: onDemand(() => import('../disassembly/disassembly-panel'), 'DisassemblyPanel'),
   },

@@ -3,6 +3,7 @@ import { describeTarget } from '../../app/describe-target';
 import { joinWords } from '../../app/shell-words';
 import { CommandButton } from '../commands/command-button';
 import { runCommand } from '../commands/run';
+import { ReverseControls } from '../reverse/reverse-controls';
 import { useSession } from '../store/session';
 import { Icon } from '../ui/icon';
 import { IconButton } from '../ui/icon-button';
@@ -48,6 +49,7 @@ export function Toolbar(): ReactNode {
         <hr aria-orientation="vertical" />
         <CommandButton command="restart" />
         <CommandButton command={isLaunch || isCore ? 'stop' : 'detach'} />
+        <ReverseControls />
       </div>
       <div className="toolbar-end">
         <CommandButton command="quickOpen" />

@@ -2,6 +2,7 @@ import './variables.css';
 import { type KeyboardEvent, type ReactNode, useMemo, useState } from 'react';
 import type { Variable } from '../../app/model/variables';
 import { watchpointEntries } from '../breakpoints/editing';
+import { memoryEntries } from '../memory/actions';
 import { act, reportFailure, request } from '../store/requests';
 import { useSession } from '../store/session';
 import { useQuery } from '../store/use-query';
@@ -121,6 +122,7 @@ export function ValueTree({
         ? rootEntries
         : [{ label: 'Add to Watches', run: async () => addWatch(await expression()) }],
       [row.depth === 0 && whereEntry(row.variable)],
+      memoryEntries(row.variable, expression),
       watchpointEntries(expression),
       formatEntries(row.format, (chosen) => setFormats({ ...formats, [row.key]: chosen })),
     ]);

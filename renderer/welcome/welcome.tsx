@@ -14,8 +14,26 @@ const WAYS_IN: [CommandId, string, string][] = [
   ['openCore', 'Open a core dump', 'Or drop it anywhere on this window'],
   ['attach', 'Attach to a process', 'One that runs now, or the next to start'],
   ['connect', 'Connect to a server', 'gdbserver, QEMU or a debug probe'],
-  ['openDemo', 'Try the demo', 'A small multi-threaded C++ program'],
 ];
+
+const DEMOS: typeof WAYS_IN = [
+  ['openDemo', 'Try the demo', 'Threads and containers in C++'],
+  ['openCoreDemo', 'A core dump', 'See why a program died'],
+  ['openMpxDemo', 'MPX bounds', 'A pointer that went too far'],
+];
+
+function Cards({ cards, className }: { cards: typeof WAYS_IN; className: string }): ReactNode {
+  return (
+    <div className={className}>
+      {cards.map(([command, title, detail]) => (
+        <button key={command} onClick={() => runCommand(command)}>
+          <Icon name={COMMANDS[command].icon ?? ''} />
+          <strong>{title}</strong> <span className="muted">{detail}</span>
+        </button>
+      ))}
+    </div>
+  );
+}
 
 function Recent(): ReactNode {
   const recent = useSession((state) => state.recent);
@@ -57,14 +75,9 @@ export function Welcome(): ReactNode {
             <p className="muted">A debugger for C, C++, Rust and firmware</p>
           </div>
         </div>
-        <div className="ways-in">
-          {WAYS_IN.map(([command, title, detail]) => (
-            <button key={command} onClick={() => runCommand(command)}>
-              <Icon name={COMMANDS[command].icon ?? ''} />
-              <strong>{title}</strong> <span className="muted">{detail}</span>
-            </button>
-          ))}
-        </div>
+        <Cards cards={WAYS_IN} className="ways-in" />
+        <h2 className="caption">Demos</h2>
+        <Cards cards={DEMOS} className="ways-in demos" />
         <h2 className="caption">Recent sessions</h2>
         <Recent />
       </div>
