@@ -62,8 +62,8 @@ export interface LoadedModule {
   /** Where its debug information is, if that is known and is not in `file`. */
   debugFile?: string;
   buildId?: string;
-  /** `names` is a symbol table with no debug information. */
-  symbols: 'debug' | 'names' | 'not-loaded' | 'missing';
+  /** `names` is a symbol table with no debug information. `remote` is a file that only gdb has. */
+  symbols: 'debug' | 'names' | 'remote' | 'not-loaded' | 'missing';
 }
 
 export interface ModuleIndex {

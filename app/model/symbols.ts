@@ -35,6 +35,8 @@ export interface SymbolEntry extends Partial<SourceLine> {
 export interface SymbolPage {
   entries: SymbolEntry[];
   total: number;
+  /** The search has further to go, and goes on when it is asked for again. */
+  isPartial: boolean;
 }
 
 /** What is known of an address. */

@@ -16,6 +16,7 @@ const NO_INSTRUCTION = { address: '-1', instruction: '??', presentationHint: 'in
 const SYMBOL_STATUS: Record<LoadedModule['symbols'], string> = {
   debug: 'Debug information loaded',
   names: 'Names only, with no debug information',
+  remote: 'Read from the server',
   'not-loaded': 'Symbols not loaded',
   missing: 'The file was not found',
 };

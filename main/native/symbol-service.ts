@@ -15,7 +15,7 @@ import { normalisedSource } from '../../native/modules/source-paths';
 import { isOwnModule } from '../../native/report/own-code';
 import { readableName } from '../../native/symbols/linked-symbols';
 import { ModuleSymbols } from '../../native/symbols/module-symbols';
-import { type Hit, search } from '../../native/symbols/search';
+import { type Found, findExactly, search } from '../../native/symbols/search';
 import { layoutOf } from '../../native/symbols/type-layout';
 import { type VariableQuestion, locationsOf } from '../../native/symbols/variable-locations';
 import { applyMappings } from '../workspace/path-mappings';
@@ -42,7 +42,7 @@ function mapped<Place extends { file?: string }>(place: Place, { mappings }: Sym
 /** Answers from the modules' files alone, and so in the same way whichever engine has the target. */
 export class SymbolService {
   private readonly opened = new Map<string, Opened>();
-  private lastSearch?: { key: string; hits: Hit[] };
+  private lastSearch?: { key: string; found: Found };
 
   search(context: SymbolContext, query: SymbolQuery, from: number, count: number): SymbolPage {
     const modules =
@@ -56,15 +56,11 @@ export class SymbolService {
       return catalogue ? { module, catalogue } : [];
     });
     const key = JSON.stringify([query, sources.map(({ module }) => module.path)]);
-    if (this.lastSearch?.key !== key)
-      this.lastSearch = {
-        key,
-        hits: search(
-          sources.map(({ catalogue }) => catalogue),
-          query,
-        ),
-      };
-    const { hits } = this.lastSearch;
+    if (this.lastSearch?.key !== key || this.lastSearch.found.isPartial) {
+      const catalogues = sources.map(({ catalogue }) => catalogue);
+      this.lastSearch = { key, found: search(catalogues, query) };
+    }
+    const { hits, isPartial } = this.lastSearch.found;
     const entries = hits.slice(from, from + count).map(({ source, id }) => {
       const { module, catalogue } = sources[source]!;
       const address = catalogue.address?.(id);
@@ -78,7 +74,7 @@ export class SymbolService {
         address: address === undefined ? undefined : inMemory(address, module),
       };
     });
-    return { entries, total: hits.length };
+    return { entries, total: hits.length, isPartial };
   }
 
   layout({ modules }: SymbolContext, modulePath: string, id: number, path: number[]) {
@@ -128,13 +124,9 @@ export class SymbolService {
     for (const module of modules) {
       for (const kind of ['function', 'variable'] as const) {
         const catalogue = this.symbolsOf(module)?.catalogue(kind);
-        for (let id = 0; catalogue && id < catalogue.count; id++) {
-          const own = catalogue.name(id);
-          const isIt =
-            own === name || (own.startsWith(`${name}(`) && !own.includes(')::', name.length));
-          const address = isIt ? catalogue.address?.(id) : undefined;
-          if (address !== undefined) return inMemory(address, module);
-        }
+        const id = catalogue && findExactly(catalogue, name);
+        const address = id === undefined ? undefined : catalogue?.address?.(id);
+        if (address !== undefined) return inMemory(address, module);
       }
     }
     return undefined;

@@ -97,7 +97,9 @@ export function codeHandlers(session: Session): Handlers<keyof typeof codeReques
       code().symbols.call('layout', await code().context(), module, id, path),
     macro: async ({ file, line, source }) => {
       const macro = await code().symbols.call('macro', await code().context(), file, line, source);
-      return macro?.expansion ? { ...macro, isHarmless: !mayHaveEffects(macro.expansion) } : macro;
+      // Calls are refused when it is evaluated, so only assignments count here.
+      const withoutCalls = macro?.expansion?.replaceAll('(', ' ') ?? '';
+      return macro && { ...macro, isHarmless: !mayHaveEffects(withoutCalls) };
     },
     variableLocations: async ({ address, ...question }) =>
       code().symbols.call('locations', await code().context(), {

@@ -93,6 +93,13 @@ export class SymbolTable {
   /** The defined functions, or else the variables, by address. */
   list(functions: boolean): ListedSymbol[] {
     const listed: ListedSymbol[] = [];
+    // Cutting names from one string is several times as fast as decoding each.
+    const text = Buffer.from(this.names.buffer, this.names.byteOffset, this.names.length).toString(
+      'latin1',
+    );
+    const isPlain = !/[\x80-\xff]/.test(text);
+    const nameAt = (start: number) =>
+      text.slice(start, text.indexOf('\0', start)).split('@', 1)[0]!;
     for (const index of (this.sorted ??= this.sortByAddress()).order) {
       const entry = this.entry(index);
       const { type, section, value, size } = entry;
@@ -101,7 +108,12 @@ export class SymbolTable {
       const isCode = (this.file.sections[section]?.flags ?? 0) & SectionFlag.execute;
       const isFunction = type === NO_TYPE ? !!isCode : type !== OBJECT && !isThreadLocal;
       if (isFunction === functions && (isThreadLocal || this.hasAddress(index, entry)))
-        listed.push({ name: this.nameOf(index) ?? '', address: value, size, isThreadLocal });
+        listed.push({
+          name: isPlain ? nameAt(entry.name) : (this.nameOf(index) ?? ''),
+          address: value,
+          size,
+          isThreadLocal,
+        });
     }
     return listed;
   }

@@ -107,7 +107,9 @@ function replay(
 ): Map<string, MacroDefinition> | undefined {
   const defined = new Map<string, MacroDefinition>();
   const open: { isWanted: boolean; path?: string }[] = [];
-  for (const step of stepsOf(unit)) {
+  // clang lists the macros of its command line, which have no line, last.
+  const isGiven = (step: Step) => step.kind === 'define' && step.line === 0;
+  for (const step of [...stepsOf(unit).filter(isGiven), ...stepsOf(unit)]) {
     const current = open.at(-1);
     if (
       current?.isWanted &&

@@ -4,6 +4,8 @@ import type { SymbolEntry } from '../../app/model/symbols';
 export interface Catalogue {
   readonly count: number;
   name(id: number): string;
+  /** The linkage name, for as long as `name` has yet to demangle it. */
+  stillMangled?(id: number): string | undefined;
   size?(id: number): number | undefined;
   padding?(id: number): number | undefined;
   /** As in the file. Numbers follow this order, where there are addresses. */

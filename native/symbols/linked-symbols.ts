@@ -3,7 +3,7 @@ import { baseName } from '../../app/paths';
 import { lazy } from '../binary/lazy';
 import { demangle } from '../demangle/demangle';
 import type { Abbreviation } from '../dwarf/abbreviations';
-import { At, Tag } from '../dwarf/constants';
+import { At, Form, Tag } from '../dwarf/constants';
 import type { DebugInfo } from '../dwarf/debug-info';
 import type { Die } from '../dwarf/die';
 import { entriesNamed } from '../dwarf/name-index';
@@ -18,11 +18,14 @@ import { nameOfType } from '../values/type-names';
 import type { Catalogue } from './catalogue';
 import { declaredAt } from './declared-at';
 
-/** gcc's name for a C function's static, as `calls.0`. */
-const NUMBERED = /^\w+\.\d+$/;
+/** A C function's static is `calls.0` to gcc, and `fetch.calls` to clang. */
+const DOTTED = /^\w+\.[\w.]+$/;
 
-/** Rust's hash tells nothing, and would hide where a name ends. */
-export const readableName = (symbol: string) => demangle(symbol).replace(/::h[\da-f]{16}$/, '');
+const BLOCK_FORMS: number[] = [Form.exprloc, Form.block1];
+
+/** Rust's hashes tell nothing, and get in the way of patterns. */
+export const readableName = (symbol: string) =>
+  demangle(symbol).replace(/::h[\da-f]{16}$|\[[\da-f]{12,16}\]/g, '');
 
 /** Drops all but one of the symbols, such as a constructor's two, that read the same at one address. */
 function listOf(module: Module, isFunction: boolean): ListedSymbol[] {
@@ -41,6 +44,8 @@ function catalogueOf(symbols: ListedSymbol[], nameOf: (symbol: ListedSymbol) => 
   return {
     count: symbols.length,
     name: (id: number) => (names[id] ??= nameOf(symbols[id]!)),
+    stillMangled: (id: number) =>
+      names[id] === undefined && /^_[ZR]/.test(symbols[id]!.name) ? symbols[id]!.name : undefined,
     size: (id: number) => symbols[id]!.size || undefined,
     address: (id: number) => (symbols[id]!.isThreadLocal ? undefined : symbols[id]!.address),
   };
@@ -57,8 +62,9 @@ export function functionsOf(module: Module): Catalogue {
   };
 }
 
-const mayBeStatic = ({ tag, attributes }: Abbreviation) =>
-  tag === Tag.variable && attributes.includes(At.location);
+/** Most locals of optimised code have a list of locations, and are passed over unread. */
+const mayBeStatic = ({ tag, attributes, forms }: Abbreviation) =>
+  tag === Tag.variable && BLOCK_FORMS.includes(forms[attributes.indexOf(At.location)] ?? 0);
 
 function fixedAddressOf(variable: Die): number | undefined {
   const { unit } = variable;
@@ -107,7 +113,7 @@ export function variablesOf(module: Module, types: TypeReader): Catalogue {
     return undefined;
   };
   const catalogue = catalogueOf(symbols, (symbol) => {
-    const die = NUMBERED.test(symbol.name) && dieOf(symbol);
+    const die = DOTTED.test(symbol.name) && dieOf(symbol);
     return die ? scopedNameOf(die) : readableName(symbol.name);
   });
   return {

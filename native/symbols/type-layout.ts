@@ -65,8 +65,12 @@ function arrange(record: RecordLayout): Placed[] {
     .sort((a, b) => (a.bitOffset ?? Number.MAX_VALUE) - (b.bitOffset ?? Number.MAX_VALUE));
   const placed: Placed[] = [];
   let end = 0;
-  const padTo = (next: number) =>
-    next > end && placed.push({ bitOffset: end, bitSize: next - end });
+  const padTo = (next: number) => {
+    // The bits that are left of a byte make a row apart from the whole bytes after them.
+    const byteEnd = Math.min(next, 8 * Math.ceil(end / 8));
+    if (byteEnd > end) placed.push({ bitOffset: end, bitSize: byteEnd - end });
+    if (next > byteEnd) placed.push({ bitOffset: byteEnd, bitSize: next - byteEnd });
+  };
   for (const each of parts) {
     if (each.bitOffset !== undefined) padTo(each.bitOffset);
     placed.push(each);

@@ -15,6 +15,7 @@ import { Tree } from '../ui/tree';
 const STATUS: Record<LoadedModule['symbols'], [icon: string, text: string]> = {
   debug: ['pass', 'Debug information'],
   names: ['circle-large-outline', 'Names only'],
+  remote: ['remote', 'Only gdb has the file'],
   'not-loaded': ['circle-slash', 'Not loaded'],
   missing: ['warning', 'File not found'],
 };
@@ -39,7 +40,7 @@ function remedyFor(module: LoadedModule): MenuEntry | undefined {
   const canSupply =
     useSession.getState().target?.kind === 'core'
       ? !path.startsWith('[')
-      : !isProgram && symbols === 'names';
+      : !isProgram && symbols !== 'missing';
   return symbols !== 'debug' && canSupply
     ? { label: 'Load Symbols From…', run: () => supplyFile(module) }
     : undefined;

@@ -83,7 +83,7 @@ export function StackActions(): ReactNode {
   const isOn = useView((view) => !!view.stackArguments);
   return (
     <IconButton
-      icon="symbol-parameter"
+      icon="list-tree"
       label={isOn ? 'Hide Arguments' : 'Show Arguments'}
       className={isOn ? 'on' : ''}
       onPress={toggleStackArguments}

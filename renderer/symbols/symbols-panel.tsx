@@ -3,6 +3,7 @@ import { type KeyboardEvent, type ReactNode, useMemo, useState } from 'react';
 import { SYMBOL_KINDS, type SymbolKind, type SymbolQuery } from '../../app/model/symbols';
 import { countOf } from '../../app/wording';
 import { Check } from '../ui/fields';
+import { Spinner } from '../ui/icon';
 import { Empty } from '../ui/messages';
 import { AddressCard } from './address-card';
 import { isAddress, useSymbolQuery } from './query';
@@ -48,7 +49,7 @@ export function SymbolsPanel(): ReactNode {
     () => (asksAddress ? undefined : { ...typed, pattern: typed.pattern.trim() }),
     [typed, asksAddress],
   );
-  const { value: found, error, onVisible } = useSymbolPages(query);
+  const { value: found, error, fresh, onVisible } = useSymbolPages(query);
   const [picked, setPicked] = useState<string>();
   const kind = found?.query.kind;
   const Details = kind === 'type' ? TypeDetails : kind === 'variable' ? VariableDetails : undefined;
@@ -83,7 +84,8 @@ export function SymbolsPanel(): ReactNode {
           onChange={(everywhere) => update({ everywhere })}
         />
         <span className="spacer" />
-        <span role="status" aria-label="Matches" className="muted">
+        <span role="status" aria-label="Matches" className="inline muted">
+          {query && !error && (!fresh || found?.isPartial) && <Spinner />}
           {query && found && countOf(found.total, found.query.kind)}
         </span>
       </div>
@@ -100,7 +102,7 @@ export function SymbolsPanel(): ReactNode {
                 onVisible={onVisible}
               />
             )}
-            {found?.total === 0 && <NoMatch {...found.query} />}
+            {found?.total === 0 && !found.isPartial && <NoMatch {...found.query} />}
             {error && <Empty icon="warning">{error}</Empty>}
           </div>
         )}

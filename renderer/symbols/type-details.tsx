@@ -1,6 +1,7 @@
 import { type ReactNode, useCallback, useState } from 'react';
 import type { LayoutRow, SymbolEntry, TypeLayout } from '../../app/model/symbols';
 import { shortName } from '../../app/names';
+import { countOf } from '../../app/wording';
 import { useQuery } from '../store/use-query';
 import { Empty } from '../ui/messages';
 import { Tree, Twisty } from '../ui/tree';
@@ -9,7 +10,7 @@ import { type MemberRow, loadMemberRows, offsetText, sizeText } from './layout-r
 const INDENT = 12;
 
 const shortSize = ({ bitSize }: LayoutRow) =>
-  bitSize % 8 ? `${bitSize} bit` : (bitSize / 8).toLocaleString('en');
+  bitSize % 8 ? countOf(bitSize, 'bit') : (bitSize / 8).toLocaleString('en');
 
 /** The type's bytes to scale, with its padding picked out. */
 function Strip({ size, rows }: TypeLayout): ReactNode {
@@ -21,7 +22,7 @@ function Strip({ size, rows }: TypeLayout): ReactNode {
           bitOffset !== undefined && (
             <span
               key={at}
-              className={kind}
+              className={kind === 'padding' ? kind : undefined}
               title={`${name || kind}: ${sizeText(bitSize)}`}
               style={{ left: share(bitOffset), width: share(bitSize) }}
             />
@@ -33,6 +34,7 @@ function Strip({ size, rows }: TypeLayout): ReactNode {
 
 function Cells({ row, onToggle }: { row: MemberRow; onToggle: () => void }): ReactNode {
   const { kind, name, type, depth } = row;
+  const tone = kind === 'padding' ? kind : '';
   const isValue = kind === 'enumerator';
   return (
     <>
@@ -40,11 +42,11 @@ function Cells({ row, onToggle }: { row: MemberRow; onToggle: () => void }): Rea
         {isValue ? type : offsetText(row)}{' '}
       </span>
       {!isValue && (
-        <span role="gridcell" className={`cell-number ${kind}`}>
+        <span role="gridcell" className={`cell-number ${tone}`}>
           {shortSize(row)}{' '}
         </span>
       )}
-      <span role="gridcell" className={`cell-name ${kind}`} style={{ paddingLeft: depth * INDENT }}>
+      <span role="gridcell" className={`cell-name ${tone}`} style={{ paddingLeft: depth * INDENT }}>
         <Twisty row={row} onToggle={onToggle} />
         <span className={`member-name clip ${kind === 'padding' || kind === 'base' ? '' : 'code'}`}>
           {kind === 'padding' ? 'padding' : name}

@@ -1,19 +1,20 @@
+import { UserError } from '../../../app/errors';
 import type { LoadedModule } from '../../../app/model/code';
 import { hexAddress } from '../../../app/model/machine';
+import { baseName } from '../../../app/paths';
 import { ElfFile } from '../../../native/elf/elf-file';
 import { ElfMachine } from '../../../native/elf/headers';
-import { DebugFiles } from '../../../native/modules/debug-files';
 import { loadedRange } from '../../../native/modules/module';
-import { OpenFiles } from '../../../native/modules/open-files';
 
 export type Placed = Pick<
   LoadedModule,
   'start' | 'end' | 'loadBias' | 'entry' | 'file' | 'buildId'
 > & {
-  isRelocatable: boolean;
+  isRelocatable?: boolean;
+  hasDebugInfo?: boolean;
 };
 
-export function withElf<Result>(file: ElfFile, use: (file: ElfFile) => Result): Result {
+function withElf<Result>(file: ElfFile, use: (file: ElfFile) => Result): Result {
   try {
     return use(file);
   } finally {
@@ -39,6 +40,7 @@ export function placeFile(path: string, sectionName: string, address: bigint) {
       entry: hexAddress((file.header.entry & (file.machine === ElfMachine.arm ? -2n : -1n)) + bias),
       file: path,
       buildId: file.buildId,
+      hasDebugInfo: file.hasSection('.debug_info'),
       isRelocatable: file.type === 'shared',
     };
     const note = file.section('.note.gnu.build-id');
@@ -47,16 +49,19 @@ export function placeFile(path: string, sectionName: string, address: bigint) {
   });
 }
 
-/** In the file itself, or in one that is installed apart from it. */
-export function hasDebugInfo(path: string): boolean {
-  const files = new OpenFiles();
-  try {
-    const file = files.find([path], () => true);
-    if (!file) return false;
-    return (
-      file.hasSection('.debug_info') || !!new DebugFiles(files).separateFile(file.buildId, file)
-    );
-  } finally {
-    files.close();
-  }
+/** Checks that a file describes the module, and returns the bias at which its symbols belong. */
+export function biasForDebugFile(path: string, module: LoadedModule): string {
+  return withElf(ElfFile.open(path), (file) => {
+    const name = baseName(module.path);
+    if (!file.hasSection('.debug_info'))
+      throw new UserError(
+        `${path} has no debug information. Choose the unstripped ${name}, or its .debug file.`,
+      );
+    if (module.buildId && file.buildId !== module.buildId)
+      throw new UserError(
+        `${path} is not from this build of ${name}. Choose the file with build id ${module.buildId}.`,
+      );
+    if (module.file) return module.loadBias;
+    return placeFile(path, '.text', BigInt(module.start))?.placed.loadBias ?? module.loadBias;
+  });
 }
