@@ -64,6 +64,7 @@ export function describeTrigger(trigger: Trigger): string {
   switch (trigger.kind) {
     case 'code':
     case 'log':
+    case 'trace':
       return 'spec' in trigger.place
         ? trigger.place.spec
         : `${baseName(trigger.place.file)}:${trigger.place.line}`;

@@ -16,6 +16,8 @@ const commands = {
   connect: { title: 'Connect to Server…', icon: 'remote' },
   openDemo: { title: 'Open the Demo', icon: 'beaker' },
   openCoreDemo: { title: 'Open the Core Dump Demo', icon: 'bug' },
+  openTrace: { title: 'Open Trace…', icon: 'graph-line' },
+  openTraceDemo: { title: 'Open the Trace Demo', icon: 'graph-line' },
   openMpxDemo: { title: 'Open the MPX Demo', icon: 'symbol-ruler' },
   dumpMemory: { title: 'Dump Memory…', icon: 'save' },
   restoreMemory: { title: 'Restore Memory…', icon: 'folder-opened' },
@@ -63,6 +65,17 @@ const commands = {
   importBreakpoints: { title: 'Import Breakpoints…' },
   exportBreakpoints: { title: 'Export Breakpoints…' },
 
+  addTracepoint: { title: 'Tracepoint at Cursor…', key: 'Ctrl+Shift+T' },
+  startTracing: { title: 'Start Tracing', icon: 'record' },
+  stopTracing: { title: 'Stop Tracing', icon: 'debug-stop' },
+  traceSettings: { title: 'Trace Settings…', icon: 'settings' },
+  leaveTraceFrame: { title: 'Leave the Trace Frame' },
+  saveTrace: { title: 'Save Trace…' },
+  saveTraceAsCtf: { title: 'Save Trace as CTF…' },
+  exportTraceAsCsv: { title: 'Export Trace as CSV…' },
+  exportTraceAsJsonLines: { title: 'Export Trace as JSON Lines…' },
+  showTrace: { title: 'Show Trace' },
+
   palette: { title: 'Command Palette…', key: 'Ctrl+Shift+P', icon: 'search' },
   showSource: { title: 'Show Source', key: 'Ctrl+1' },
   showStack: { title: 'Show Call Stack', key: 'Ctrl+2' },
@@ -99,9 +112,19 @@ export const COMMANDS: Record<CommandId, CommandInfo> = commands;
 export const COMMAND_IDS = Object.keys(commands) as CommandId[];
 
 /** Each menu is groups of commands, with a rule between the groups. */
-export const MENUS: Record<'File' | 'Run' | 'Breakpoints' | 'View', CommandId[][]> = {
+export const MENUS: Record<'File' | 'Run' | 'Breakpoints' | 'Trace' | 'View', CommandId[][]> = {
   File: [
-    ['openProgram', 'openCore', 'attach', 'connect', 'openDemo', 'openCoreDemo', 'openMpxDemo'],
+    [
+      'openProgram',
+      'openCore',
+      'openTrace',
+      'attach',
+      'connect',
+      'openDemo',
+      'openCoreDemo',
+      'openTraceDemo',
+      'openMpxDemo',
+    ],
     ['saveCore', 'chooseSysroot', 'copyCrashReport'],
     ['dumpMemory', 'restoreMemory'],
     ['quickOpen'],
@@ -122,10 +145,16 @@ export const MENUS: Record<'File' | 'Run' | 'Breakpoints' | 'View', CommandId[][
     ['enableAllBreakpoints', 'disableAllBreakpoints'],
     ['importBreakpoints', 'exportBreakpoints'],
   ],
+  Trace: [
+    ['addTracepoint'],
+    ['startTracing', 'stopTracing', 'traceSettings'],
+    ['leaveTraceFrame'],
+    ['saveTrace', 'saveTraceAsCtf', 'exportTraceAsCsv', 'exportTraceAsJsonLines'],
+  ],
   View: [
     ['palette'],
     ['showSource', 'showStack', 'showVariables', 'showWatches'],
-    ['showConsole', 'showTerminal', 'showBreakpoints', 'showSignals'],
+    ['showConsole', 'showTerminal', 'showBreakpoints', 'showSignals', 'showTrace'],
     ['showCrashReport', 'showRegisters', 'showMemory'],
     ['showMemoryMap', 'showArrayPlot', 'showBounds', 'showRecording'],
     ['showDisassembly', 'showSymbols', 'showLibraries', 'showLabels'],

@@ -30,6 +30,8 @@ export function describeTarget(
         icon: 'circuit-board',
       };
     }
+    case 'trace':
+      return { name: name ?? baseName(target.trace), detail: target.trace, icon: 'graph-line' };
     case 'remote':
       return { name: name ?? 'Server', detail: target.address, icon: 'remote' };
   }

@@ -18,6 +18,7 @@ import {
 } from './model/target';
 import { VALUE_FORMATS, type Variable, type VariablePage } from './model/variables';
 import { THEMES, pathMappingSchema, signalRuleSchema, viewSchema } from './model/workspace';
+import { type TracingReplies, tracingRequests } from './requests/tracing';
 import { type CodeReplies, codeRequests } from './requests/code';
 import { frame, generation, id, index, none, pageSize } from './requests/fields';
 import { type MachineReplies, machineRequests } from './requests/machine';
@@ -102,6 +103,7 @@ export const requestSchemas = {
   exportBreakpoints: none,
 
   ...codeRequests,
+  ...tracingRequests,
   ...machineRequests,
 
   terminalInput: z.object({ terminal, data: z.string().max(1 << 24) }),
@@ -109,7 +111,7 @@ export const requestSchemas = {
   terminalShown: z.object({ terminal, bytes: index }),
 };
 
-interface Replies extends CodeReplies, MachineReplies {
+interface Replies extends CodeReplies, TracingReplies, MachineReplies {
   subscribe: Snapshot & { scrollback: Record<TerminalName, Uint8Array> };
   targetOfFiles: Target;
   listProcesses: ProcessEntry[];

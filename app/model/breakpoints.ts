@@ -18,6 +18,8 @@ const triggerSchema = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('code'), place: placeSchema, hardware: z.boolean() }),
   /** `format` is what follows the location in gdb's dprintf: `"n = %d\n", n`. */
   z.object({ kind: z.literal('log'), place: placeSchema, format: text }),
+  /** Its actions are the definition's `commands`. */
+  z.object({ kind: z.literal('trace'), place: placeSchema, fast: z.boolean() }),
   z.object({
     kind: z.literal('watch'),
     expression: text,
@@ -27,6 +29,7 @@ const triggerSchema = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('catch'), event: z.enum(CATCH_EVENTS), argument: text }),
 ]);
 export type Trigger = z.infer<typeof triggerSchema>;
+export type TraceTrigger = Extract<Trigger, { kind: 'trace' }>;
 
 /** All that it takes to make the same breakpoint again. */
 export const definitionSchema = z.object({
@@ -39,6 +42,8 @@ export const definitionSchema = z.object({
     .nonnegative()
     .max(2 ** 31 - 1),
   thread: z.int().positive().optional(),
+  /** The hit of a tracepoint that ends the experiment. */
+  passCount: z.int().positive().optional(),
   commands: z.array(text),
   /** The keys of locations that are switched off, whether or not they are loaded now. */
   disabledLocations: z.array(text),

@@ -6,6 +6,7 @@ import type { Label } from './labels';
 import type { FirmwareState } from './probe';
 import type { RecordingMethod } from './recording';
 import type { LaunchSettings, Target } from './target';
+import type { Experiment, TraceSummary } from './tracing';
 import type { PathMapping, Theme, View } from './workspace';
 
 /** In non-stop mode, `running` and `stopped` speak of the selected thread. */
@@ -63,6 +64,10 @@ export interface SessionState {
   firmware: FirmwareState | null;
   /** The last lines from the probe's server. They outlast a failure to start it. */
   probeLog: string[];
+  experiment: Experiment | null;
+  trace: TraceSummary | null;
+  /** While set, the threads, the selection and all values are this frame's of the trace. */
+  traceFrame: number | null;
   /** Why a core has no gdb console. */
   noConsole: { reason: string; canRetry: boolean } | null;
   /** Where `main` is, to show before the program runs. */
@@ -112,6 +117,9 @@ export const NO_TARGET = {
   crashReport: null,
   faultReport: null,
   firmware: null,
+  experiment: null,
+  trace: null,
+  traceFrame: null,
   noConsole: null,
   entry: null,
   labels: [],

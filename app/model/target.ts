@@ -43,6 +43,8 @@ export const targetSchema = z.discriminatedUnion('kind', [
     executable: text.optional(),
     gdb: gdbPath,
   }),
+  /** Once it is open, the session's target is the launch of its program. */
+  z.object({ kind: z.literal('trace'), trace: text, program: text.optional(), gdb: gdbPath }),
   z.object({
     kind: z.literal('core'),
     core: text,

@@ -71,7 +71,6 @@ export interface TraceSummary {
   path?: string;
   frames: number;
   columns: { name: string; numeric: boolean }[];
-  tracepoints: { number: number; place: string; frames: number }[];
   stop?: TraceStop;
   notes: string;
   warnings: string[];
@@ -114,3 +113,7 @@ export interface ColumnStatistics {
 
 export const EXPORT_FORMATS = ['csv', 'jsonl'] as const;
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];
+export type SaveFormat = 'trace' | 'ctf' | ExportFormat;
+
+/** In one use of the tracepoint dialog. */
+export const MOST_TRACED_LINES = 200;

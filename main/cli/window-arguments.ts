@@ -56,9 +56,12 @@ function parsePid(text: string): number {
 export function windowCommand(open: (request: WindowArguments) => void | Promise<void>): Command {
   return new Command('faultline')
     .description('A graphical debugger for C, C++, Rust and firmware.')
-    .usage('[options] [program] [core] [-- args…]')
+    .usage('[options] [program] [core|trace] [-- args…]')
     .argument('[program]', 'the program to load; it does not run until you start it')
-    .argument('[core]', 'a core dump, which may be compressed, and may come with no program')
+    .argument(
+      '[core]',
+      'a core dump, which may be compressed, or a trace file; either may come alone',
+    )
     .addOption(
       new Option('--pid <n>', 'attach to a process').argParser(parsePid).conflicts('remote'),
     )
@@ -100,14 +103,18 @@ export function parseWindowArguments(argv: string[]): WindowArguments {
   return { ...parsed, args: programArgs };
 }
 
-/** `isCore` goes by a file's content, so a core may come alone, or before its program. */
+/** `kindOf` goes by a file's content, so a core or a trace may come alone, or before its program. */
 export function targetOf(
   { program, core, args, pid, remote, gdb }: WindowArguments,
-  isCore: (path: string) => boolean,
+  kindOf: (path: string) => string | undefined,
 ): Target | undefined {
   if (pid !== undefined) return { kind: 'attach', pid, program, gdb };
   if (remote !== undefined) return { kind: 'remote', address: remote, program, gdb };
-  if (program !== undefined && isCore(program))
+  if (program !== undefined && kindOf(program) === 'trace')
+    return { kind: 'trace', trace: program, program: core, gdb };
+  if (core !== undefined && kindOf(core) === 'trace')
+    return { kind: 'trace', trace: core, program, gdb };
+  if (program !== undefined && kindOf(program) === 'core')
     return { kind: 'core', core: program, program: core, gdb };
   if (core !== undefined) return { kind: 'core', core, program, gdb };
   return program === undefined ? undefined : { kind: 'launch', program, args, gdb };

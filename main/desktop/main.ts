@@ -5,7 +5,7 @@ import { StaleError, messageOf } from '../../app/errors';
 import { packageRoot as root } from '../cli/installation';
 import { parseWindowArguments, targetOf } from '../cli/window-arguments';
 import { Session } from '../session/session';
-import { isCoreFile } from '../targets/file-kinds';
+import { kindOfFile } from '../targets/file-kinds';
 import { quitWithLauncher, relaySubcommand } from './command-line';
 import { addMissingNodeFunctions, userArguments } from './electron-versions';
 import { serveRequests } from './ipc';
@@ -46,7 +46,7 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(signal
 async function openTarget(): Promise<void> {
   const wanted = parseWindowArguments(words);
   session.coreOptions = { engine: wanted.engine, gdb: wanted.gdb, sysroot: wanted.sysroot };
-  const target = targetOf(wanted, isCoreFile);
+  const target = targetOf(wanted, kindOfFile);
   if (target) await session.open(target);
 }
 app

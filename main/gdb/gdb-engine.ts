@@ -29,6 +29,7 @@ import { GdbExpressionSettings } from './symbols/expression-settings';
 import { GdbModules } from './symbols/modules';
 import { type Emit, ThreadTable } from './thread-table';
 import { installPrinterWatchdog } from './values/printer-watchdog';
+import { GdbTracing } from './tracing/tracing';
 import { GdbValues } from './values/reader';
 
 /** Puts the parts that each speak one family of gdb's commands together as an engine. */
@@ -49,6 +50,7 @@ export class GdbEngine implements Engine {
   readonly modules: GdbModules;
   readonly expressions: GdbExpressionSettings;
   readonly cores: GdbCores;
+  readonly tracing: GdbTracing;
   readonly execution: GdbExecution;
   readonly breakpoints: GdbBreakpoints;
   readonly terminals: { console: TerminalDevice; program: TerminalDevice };
@@ -82,6 +84,7 @@ export class GdbEngine implements Engine {
       hidden,
       hardware,
       table: known,
+      emit,
     }));
     const processes = (this.processes = new ProcessControl(gdb, table, monitor, setup, hidden));
     const sources = (this.sources = new GdbSources(gdb, breakpoints));
@@ -113,6 +116,17 @@ export class GdbEngine implements Engine {
     });
     const { execution } = this;
     this.reverse = new GdbReverse({ gdb, table, monitor, execution, hardware, emit });
+    const terminal = this.process.programTerminal.path;
+    this.tracing = new GdbTracing({
+      gdb,
+      table,
+      monitor,
+      hidden,
+      breakpoints,
+      processes,
+      terminal,
+      emit,
+    });
     this.terminals = {
       console: watchConsole(keepPrompt(this.process.console), () => this.afterConsoleCommand()),
       program: this.process.programTerminal,
@@ -155,7 +169,7 @@ export class GdbEngine implements Engine {
 
   async dispose(): Promise<void> {
     this.disposed = true;
-    await this.process.terminate();
+    await Promise.all([this.tracing.dispose(), this.process.terminate()]);
   }
 
   private async afterConsoleCommand(): Promise<void> {
@@ -164,6 +178,7 @@ export class GdbEngine implements Engine {
     const before = this.table.inferiors[0]?.program;
     await this.breakpoints.table.refresh();
     await this.table.refreshPrograms();
+    void this.tracing.refresh();
     await this.reverse.afterConsoleCommand();
     const settings = await this.setup.takeConsoleChanges();
     const signals = await this.signals.takeChanges();

@@ -12,6 +12,11 @@ import { BareTerminal, drainTerminal } from './terminals';
 const EXEC_WITHOUT_OUR_FILES =
   'for f in /dev/fd/*; do f=${f##*/}; [ "$f" -gt 2 ] && eval "exec $f>&-"; done 2>/dev/null; exec "$@"';
 
+export const withoutOurFiles = (command: string[]) =>
+  existsSync('/bin/bash')
+    ? ['/bin/bash', '-p', '-c', EXEC_WITHOUT_OUR_FILES, 'faultline', ...command]
+    : command;
+
 /** Set before ~/.gdbinit is read, so that it can overrule them. */
 const DEFAULTS = ['set pagination off', 'set print object on'];
 
@@ -34,9 +39,7 @@ export class GdbProcess {
     gdb.push('-ex', 'set pagination off', '-ex', `new-ui mi3 ${this.miTerminal.path}`);
     // Rubs out "New UI allocated", and leaves anything that ~/.gdbinit printed.
     gdb.push('-ex', 'echo \\033[A\\033[K');
-    const [file, ...args] = existsSync('/bin/bash')
-      ? ['/bin/bash', '-p', '-c', EXEC_WITHOUT_OUR_FILES, 'gdb', ...gdb]
-      : gdb;
+    const [file, ...args] = withoutOurFiles(gdb);
     const child = pty.spawn(file!, args, {
       name: 'xterm-256color',
       encoding: null,

@@ -51,13 +51,23 @@ export abstract class ReadingService<Target extends ReadTarget = ReadTarget> {
     return { frames: frames.map(frameOf), more: from + count < total };
   }
 
-  locals = (frame: FrameRef) => this.values.locals(frame);
-  describe = (path: ValuePath) => this.values.describe(path);
-  children = (path: ValuePath, from: number, count: number) =>
-    this.values.children(path, from, count);
+  locals(frame: FrameRef) {
+    return this.values.locals(frame);
+  }
+
+  describe(path: ValuePath) {
+    return this.values.describe(path);
+  }
+
+  children(path: ValuePath, from: number, count: number) {
+    return this.values.children(path, from, count);
+  }
+
   expressionOf = (path: ValuePath) => this.values.find(path).expression;
-  summaries = (paths: ValuePath[], format: ValueFormat, maxLength?: number) =>
-    paths.map((path) => this.values.find(path).value.summary(format, maxLength));
+
+  summaries(paths: ValuePath[], format: ValueFormat, maxLength?: number) {
+    return paths.map((path) => this.values.find(path).value.summary(format, maxLength));
+  }
 
   registers = ({ threadId, level }: FrameRef): Register[] =>
     this.target.registers(threadId - 1, level);

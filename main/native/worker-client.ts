@@ -4,7 +4,7 @@ import { StaleError, UserError, messageOf } from '../../app/errors';
 import type { CoreService } from './core-service';
 import type { ReadingService } from './reading-service';
 
-export type ServiceName = 'core' | 'symbols' | 'firmware';
+export type ServiceName = 'core' | 'trace' | 'symbols' | 'firmware';
 
 /** The way to any service that extends `ReadingService`. */
 export type ReadingClient = Pick<

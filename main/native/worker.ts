@@ -4,12 +4,14 @@ import { UserError, messageOf } from '../../app/errors';
 import { FirmwareHost } from '../cortex-m/firmware-host';
 import { CoreService } from './core-service';
 import { SymbolService } from './symbol-service';
+import { TraceService } from './trace-service';
 import type { ServiceName, WorkerCall, WorkerMessage } from './worker-client';
 
 const port = parentPort!;
 const send = (message: WorkerMessage) => port.postMessage(message);
 const SERVICES = {
   core: () => new CoreService((progress) => send({ progress })),
+  trace: () => new TraceService(),
   symbols: () => new SymbolService(),
   firmware: () => new FirmwareHost(),
 };

@@ -21,7 +21,13 @@ interface Parts {
   save(breakpoints: SavedBreakpoint[]): void;
 }
 
-const TYPES = { code: 'breakpoint', log: 'dprintf', watch: 'watchpoint', catch: 'catchpoint' };
+const TYPES = {
+  code: 'breakpoint',
+  log: 'dprintf',
+  trace: 'tracepoint',
+  watch: 'watchpoint',
+  catch: 'catchpoint',
+};
 
 /** Keeps breakpoints beyond the life of gdb, and holds those that gdb cannot take now. */
 export class BreakpointKeeper {
@@ -278,10 +284,6 @@ export class BreakpointKeeper {
 
   private save(): void {
     if (this.rearranging > 0 || this.closed) return;
-    // A tracepoint would come back as a breakpoint, which stops the program.
-    const kept = [...this.entries.values()].filter(
-      ({ breakpoint }) => !breakpoint.type.includes('tracepoint'),
-    );
-    this.parts.save(kept.map(({ saved }) => saved));
+    this.parts.save([...this.entries.values()].map(({ saved }) => saved));
   }
 }

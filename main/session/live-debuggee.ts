@@ -15,6 +15,7 @@ import { BreakpointKeeper } from './breakpoint-keeper';
 import { Debuggee, type SessionServices } from './debuggee';
 import { RunControls } from './run-controls';
 import { type TargetPlan, programOfProcess } from './target-plan';
+import { LiveTracing } from './tracing/live-tracing';
 
 /** How long Stop waits for gdb before it ends gdb itself. */
 const STOP_DEADLINE_MS = 3000;
@@ -23,6 +24,7 @@ const STOP_DEADLINE_MS = 3000;
 export class LiveDebuggee extends Debuggee<GdbEngine> {
   readonly controls = new RunControls(this.run, this.engine.execution, this.engine.reverse);
   readonly breakpoints: BreakpointActions;
+  readonly tracing: LiveTracing;
   private readonly keeper: BreakpointKeeper;
   private turn = Promise.resolve();
   private heldInput?: string;
@@ -43,6 +45,7 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
       save: (breakpoints) => this.binding.save({ breakpoints }),
     });
     this.breakpoints = new BreakpointActions(this.keeper, engine.breakpoints, store);
+    this.tracing = new LiveTracing(store, this, this.keeper);
     services.terminals.console.connect(engine.terminals.console);
     services.terminals.program.connect(engine.terminals.program);
   }
@@ -74,7 +77,12 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
     // gdb, told to quit, would kill a program that the server started.
     if (this.target.kind === 'remote' && this.run.isLive)
       await this.endInTime('detach').catch(() => {});
-    await super.close();
+    await Promise.all([super.close(), this.tracing.viewer.close()]);
+  }
+
+  override cancel(): void {
+    this.tracing.viewer.cancel();
+    super.cancel();
   }
 
   override refresh(): Promise<void> {
@@ -94,6 +102,7 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
       if (this.run.isLive) await this.end(isLaunch ? 'kill' : 'detach');
       if (!(await this.reloadIfRebuilt())) await this.keeper.followEdits();
       await super.refresh();
+      await this.engine.tracing.beforeProcess(this.target.kind, this.binding.settings.env);
       if (isLaunch)
         await this.engine.execution.start(stopAtMain || this.binding.settings.stopAtMain);
       else await this.join(signal);
@@ -101,6 +110,7 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
   }
 
   async end(how: 'kill' | 'detach'): Promise<void> {
+    await this.engine.tracing.beforeEnd(how);
     if (await this.endInTime(how)) return;
     const reason =
       this.target.kind === 'remote'
@@ -152,6 +162,7 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
     const saved = workspace?.data.breakpoints ?? [];
     await this.keeper.restore(saved, keepBreakpoints, async () => {
       await this.binding.bind(workspace);
+      await this.tracing.restore();
       await between?.();
     });
     await this.findEntry();

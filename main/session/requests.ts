@@ -4,6 +4,7 @@ import { listProcesses } from '../targets/processes';
 import { codeHandlers } from './code-requests';
 import { machineHandlers } from './machine-requests';
 import type { Session } from './session';
+import { tracingHandlers } from './tracing/requests';
 
 export type Handlers<Names extends RequestName> = {
   [Name in Names]: (payload: Payload<Name>) => Reply<Name> | Promise<Reply<Name>>;
@@ -92,6 +93,7 @@ export function sessionHandlers(session: Session): Handlers<Exclude<RequestName,
     matchFunctions: (pattern) => session.live.breakpoints.control.matchFunctions(pattern),
 
     ...codeHandlers(session),
+    ...tracingHandlers(session),
     ...machineHandlers(session),
 
     terminalInput: ({ terminal, data }) => session.terminalInput(terminal, data),

@@ -9,6 +9,15 @@ import type { StateStore } from './state-store';
 const STEP_HOLD_MS = 100;
 const SEARCHED_FRAMES = 50;
 
+/** A frame of a trace, which the panels show in the program's stead. */
+export interface Substitute {
+  engine: Engine;
+  traceFrame: number;
+  selection: Selection;
+}
+
+const SUBSTITUTE_THREADS: Thread[] = [{ id: 1, inferiorId: 1, running: false }];
+
 /** Mirrors what is running, what has stopped and why, and what is selected. */
 export class RunState {
   threads: Thread[] = [];
@@ -17,6 +26,7 @@ export class RunState {
   /** While set, this is the phase, whatever the threads do. */
   private override: Phase | undefined = 'loading';
   private inferiors: Inferior[] = [];
+  private substitute?: Substitute;
   private retired = false;
   private stopSerial = 0;
   private generation: number;
@@ -61,6 +71,7 @@ export class RunState {
     this.override = phase;
     if (phase === 'lost') {
       this.threads = [];
+      this.substitute = undefined;
       this.selection = this.stop = null;
       this.generation++;
     }
@@ -84,12 +95,20 @@ export class RunState {
       if (generation !== this.generation) throw new StaleError();
     };
     check();
-    return ask(this.engine()).finally(check);
+    return ask(this.substitute?.engine ?? this.engine()).finally(check);
   }
 
   /** For when values or frames may have changed with no stop. */
   invalidate(): void {
     this.advance();
+    this.publish();
+  }
+
+  /** The program takes the panels back when it next starts, resumes or stops. */
+  showInstead(substitute: Substitute | undefined): void {
+    if (!substitute && !this.substitute) return;
+    this.advance();
+    this.substitute = substitute;
     this.publish();
   }
 
@@ -115,6 +134,8 @@ export class RunState {
   }
 
   onThreads(inferiors: Inferior[], threads: Thread[]): void {
+    const isMoving = (all: Thread[]) => all.some(({ running }) => running);
+    if (isMoving(threads) && !isMoving(this.threads)) this.showInstead(undefined);
     this.inferiors = inferiors;
     this.threads = threads;
     const selected = threads.find(({ id }) => id === this.selection?.threadId);
@@ -128,6 +149,7 @@ export class RunState {
   }
 
   async onStopped(stop: Stop): Promise<void> {
+    if (this.isLive) this.showInstead(undefined);
     this.advance();
     const selected = this.threads.find(({ id }) => id === this.selection?.threadId);
     const othersRun = this.threads.some(({ running }) => running);
@@ -163,6 +185,15 @@ export class RunState {
   }
 
   async select(ref: FrameRef): Promise<void> {
+    const { substitute } = this;
+    if (substitute) {
+      const selection = {
+        threadId: ref.threadId,
+        frame: await substitute.engine.stack.select(ref),
+      };
+      if (this.substitute === substitute) this.substitute = { ...substitute, selection };
+      return this.publish();
+    }
     const frame = await this.engine().stack.select(ref);
     this.onSelected({ threadId: ref.threadId, frame });
   }
@@ -191,12 +222,25 @@ export class RunState {
 
   private advance(): void {
     this.engine().values.forget();
+    this.substitute?.engine.values.forget();
     this.generation++;
   }
 
   private publish(): void {
     if (this.step?.hold || this.retired) return;
     const { phase, generation, stopCount, inferiors, threads, selection, stop } = this;
-    this.store.set({ phase, generation, stopCount, inferiors, threads, selection, stop });
+    this.store.set({
+      phase,
+      generation,
+      stopCount,
+      inferiors,
+      threads,
+      selection,
+      stop,
+      traceFrame: null,
+    });
+    if (!this.substitute) return;
+    const { traceFrame, selection: shown } = this.substitute;
+    this.store.set({ traceFrame, threads: SUBSTITUTE_THREADS, selection: shown, stop: null });
   }
 }

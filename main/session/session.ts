@@ -16,6 +16,7 @@ import { LiveDebuggee } from './live-debuggee';
 import { StateStore } from './state-store';
 import { planTarget } from './target-plan';
 import { TerminalChannel } from './terminal-channel';
+import { planTraceFile } from './tracing/trace-file';
 
 export interface SessionFolders {
   userData: string;
@@ -81,23 +82,25 @@ export class Session implements SessionServices {
   }
 
   async openDemo(): Promise<void> {
-    const { assets, userData } = this.folders;
-    this.store.set({ busy: 'Compiling the demo' });
-    const { program, firstStop } = await this.cancellable((signal) =>
-      buildDemo(assets, userData, signal),
-    ).finally(() => this.store.set({ busy: null }));
+    const { program, firstStop } = await this.prepareDemo(buildDemo);
     await this.open({ kind: 'launch', program });
     const { keeper } = this.live.breakpoints;
     if (firstStop && keeper.all.length === 0) await keeper.add(breakAt(firstStop));
   }
 
   async openCoreDemo(name: keyof typeof CORE_DEMOS): Promise<void> {
+    await this.open(await this.prepareDemo(CORE_DEMOS[name], 'Building and running the demo'));
+  }
+
+  prepareDemo<Made>(
+    make: (assets: string, userData: string, signal: AbortSignal) => Promise<Made>,
+    busy = 'Compiling the demo',
+  ): Promise<Made> {
     const { assets, userData } = this.folders;
-    this.store.set({ busy: 'Building and running the demo' });
-    const target = await this.cancellable((signal) =>
-      CORE_DEMOS[name](assets, userData, signal),
-    ).finally(() => this.store.set({ busy: null }));
-    await this.open(target);
+    this.store.set({ busy });
+    return this.cancellable((signal) => make(assets, userData, signal)).finally(() =>
+      this.store.set({ busy: null }),
+    );
   }
 
   recover(): Promise<void> {
@@ -156,6 +159,7 @@ export class Session implements SessionServices {
   }
 
   private async plan(target: Target, signal: AbortSignal) {
+    if (target.kind === 'trace') return planTraceFile(this, target, signal);
     if (target.kind === 'core') return this.planCore(target, signal);
     const plan = await planTarget(target, (subject) => this.workspaceOf(subject));
     return { target: plan.target, begin: (): Debuggee => new LiveDebuggee(this, plan) };

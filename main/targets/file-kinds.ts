@@ -8,11 +8,12 @@ import { FileSource } from '../../native/binary/source';
 import { compressionOf } from '../../native/compression/format';
 import { ElfFile } from '../../native/elf/elf-file';
 import { lacksCode } from '../../native/modules/file-finder';
+import { isTraceFile } from '../../native/trace/description';
 
 interface KnownFile {
   path: string;
   /** A `part` is a library or a debug file. An archive is taken for a core until it is unpacked. */
-  kind: 'core' | 'program' | 'part' | 'folder';
+  kind: 'core' | 'trace' | 'program' | 'part' | 'folder';
   buildId?: string;
 }
 
@@ -31,8 +32,18 @@ export function isArchive(path: string): boolean {
   }
 }
 
+function isTrace(path: string): boolean {
+  const source = FileSource.open(path);
+  try {
+    return isTraceFile(source);
+  } finally {
+    source.close();
+  }
+}
+
 function identify(path: string): KnownFile {
   if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) return { path, kind: 'folder' };
+  if (isTrace(path)) return { path, kind: 'trace' };
   if (isArchive(path)) return { path, kind: 'core' };
   const elf = ElfFile.open(path);
   try {
@@ -44,12 +55,12 @@ function identify(path: string): KnownFile {
   }
 }
 
-export function isCoreFile(path: string): boolean {
+export function kindOfFile(path: string): KnownFile['kind'] | undefined {
   try {
-    return identify(path).kind === 'core';
+    return identify(path).kind;
   } catch {
     // Opening it as a program will say what is wrong.
-    return false;
+    return undefined;
   }
 }
 
@@ -87,6 +98,13 @@ export function targetOfFiles(
     );
   }
   if (core) return withFiles({ kind: 'core', core: core.path }, files);
+  const trace = files.find(({ kind }) => kind === 'trace');
+  if (trace)
+    return {
+      kind: 'trace',
+      trace: trace.path,
+      program: files.find((file) => file !== trace && file.kind === 'program')?.path,
+    };
   if (target?.kind === 'core' && crashReport) {
     if (files.every((file) => completes(crashReport, file, dropped)))
       return withFiles(target, files);

@@ -28,7 +28,7 @@ export class SourceText {
 
   constructor(
     private readonly path: string,
-    private readonly text: string,
+    readonly text: string,
   ) {
     this.hash = createHash('sha256').update(text).digest('hex').slice(0, 16);
   }

@@ -1,9 +1,11 @@
 import { createHash } from 'node:crypto';
 import { basename, join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { definitionSchema } from '../../app/model/breakpoints';
 import { savedLabelSchema } from '../../app/model/labels';
 import { DEFAULT_LAUNCH_SETTINGS, launchSettingsSchema } from '../../app/model/target';
+import { traceSettingsSchema } from '../../app/model/tracing';
 import { pathMappingSchema, signalRuleSchema, viewSchema } from '../../app/model/workspace';
 import { anchorSchema } from './anchors';
 import { mergeFields, mergeList } from './merge';
@@ -27,6 +29,7 @@ const workspaceSchema = z.object({
   watches: z.array(z.string()),
   pathMappings: z.array(pathMappingSchema),
   labels: z.array(savedLabelSchema).optional(),
+  tracing: traceSettingsSchema.optional(),
   view: viewSchema,
 });
 export type WorkspaceData = z.infer<typeof workspaceSchema>;
@@ -56,6 +59,7 @@ function merge(base: WorkspaceData, ours: WorkspaceData, theirs: WorkspaceData):
       theirs.labels ?? [],
       ({ name }) => name,
     ),
+    tracing: isDeepStrictEqual(base.tracing, ours.tracing) ? theirs.tracing : ours.tracing,
     view: {
       ...mergeFields(base.view, ours.view, theirs.view),
       openFiles: mergeList(base.view.openFiles, ours.view.openFiles, theirs.view.openFiles, String),

@@ -91,6 +91,10 @@ export class Column {
     if (rest !== 0) (this.rests ??= new Float64Array(this.values.length))[frame] = rest;
   }
 
+  isSingle(frame: number): boolean {
+    return this.formats[this.formatOfCell[frame]!] === 'single';
+  }
+
   restAt(frame: number): number {
     return this.rests?.[frame] ?? 0;
   }

@@ -36,11 +36,10 @@ const originSchema = z.object({
   program: z.string(),
   buildId: z.string().optional(),
   entry: address.optional(),
-  libraries: z.array(z.object({ path: z.string(), text: address })),
+  libraries: z.array(z.object({ path: z.string(), buildId: z.string().optional(), text: address })),
 });
-/** What Faultline adds to the files that it saves, in a status field that gdb passes over. */
+/** What Faultline adds to the files that it saves, as comments in the target description. */
 export type TraceOrigin = z.infer<typeof originSchema>;
-export const ORIGIN_FIELD = 'faultline';
 
 export interface Description {
   /** In bytes, and so the offset of the first frame. */
@@ -149,10 +148,19 @@ export function stopOf(description: Description): TraceStop | undefined {
   return { reason: 'error', tracepoint, message: statusText(description, 'terror') };
 }
 
-export function originOf(description: Description): TraceOrigin | undefined {
+export function originOf({ targetXml }: Description): TraceOrigin | undefined {
+  const parts = [...targetXml.matchAll(/^<!-- faultline ([\da-f]+) -->$/gm)].map(([, hex]) => hex);
   try {
-    return originSchema.parse(JSON.parse(statusText(description, ORIGIN_FIELD)));
+    return originSchema.parse(JSON.parse(decoded(parts.join(''))));
   } catch {
     return undefined;
   }
+}
+
+/** gdb warns of a line that it does not know, and refuses one of over 1,000 characters. */
+export function originLines(origin: TraceOrigin): string[] {
+  const parts = Buffer.from(JSON.stringify(origin))
+    .toString('hex')
+    .match(/.{1,800}/g)!;
+  return parts.map((part) => `tdesc <!-- faultline ${part} -->`);
 }

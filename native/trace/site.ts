@@ -1,7 +1,6 @@
 import { UserError } from '../../app/errors';
 import type { TraceCell } from '../../app/model/tracing';
 import { OPTIMIZED_OUT as GONE, Unavailable } from '../dwarf/location';
-import type { Machine } from '../machine';
 import type { Datum } from '../values/datum';
 import { attempt } from '../values/storage';
 import { type BareType, sizeOf } from '../values/types';
@@ -16,7 +15,7 @@ import {
 import { type Column, DESCRIBED, OPTIMIZED_OUT, formatOf } from './column';
 import { MISSING, describe } from './describe';
 import type { StateVariable } from './description';
-import { frameMemory, frameRegisters, innermostFrame } from './frame-machine';
+import { type Slots, frameMemory, frameRegisters, innermostFrame } from './frame-machine';
 import { ABSENT } from './raw-frame';
 import { findShortcut } from './shortcut';
 import { type Extras, TraceNames } from './trace-names';
@@ -39,7 +38,6 @@ const NUMBERS: BareType['kind'][] = ['integer', 'float', 'enum', 'pointer'];
 
 /** The frames that one tracepoint made at one pc. They all keep their values in the same places. */
 export class Site {
-  readonly machine: Machine;
   /** Why an expression cannot be read here, by its text. */
   readonly problems = new Map<string, string>();
   private readonly place: ReturnType<typeof innermostFrame>;
@@ -53,8 +51,8 @@ export class Site {
     private readonly collected: Collected[],
   ) {
     const { process, raw, slots, variables } = setting;
-    this.machine = { memory: frameMemory(process, raw), registers: frameRegisters(raw, slots) };
-    this.place = innermostFrame(process, this.machine, pc);
+    const machine = { memory: frameMemory(process, raw), registers: frameRegisters(raw, slots) };
+    this.place = innermostFrame(process, machine, pc);
     const valueOf = (number: number) => () => {
       const at = raw.findVariable(number);
       return at === ABSENT ? undefined : raw.view.getBigInt64(at, raw.littleEndian);
@@ -82,12 +80,16 @@ export class Site {
     return cell.kind === 'missing' && !this.hasRegisters ? MISSING : cell;
   }
 
-  names(): TraceNames {
+  get slots(): Slots {
+    return this.setting.slots;
+  }
+
+  private names(): TraceNames {
     return new TraceNames(this.place.frame, this.extras);
   }
 
   /** Without them, the value reader takes a variable in a register for one that was optimised out. */
-  get hasRegisters(): boolean {
+  private get hasRegisters(): boolean {
     return this.setting.raw.registersAt !== ABSENT;
   }
 

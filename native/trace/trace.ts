@@ -2,6 +2,8 @@ import type { TraceCell } from '../../app/model/tracing';
 import { countOf } from '../../app/wording';
 import { FileSource } from '../binary/source';
 import { OpenFiles } from '../modules/open-files';
+import { type CodeSite, CodeSites } from '../unwind/code-sites';
+import { FrameRegisters } from '../unwind/frame';
 import { type Column, grown } from './column';
 import {
   type Description,
@@ -33,6 +35,7 @@ export class Trace {
   readonly process: TracedProcess;
   readonly raw: RawFrame;
   readonly sites: Sites;
+  readonly codeSites: CodeSites;
   readonly warnings: string[];
   count = 0;
   /** The offset of what follows the last whole frame. */
@@ -64,6 +67,7 @@ export class Trace {
     const { littleEndian } = this.process.architecture;
     this.raw = new RawFrame(source, description.registerBlockSize, littleEndian);
     this.sites = new Sites(this.process, this.raw, description, takesShortcuts);
+    this.codeSites = new CodeSites(this.process.program);
     this.end = description.size;
     const outcome = this.readFrames();
     this.warnings = [...this.endWarning(outcome), ...this.process.warnings, ...this.unreadable()];
@@ -77,9 +81,22 @@ export class Trace {
     return this.sites.all[this.siteIndexes[frame]!]!;
   }
 
-  /** Makes `raw`, and with it the site's machine, show a frame. */
+  placeAt(pc: bigint): CodeSite {
+    const registers = FrameRegisters.of(this.process.architecture);
+    return this.codeSites.of(
+      { pc, registers, interrupted: true, guessed: false },
+      undefined,
+      undefined,
+    )[0]!;
+  }
+
+  offsetOf(frame: number): number {
+    return this.offsets[frame]!;
+  }
+
+  /** Moves `raw`, which is what sites read, to a frame. */
   visit(frame: number): Site {
-    this.raw.load(this.offsets[frame]!);
+    this.raw.load(this.offsetOf(frame));
     return this.siteOf(frame);
   }
 

@@ -41,8 +41,8 @@ export class TracedProcess {
     if (this.architecture.registers.length === 0)
       this.warnings.push("This processor's registers are unknown, so only globals can be read.");
 
-    const libraries = (origin?.libraries ?? []).flatMap(({ path: name, text }) => {
-      const library = files.find([name], ({ machine }) => machine === file.machine);
+    const libraries = (origin?.libraries ?? []).flatMap(({ path: name, buildId, text }) => {
+      const library = files.find([name], (candidate) => candidate.buildId === buildId);
       const section = library?.section('.text');
       return library && section ? this.module(library, BigInt(text) - section.address, false) : [];
     });

@@ -148,7 +148,8 @@ function breakpointCells(row: BreakpointRow, onToggle: () => void): Cells {
           )}
         {temporary && badge('once', 'Deleted when it is hit')}
         {group && badge('regex', `One of the functions that match ${group}`)}
-        {commands.length > 0 && badge('commands', commands.join('\n'))}
+        {commands.length > 0 &&
+          badge(trigger.kind === 'trace' ? 'actions' : 'commands', commands.join('\n'))}
       </>
     ),
     condition: code(guards || (trigger.kind === 'log' ? toLogMessage(trigger.format) : '')),

@@ -2,8 +2,9 @@ import { breakAt, define } from '../../app/breakpoint-rules';
 import type { Breakpoint, Trigger } from '../../app/model/breakpoints';
 import type { SourceLine } from '../../app/model/execution';
 import { menuEntry, whyNot } from '../commands/run';
-import { request } from '../store/requests';
+import { reportFailure, request } from '../store/requests';
 import { useSession } from '../store/session';
+import { editTracepoints, isTracepoint } from '../trace/commands';
 import type { MenuEntry } from '../ui/context-menu';
 import { showDialog } from '../ui/dialog';
 import { CatchpointDialog } from './catchpoint-dialog';
@@ -11,9 +12,11 @@ import { CodeBreakpointDialog } from './code-breakpoint-dialog';
 import { CommandsDialog } from './commands-dialog';
 import { WatchpointDialog } from './watchpoint-dialog';
 
-export function editBreakpoint({ id, definition }: Breakpoint): void {
+export function editBreakpoint(breakpoint: Breakpoint): void {
+  const { id, definition } = breakpoint;
   const { trigger } = definition;
-  if (trigger.kind === 'watch')
+  if (trigger.kind === 'trace') reportFailure(editTracepoints([breakpoint]));
+  else if (trigger.kind === 'watch')
     showDialog(<WatchpointDialog id={id} initial={definition} trigger={trigger} />);
   else if (trigger.kind === 'catch')
     showDialog(<CatchpointDialog id={id} initial={definition} trigger={trigger} />);
@@ -60,10 +63,15 @@ export function breakpointEntries(chosen: Breakpoint[]): (MenuEntry | false)[][]
   const inGroup = useSession
     .getState()
     .breakpoints.filter(({ definition }) => definition.group === group);
-  const commandable = chosen.filter(({ definition }) => definition.trigger.kind !== 'log');
+  const commandable = chosen.filter(
+    ({ definition }) => !['log', 'trace'].includes(definition.trigger.kind),
+  );
   return [
     [
       chosen.length === 1 && entry('Edit…', () => editBreakpoint(first)),
+      chosen.length > 1 &&
+        chosen.every(isTracepoint) &&
+        entry('Edit…', () => editTracepoints(chosen)),
       commandable.length > 0 &&
         entry('Set Commands…', () => showDialog(<CommandsDialog breakpoints={commandable} />)),
     ],
@@ -95,7 +103,10 @@ export function lineEntries(at: SourceLine, here: Breakpoint[]): (MenuEntry | fa
         (entry) =>
           entry && {
             ...entry,
-            label: entry.label.replace(/^(Edit|Enable|Disable|Delete)(…?)$/, '$1 Breakpoint$2'),
+            label: entry.label.replace(
+              /^(Edit|Enable|Disable|Delete)(…?)$/,
+              `$1 ${here.every(isTracepoint) ? 'Tracepoint' : 'Breakpoint'}$2`,
+            ),
           },
       );
   const disabledBecause = whyNot('addBreakpoint');

@@ -4,13 +4,15 @@ import { toLogMessage } from '../../app/log-message';
 import type { Breakpoint } from '../../app/model/breakpoints';
 import { countOf } from '../../app/wording';
 
-export type Mark = 'bound' | 'conditional' | 'log' | 'pending' | 'disabled' | 'gone' | 'moved';
+export type Mark =
+  'bound' | 'conditional' | 'log' | 'trace' | 'pending' | 'disabled' | 'gone' | 'moved';
 
 export function markOf({ definition, pending, parked }: Breakpoint): Mark {
   if (parked && parked.cause !== 'needs-process') return 'gone';
   if (!definition.enabled) return 'disabled';
   if (pending) return 'pending';
-  if (definition.trigger.kind === 'log') return 'log';
+  const { kind } = definition.trigger;
+  if (kind === 'log' || kind === 'trace') return kind;
   return definition.condition || definition.ignoreCount || definition.thread
     ? 'conditional'
     : 'bound';
@@ -18,12 +20,13 @@ export function markOf({ definition, pending, parked }: Breakpoint): Mark {
 
 /** All that decides whether a hit stops the program. */
 export function guardsOf({
-  definition: { condition, thread },
+  definition: { condition, thread, passCount },
   ignoreRemaining,
 }: Breakpoint): string[] {
   return [
     condition,
     thread && `thread ${thread}`,
+    passCount && `pass count ${passCount}`,
     ignoreRemaining && `ignore ${ignoreRemaining}`,
   ].filter((guard): guard is string => !!guard);
 }
@@ -43,7 +46,7 @@ export function explain(breakpoint: Breakpoint): string {
   const sentences = [
     trigger.kind === 'log'
       ? `Log point ${id} prints: ${toLogMessage(trigger.format)}`
-      : `Breakpoint ${id}.`,
+      : `${trigger.kind === 'trace' ? 'Tracepoint' : 'Breakpoint'} ${id}.`,
     !enabled && 'It is disabled.',
     pending &&
       'It is pending: no loaded code has this location. It binds when a library that has it is loaded.',

@@ -23,7 +23,8 @@ const live: Rule = (state) =>
   runs(state) ?? (state.threads.length > 0 ? undefined : 'The program is not running');
 const notRunning: Rule = (state) =>
   runs(state) ?? (state.phase === 'running' ? 'The program is running' : undefined);
-const stopped: Rule = (state) => live(state) ?? notRunning(state);
+const stopped: Rule = (state) =>
+  state.traceFrame === null ? (live(state) ?? notRunning(state)) : 'A trace frame is shown';
 const cursor: Rule = ({ hasCursor }) => (hasCursor ? undefined : 'No source line is selected');
 const launched: Rule = ({ target }) =>
   target?.kind === 'launch' ? undefined : 'Faultline did not start this program';
@@ -39,6 +40,7 @@ const canRecord: Rule = (state) =>
   stopped(state) ?? (state.recording ? 'It is being recorded already' : undefined);
 const recorded: Rule = (state) =>
   stopped(state) ?? (state.recording ? undefined : 'Nothing is being recorded');
+const hasTrace: Rule = ({ trace }) => (trace ? undefined : 'There is no trace');
 const someThread =
   (running: boolean, otherwise: string): Rule =>
   (state) =>
@@ -60,7 +62,12 @@ const RULES: Partial<Record<CommandId, Rule[]>> = {
   resumeAll: [someThread(false, 'Every thread is running')],
   startAtMain: [runs, launched],
   // gdb may be busy with a call into the program, during which its threads count as stopped.
-  pause: [(state) => (state.busy ? live : someThread(true, 'The program is stopped'))(state)],
+  pause: [
+    (state) =>
+      (state.busy || state.phase === 'running' ? live : someThread(true, 'The program is stopped'))(
+        state,
+      ),
+  ],
   stepOver: [stopped],
   stepInto: [stopped],
   stepOut: [stopped],
@@ -110,6 +117,31 @@ const RULES: Partial<Record<CommandId, Rule[]>> = {
   showBreakpoints: [notCore],
   showCrashReport: [core],
   showSignals: [runs],
+  showTrace: [runs],
+  addTracepoint: [breaks, cursor],
+  startTracing: [
+    runs,
+    ({ breakpoints }) =>
+      breakpoints.some(
+        ({ definition }) => definition.trigger.kind === 'trace' && definition.enabled,
+      )
+        ? undefined
+        : 'No tracepoint is enabled',
+    ({ experiment }) =>
+      experiment?.ability === 'unsupported' ? 'This server cannot trace' : undefined,
+  ],
+  stopTracing: [
+    runs,
+    ({ experiment }) => (experiment?.status?.running ? undefined : 'Nothing is being traced'),
+  ],
+  traceSettings: [runs],
+  leaveTraceFrame: [
+    ({ traceFrame }) => (traceFrame === null ? 'No trace frame is shown' : undefined),
+  ],
+  saveTrace: [hasTrace],
+  saveTraceAsCtf: [hasTrace],
+  exportTraceAsCsv: [hasTrace],
+  exportTraceAsJsonLines: [hasTrace],
   addLabel: [open],
   setLanguage: [
     open,

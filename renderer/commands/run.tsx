@@ -21,6 +21,7 @@ import { reportFailure, request } from '../store/requests';
 import { useSession } from '../store/session';
 import { useCursor } from '../store/view';
 import { CODE_ACTIONS, stepFor } from '../symbols/commands';
+import { TRACE_ACTIONS } from '../trace/commands';
 import type { MenuEntry } from '../ui/context-menu';
 import { showDialog } from '../ui/dialog';
 import { whyDisabled } from './availability';
@@ -110,6 +111,7 @@ const ACTIONS: Record<CommandId, Action> = {
   showArrayPlot: () => showPanel('arrayPlot'),
   showBounds: () => showPanel('bounds'),
   ...CODE_ACTIONS,
+  ...TRACE_ACTIONS,
   resetLayout,
   lightTheme: () => request('setTheme', 'light'),
   darkTheme: () => request('setTheme', 'dark'),

@@ -59,7 +59,11 @@ function RowView({ row, editor }: { row: Row; editor?: ReactNode }): ReactNode {
   return (
     <>
       <span className={`register-name code ${row.part ? 'part' : ''}`}>{name}</span> {editor}
-      {!editor && !text && <em className="clip muted">not saved in this frame</em>}
+      {!editor && !text && (
+        <em className="clip muted">
+          {useSession.getState().traceFrame === null ? 'not saved in this frame' : 'unavailable'}
+        </em>
+      )}
       {!editor && text && (
         <>
           <span

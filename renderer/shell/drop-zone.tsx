@@ -55,7 +55,7 @@ export function DropZone(): ReactNode {
         <span className="muted">
           {hasCore
             ? "This core's program, libraries or sysroot, or something else to debug"
-            : 'A core dump, a program, or both'}
+            : 'A program, a core dump or a trace'}
         </span>
       </div>
     </div>

@@ -90,6 +90,7 @@ const PLACES = {
   memory: { title: 'Memory', edge: 'below', beside: UNDER_SOURCE },
   memoryMap: { title: 'Memory map', edge: 'below', beside: UNDER_SOURCE },
   arrayPlot: { title: 'Array plot', edge: 'below', beside: UNDER_SOURCE },
+  trace: { title: 'Trace', edge: 'below', beside: [['console', 'within']] },
   bounds: { title: 'MPX bounds', edge: 'below', beside: [] },
   recording: {
     title: 'Recording',
@@ -135,6 +136,21 @@ function addPanel(
 
 function resize(api: DockviewApi, id: PanelId, side: 'width' | 'height', share: number): void {
   api.getPanel(id)?.group.api.setSize({ [side]: Math.round(api[side] * share) });
+}
+
+/** A table beside a plot needs more than the console, whose place it shares. */
+function makeRoomForTrace(api: DockviewApi): void {
+  resize(api, 'trace', 'height', 0.5);
+  resize(api, 'trace', 'width', 0.73);
+  const [terminal, breakpoints] = [api.getPanel('terminal'), api.getPanel('breakpoints')];
+  const isBeside =
+    terminal &&
+    breakpoints &&
+    terminal.group !== breakpoints.group &&
+    terminal.api.height === breakpoints.api.height;
+  if (!isBeside) return;
+  terminal.api.moveTo({ group: breakpoints.group, position: 'bottom' });
+  resize(api, 'trace', 'width', 0.73);
 }
 
 /** The report comes first, and nothing is there that needs a program to run. */
@@ -214,6 +230,7 @@ export function showPanel(id: PanelId, { focus } = { focus: true }): void {
   if (!dock || !isDocked) return;
   if (!dock.getPanel(id)) {
     addPanel(dock, id);
+    if (id === 'trace') makeRoomForTrace(dock);
     if (id === 'bounds') resize(dock, id, 'height', 0.42);
     if (id === 'crash') resize(dock, id, 'width', 0.31);
   }

@@ -45,6 +45,7 @@ export const PANELS: Record<PanelId, { Body: ComponentType; Actions?: ComponentT
     Body: onDemand(crashReport, 'CrashReportPanel'),
     Actions: onDemand(crashReport, 'CrashReportActions'),
   },
+  trace: { Body: onDemand(() => import('../trace/trace-panel'), 'TracePanel') },
   registers: { Body: onDemand(() => import('../registers/registers-panel'), 'RegistersPanel') },
   memory: { Body: onDemand(memory, 'MemoryPanel'), Actions: onDemand(memory, 'MemoryActions') },
   memoryMap: { Body: onDemand(() => import('../memory/memory-map-panel'), 'MemoryMapPanel') },

@@ -1,13 +1,16 @@
 import type { ReactNode } from 'react';
-import { describeStop } from '../../app/describe-stop';
+import { describeFrame, describeStop } from '../../app/describe-stop';
 import { countOf } from '../../app/wording';
+import { runCommand } from '../commands/run';
 import { useMessages } from '../store/messages';
 import { act } from '../store/requests';
 import { type SessionView, useSession } from '../store/session';
 import { LanguageStatus } from '../symbols/language-status';
 import { Spinner } from '../ui/icon';
 
-function statusOf({ phase, stop }: SessionView): string {
+function statusOf({ phase, stop, traceFrame, selection }: SessionView): string {
+  if (traceFrame !== null && selection?.frame)
+    return `Showing trace frame ${traceFrame} · ${describeFrame(selection.frame)}`;
   switch (phase) {
     case 'idle':
       return 'No program is open';
@@ -33,7 +36,7 @@ function toneOf({ phase, stop }: SessionView): string {
   return phase === 'lost' || (failed && phase !== 'running') ? 'failed' : phase;
 }
 
-function modesOf({ settings, threads }: SessionView): string {
+function modesOf({ settings, threads, traceFrame }: SessionView): string {
   const locking =
     settings &&
     { off: '', step: 'Only one thread steps', on: 'Only one thread runs' }[
@@ -42,7 +45,7 @@ function modesOf({ settings, threads }: SessionView): string {
   return [
     locking,
     settings?.nonStop && 'Non-stop',
-    threads.length > 0 && countOf(threads.length, 'thread'),
+    threads.length > 0 && traceFrame === null && countOf(threads.length, 'thread'),
   ]
     .filter(Boolean)
     .join(' · ');
@@ -50,6 +53,7 @@ function modesOf({ settings, threads }: SessionView): string {
 
 export function StatusBar(): ReactNode {
   const status = useSession(statusOf);
+  const isInTrace = useSession(({ traceFrame }) => traceFrame !== null);
   const tone = useSession(toneOf);
   const modes = useSession(modesOf);
   const engine = useSession((state) => state.engine);
@@ -61,6 +65,11 @@ export function StatusBar(): ReactNode {
       <span role="status" aria-label="Status" className="clip" title={status}>
         {status}
       </span>
+      {isInTrace && (
+        <button className="link" onClick={() => runCommand('leaveTraceFrame')}>
+          Back to the program
+        </button>
+      )}
       <span className="spacer" />
       {hint && <span className="hint clip">{hint}</span>}
       {busy && (

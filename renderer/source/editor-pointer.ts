@@ -3,6 +3,7 @@ import { lineEntries } from '../breakpoints/editing';
 import { menuEntry, runCommand, whyNot } from '../commands/run';
 import { act } from '../store/requests';
 import { useSession } from '../store/session';
+import { sourceEntries } from '../trace/commands';
 import { copyText } from '../ui/clipboard';
 import { type Point, showMenu } from '../ui/context-menu';
 import { addWatch } from '../variables/watches';
@@ -22,6 +23,7 @@ function showLineMenu(editor: Editor, file: string, line: number, column: number
   const here = gutterOf(file, useSession.getState().breakpoints).get(line)?.breakpoints ?? [];
   showMenu(at, [
     lineEntries({ file, line }, here),
+    sourceEntries({ file, line }, expression, here),
     [menuEntry('runToCursor'), menuEntry('jumpToCursor')],
     [
       !!expression &&

@@ -9,7 +9,16 @@ export interface GutterLine {
 }
 
 /** Where breakpoints share a line, the first of these is shown. */
-const PRECEDENCE: Mark[] = ['bound', 'conditional', 'log', 'pending', 'gone', 'disabled', 'moved'];
+const PRECEDENCE: Mark[] = [
+  'bound',
+  'conditional',
+  'log',
+  'trace',
+  'pending',
+  'gone',
+  'disabled',
+  'moved',
+];
 
 export function gutterOf(path: string, breakpoints: Breakpoint[]): Map<number, GutterLine> {
   const gutter = new Map<number, GutterLine>();

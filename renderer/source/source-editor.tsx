@@ -25,9 +25,18 @@ function Attached({
     const model = createModel(text);
     editor.setModel(model);
     editor.restoreViewState(viewStates.get(path) ?? null);
-    const noteCursor = () =>
-      useCursor.setState({ at: { file: path, line: editor.getPosition()?.lineNumber ?? 1 } });
-    const subscription = editor.onDidChangeCursorPosition(noteCursor);
+    const noteCursor = () => {
+      const {
+        startLineNumber: first = 1,
+        endLineNumber = 1,
+        endColumn,
+      } = editor.getSelection() ?? {};
+      // A selection of whole lines ends at the start of the next.
+      const last = endColumn === 1 ? endLineNumber - 1 : endLineNumber;
+      const at = { file: path, line: editor.getPosition()?.lineNumber ?? 1 };
+      useCursor.setState({ at, lines: last > first ? [first, last] : undefined });
+    };
+    const subscription = editor.onDidChangeCursorSelection(noteCursor);
     noteCursor();
     return () => {
       subscription.dispose();

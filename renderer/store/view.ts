@@ -16,5 +16,7 @@ export function updateView(changes: Partial<View>): void {
   act('setView', { targetSerial: useSession.getState().targetSerial, view: useView.getState() });
 }
 
-/** Where the caret is in the source on show. */
-export const useCursor = create<{ at?: SourceLine }>(() => ({}));
+/** Where the caret is in the source on show, and the lines selected, if they are several. */
+export const useCursor = create<{ at?: SourceLine; lines?: [first: number, last: number] }>(
+  () => ({}),
+);

@@ -29,15 +29,17 @@ export function ModalFrame({
   label,
   wide,
   dismissable,
+  onClose = closeDialog,
   children,
 }: {
   label: string;
   wide?: boolean;
   dismissable?: boolean;
+  onClose?: () => void;
   children: ReactNode;
 }): ReactNode {
   return (
-    <ModalOverlay className="scrim" isOpen isDismissable={dismissable} onOpenChange={closeDialog}>
+    <ModalOverlay className="scrim" isOpen isDismissable={dismissable} onOpenChange={onClose}>
       <Modal className={`floating dialog ${wide ? 'wide' : ''}`}>
         <Dialog aria-label={label}>{children}</Dialog>
       </Modal>
@@ -52,6 +54,10 @@ interface FormProps {
   /** The dialog closes when this succeeds, and shows why when it fails. */
   onSubmit: () => Promise<unknown> | void;
   focusAction?: boolean;
+  /** Goes at the other end of the footer. */
+  aside?: ReactNode;
+  /** For a dialog that another one shows over itself. */
+  onClose?: () => void;
   children: ReactNode;
 }
 
@@ -61,6 +67,8 @@ export function FormDialog({
   wide,
   onSubmit,
   focusAction,
+  aside,
+  onClose = closeDialog,
   children,
 }: FormProps): ReactNode {
   const [problem, setProblem] = useState<string>();
@@ -74,7 +82,7 @@ export function FormDialog({
     setProblem(undefined);
     try {
       await onSubmit();
-      if (useDialog.getState().serial === serial) closeDialog();
+      if (useDialog.getState().serial === serial) onClose();
     } catch (error) {
       if (!(error instanceof StaleError)) setProblem(messageOf(error));
     }
@@ -82,16 +90,17 @@ export function FormDialog({
   };
   const cancel = () => {
     if (working) act('cancel', undefined);
-    closeDialog();
+    onClose();
   };
 
   return (
-    <ModalFrame label={title} wide={wide}>
+    <ModalFrame label={title} wide={wide} onClose={onClose}>
       <form onSubmit={(event) => void submit(event)}>
         <Heading slot="title">{title}</Heading>
         {children}
         {problem && <Problem>{problem}</Problem>}
         <footer>
+          {aside && <span className="spacer">{aside}</span>}
           <button type="button" className="button" onClick={cancel}>
             Cancel
           </button>

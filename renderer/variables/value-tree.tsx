@@ -7,6 +7,7 @@ import { act, reportFailure, request } from '../store/requests';
 import { useSession } from '../store/session';
 import { useQuery } from '../store/use-query';
 import { whereEntry } from '../symbols/elsewhere';
+import { traceValueEntry } from '../trace/commands';
 import { copyText } from '../ui/clipboard';
 import { type MenuEntry, type Point, showMenu } from '../ui/context-menu';
 import { Empty } from '../ui/messages';
@@ -121,6 +122,7 @@ export function ValueTree({
       isRoot(row)
         ? rootEntries
         : [{ label: 'Add to Watches', run: async () => addWatch(await expression()) }],
+      [traceValueEntry(expression)],
       [row.depth === 0 && whereEntry(row.variable)],
       memoryEntries(row.variable, expression),
       watchpointEntries(expression),

@@ -19,6 +19,7 @@ const WAYS_IN: [CommandId, string, string][] = [
 const DEMOS: typeof WAYS_IN = [
   ['openDemo', 'Try the demo', 'Threads and containers in C++'],
   ['openCoreDemo', 'A core dump', 'See why a program died'],
+  ['openTraceDemo', 'Trace and plot', 'A variable over a whole run'],
   ['openMpxDemo', 'MPX bounds', 'A pointer that went too far'],
 ];
 

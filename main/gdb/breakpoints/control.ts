@@ -6,7 +6,8 @@ import type { MiConnection } from '../mi/connection';
 import { numberOf } from '../mi/fields';
 import { cli, flag, mi, oneLine } from '../mi/quoting';
 import type { StopMonitor } from '../stop-monitor';
-import type { ThreadTable } from '../thread-table';
+import type { Emit, ThreadTable } from '../thread-table';
+import { Tracepoints } from '../tracing/tracepoints';
 import { IN_C, withNameGuard } from './ada-hooks';
 import { joinThread, setCondition } from './conditions';
 import { createBreakpoint } from './create';
@@ -22,6 +23,7 @@ interface Parts {
   hidden: HiddenBreakpoints;
   hardware: HardwareSupport;
   table: BreakpointTable;
+  emit: Emit;
 }
 
 const verb = (enabled: boolean) => flag(enabled ? 'enable' : 'disable');
@@ -30,12 +32,14 @@ const verb = (enabled: boolean) => flag(enabled ? 'enable' : 'disable');
 export class GdbBreakpoints implements BreakpointControl {
   readonly table: BreakpointTable;
   readonly locator: Locator;
+  readonly tracepoints: Tracepoints;
   private readonly gdb: MiConnection;
 
   constructor(private readonly parts: Parts) {
     this.gdb = parts.gdb;
     this.table = parts.table;
     this.locator = new Locator(parts.gdb, parts.table, parts.hidden);
+    this.tracepoints = new Tracepoints(parts.gdb, parts.table, parts.emit);
   }
 
   locate = (place: Place) => this.locator.locate(place);
@@ -133,12 +137,15 @@ export class GdbBreakpoints implements BreakpointControl {
 
   private async create(definition: Definition, restoring: boolean): Promise<number> {
     const trigger = await this.parts.hardware.adapt(definition.trigger);
-    const record = await createBreakpoint(
-      this.gdb,
-      trigger,
-      definition.temporary,
-      this.parts.threads.isLive,
-    );
+    const record =
+      trigger.kind === 'trace'
+        ? await this.tracepoints.create(trigger)
+        : await createBreakpoint(
+            this.gdb,
+            trigger,
+            definition.temporary,
+            this.parts.threads.isLive,
+          );
     this.table.update(record);
     const id = numberOf(record, 'number') ?? 0;
     try {
@@ -175,7 +182,8 @@ export class GdbBreakpoints implements BreakpointControl {
       await setCondition(this.gdb, id, { condition: after.condition, thread }, force);
     }
     // A log point's command list is its printf.
-    if (!isDeepStrictEqual(after.commands, before.commands) && after.trigger.kind !== 'log') {
+    if (after.trigger.kind === 'trace') await this.tracepoints.configure(id, before, after);
+    else if (!isDeepStrictEqual(after.commands, before.commands) && after.trigger.kind !== 'log') {
       await this.gdb.send(mi`-break-commands ${id} ${after.commands.map(oneLine)}`);
     }
     if (after.ignoreCount !== before.ignoreCount) {

@@ -32,6 +32,11 @@ function commandFor(trigger: Trigger, temporary: boolean, settings: string[]): M
         return cli(`${t}${hardware ? 'h' : ''}break ${place.spec}`, [...PENDING, ...settings]);
       return mi`-break-insert -f ${flag('-t', temporary)} ${flag('-h', hardware)} ${lineOptions(place)}`;
     }
+    case 'trace': {
+      const { place, fast } = trigger;
+      if ('spec' in place) return cli(`${fast ? 'f' : ''}trace ${place.spec}`, PENDING);
+      return mi`-break-insert -a -f ${flag('-h', fast)} ${lineOptions(place)}`;
+    }
     case 'log':
       return logCommand(trigger.place, trigger.format);
     case 'watch':

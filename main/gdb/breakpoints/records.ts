@@ -76,6 +76,7 @@ function parseTrigger(record: MiTuple, type: string, locations: BreakpointLocati
   const caught = parseCatch(record);
   if (caught) return caught;
   const place = parseOriginalLocation(textOf(record, 'original-location') ?? '', locations);
+  if (type.endsWith('tracepoint')) return { kind: 'trace', place, fast: type.startsWith('fast') };
   if (type !== 'dprintf') return { kind: 'code', place, hardware: type.startsWith('hw') };
   const script = textOf(record, 'script') ?? '';
   return { kind: 'log', place, format: /^printf (.*)$/s.exec(script)?.[1] ?? script };
@@ -106,6 +107,7 @@ export function parseBreakpoint(record: MiTuple): Breakpoint {
       condition,
       thread: numberOf(record, 'thread') ?? thread,
       ignoreCount: ignoreRemaining,
+      ...(record.pass && { passCount: numberOf(record, 'pass') }),
       commands: trigger.kind === 'log' ? [] : textsOf(record, 'script'),
       disabledLocations: locations.filter((at) => !at.enabled).map((at) => at.key),
     }),

@@ -30,6 +30,8 @@ function commandOf({ trigger, temporary }: Definition): string {
   switch (trigger.kind) {
     case 'code':
       return `${t}${trigger.hardware ? 'h' : ''}break ${specOf(trigger.place)}`;
+    case 'trace':
+      return `${trigger.fast ? 'f' : ''}trace ${specOf(trigger.place)}`;
     case 'log':
       return `dprintf ${specOf(trigger.place)},${trigger.format}`;
     case 'watch':
@@ -42,12 +44,13 @@ function commandOf({ trigger, temporary }: Definition): string {
 /** In the form of gdb's `save breakpoints`, which itself leaves paths with spaces unquoted. */
 export function writeScript(breakpoints: Breakpoint[]): string {
   const lines = breakpoints.flatMap(({ definition, locations }) => {
-    const { commands, ignoreCount, enabled } = definition;
+    const { commands, ignoreCount, passCount, enabled } = definition;
     const condition = joinThread(definition)[0];
     return [
       commandOf(definition),
       ...(condition ? [`  condition $bpnum ${condition}`] : []),
       ...(ignoreCount ? [`  ignore $bpnum ${ignoreCount}`] : []),
+      ...(passCount ? [`  passcount ${passCount}`] : []),
       ...(commands.length ? ['  commands', ...commands.map((line) => `    ${line}`), '  end'] : []),
       ...(enabled ? [] : ['disable $bpnum']),
       ...locations.flatMap((at) => (at.enabled ? [] : [`disable $bpnum.${at.index}`])),
@@ -61,7 +64,7 @@ export function writeScript(breakpoints: Breakpoint[]): string {
 export const OPENS_BLOCK =
   /^((if|while|commands|define|document|actions|while-stepping|stepping|ws)\b|(py|python|gu|guile|compile( code)?|expression)$)/;
 const HARMLESS_COMMAND =
-  /^(silent|end|else|if|while|c|cont|continue|bt|backtrace|where|info|p|print|printf|output|x|echo|up|down|frame|enable|disable|#.*)(\/\w+)?(\s|$)/;
+  /^(silent|end|else|if|while|c|cont|continue|bt|backtrace|where|info|p|print|printf|output|x|echo|up|down|frame|enable|disable|collect|teval|while-stepping|#.*)(\/\w+)?(\s|$)/;
 const HARMLESS_CALL =
   /\$_(streq|strlen|memeq|regex|as_string|(any_)?caller_(is|matches))\s*\(|\b(strn?cmp|strlen|memcmp|if|while)\s*\(/g;
 
@@ -73,6 +76,8 @@ function parseTrigger(command: string, rest: string): Trigger | undefined {
   if (/^(t?h?break|b|br)$/.test(command)) {
     return { kind: 'code', place: parseOriginalLocation(rest), hardware: command.includes('h') };
   }
+  if (/^f?trace$/.test(command))
+    return { kind: 'trace', place: parseOriginalLocation(rest), fast: command === 'ftrace' };
   if (command === 'dprintf') {
     const [, spec, format] =
       /^(.*?)\s*,\s*(".*)$/.exec(rest) ?? /^(.*\S)\s+(".*)$/.exec(rest) ?? [];
@@ -103,7 +108,7 @@ function parseDefinition(line: string): Definition | undefined {
   if (!trigger || (evaluated && couldRunCode(evaluated)) || /\bif\b/.test(spec)) return undefined;
   const thread = Number(options?.[2] ?? options?.[4]) || undefined;
   return define(trigger, {
-    temporary: command.startsWith('t'),
+    temporary: command.startsWith('t') && trigger.kind !== 'trace',
     condition: options?.[3] ?? '',
     thread,
   });
@@ -124,9 +129,13 @@ export function readScript(text: string): { entries: ScriptEntry[]; ignoredLines
       for (let depth = 1; depth > 0 && ++at < lines.length;) {
         depth += lines[at] === 'end' ? -1 : Number(OPENS_BLOCK.test(lines[at]!));
       }
-      if (last && /^commands( \$bpnum)?$/.test(line))
+      if (last && /^(commands|actions)( \$bpnum)?$/.test(line))
         last.definition.commands = lines.slice(start + 1, at).filter(Boolean);
       else ignoredLines.push(start + 1);
+      continue;
+    }
+    if (last && /^passcount \d{1,9}$/.test(line)) {
+      last.definition.passCount = Number(line.split(' ')[1]) || undefined;
       continue;
     }
     const [, verb, index, value = ''] =
@@ -154,7 +163,7 @@ export function readScript(text: string): { entries: ScriptEntry[]; ignoredLines
       commands.some(
         (line) =>
           !HARMLESS_COMMAND.test(line) ||
-          (!line.startsWith('echo') && couldRunCode(line.replace(/^\S+/, ''))),
+          (!/^(echo|teval)/.test(line) && couldRunCode(line.replace(/^\S+/, ''))),
       ) ||
       couldRunCode(condition) ||
       (trigger.kind === 'log' && couldRunCode(trigger.format));

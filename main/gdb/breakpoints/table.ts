@@ -21,6 +21,8 @@ export class BreakpointTable {
   readonly boundToThread = new Set<number>();
   /** Breakpoints that stand in for Ada catchpoints. */
   readonly standIns = new Set<number>();
+  /** A tracepoint's actions, where gdb cannot take them until it has a server. */
+  readonly standInActions = new Map<number, { sent: string[]; wanted: string[] }>();
   private readonly byId = new Map<number, Breakpoint>();
   /** Addresses that may be hit before the request to disable them takes effect. */
   private readonly beingDisabled = new Set<string>();
@@ -88,6 +90,10 @@ export class BreakpointTable {
     if (standInOf(record)) this.standIns.add(id);
     if (record.thread) this.boundToThread.add(id);
     if (this.held.has(id)) definition.enabled = true;
+    const actions = this.standInActions.get(id);
+    if (isDeepStrictEqual(actions?.sent, definition.commands))
+      definition.commands = actions!.wanted;
+    else this.standInActions.delete(id);
 
     const previous = this.byId.get(id);
     if (previous) {
@@ -113,6 +119,7 @@ export class BreakpointTable {
     this.byId.delete(id);
     this.held.delete(id);
     this.standIns.delete(id);
+    this.standInActions.delete(id);
     this.boundToThread.delete(id);
     if (this.editing === 0) this.announce(id);
   }

@@ -58,6 +58,8 @@ export class MiConnection extends EventEmitter<Events> {
 
   constructor(private readonly write: (line: string) => void) {
     super();
+    // Each family of commands listens for its own notifications.
+    this.setMaxListeners(50);
   }
 
   /** Whether gdb has been at one command for longer than a person waits. */

@@ -1,0 +1,146 @@
+import { UserError } from '../../../app/errors';
+import type { Breakpoint } from '../../../app/model/breakpoints';
+import type { TraceStatus } from '../../../app/model/tracing';
+import { EXIT_NOTE } from '../../../app/trace-actions';
+import type { GdbBreakpoints } from '../breakpoints/control';
+import { GdbError, type MiConnection } from '../mi/connection';
+import { cli, mi } from '../mi/quoting';
+import type { Emit, ThreadTable } from '../thread-table';
+import { type FetchedTrace, TraceFetcher } from './fetcher';
+import { parseStatus } from './status';
+import { explainSlowness } from './tracepoints';
+
+const FAST_REFUSAL = /fast|jump|agent|relocat/i;
+
+const isFast = ({ definition: { trigger } }: Breakpoint) =>
+  trigger.kind === 'trace' && trigger.fast;
+const addressesOf = ({ locations }: Breakpoint) =>
+  locations.flatMap(({ address }) => (address ? BigInt(address) : []));
+
+/** One run of the tracepoints on the server. gdb must be able to reach the server for each call. */
+export class ExperimentControl {
+  status?: TraceStatus;
+  /** False once a target has said that it cannot trace. */
+  isSupported = true;
+  private readonly fetcher: TraceFetcher;
+  /** The tracepoints as the server has them. */
+  private installed = '';
+  private fetchedUpTo = 0;
+  private stoppedForExit = false;
+
+  constructor(
+    private readonly gdb: MiConnection,
+    private readonly threads: ThreadTable,
+    private readonly breakpoints: GdbBreakpoints,
+    private readonly emit: Emit,
+  ) {
+    this.fetcher = new TraceFetcher(gdb);
+  }
+
+  get tracepoints(): Breakpoint[] {
+    return this.breakpoints.table.all.filter(
+      ({ definition }) => definition.trigger.kind === 'trace',
+    );
+  }
+
+  get hasFast(): boolean {
+    return this.tracepoints.some(isFast);
+  }
+
+  get isOutdated(): boolean {
+    return !!this.status?.running && this.installed !== this.signature();
+  }
+
+  get unfetched(): number {
+    return (this.status?.created ?? 0) - this.fetchedUpTo;
+  }
+
+  async start(): Promise<void> {
+    await this.breakpoints.tracepoints.beforeExperiment();
+    try {
+      await this.gdb.send(mi`-trace-start`, 'Starting to trace');
+    } catch (error) {
+      if (!(error instanceof GdbError)) throw error;
+      if (await this.slowDownOne(error.message)) return this.start();
+      throw new UserError(`Tracing did not start. ${error.message}`);
+    }
+    this.status = undefined;
+    await this.refresh();
+  }
+
+  async stop(forExit: boolean): Promise<void> {
+    if (!this.status?.running) return;
+    // This fails if the server has stopped by itself since it was last asked.
+    this.stoppedForExit =
+      !!(await this.gdb.attempt(cli(`tstop ${forExit ? EXIT_NOTE : ''}`))) && forExit;
+    await this.refresh();
+  }
+
+  async refresh(): Promise<void> {
+    const reply = await this.gdb.attempt(mi`-trace-status`);
+    if (!reply) return;
+    this.isSupported = reply.data.supported === '1';
+    const status = parseStatus(reply.data);
+    const before = this.status;
+    if (!status) return;
+    const isNew = !before || status.created < before.created || (status.running && !before.running);
+    if (isNew) {
+      this.installed = this.signature();
+      this.fetchedUpTo = 0;
+      this.stoppedForExit = false;
+      await this.notePlaces(true);
+    }
+    const isExit = this.stoppedForExit && status.stop?.reason === 'request';
+    this.status = isExit ? { ...status, stop: { reason: 'exit' } } : status;
+    if (status.created === before?.created) return;
+    // Only this command asks the server for each tracepoint's hit count.
+    await this.gdb.attempt(cli('tstatus'));
+    await this.breakpoints.table.refresh();
+  }
+
+  async fetch(): Promise<FetchedTrace | undefined> {
+    if (this.threads.isLive) await this.notePlaces(false);
+    // Set first, so that a fetch that fails is not tried again and again.
+    this.fetchedUpTo = this.status?.created ?? 0;
+    return this.fetcher.fetch();
+  }
+
+  /** For when the server can no longer say how the experiment ended. */
+  abandon(reason: 'exit' | 'disconnection'): void {
+    this.isSupported = true;
+    if (this.status?.running) this.status = { ...this.status, running: false, stop: { reason } };
+    this.fetchedUpTo = this.status?.created ?? 0;
+  }
+
+  close(): void {
+    this.fetcher.close();
+  }
+
+  private notePlaces(isNew: boolean): Promise<void> {
+    const program = this.threads.inferiors[0]?.program;
+    return this.fetcher.notePlaces(program, this.tracepoints.flatMap(addressesOf), isNew);
+  }
+
+  /** gdb passes enabling and disabling on to a running experiment, and nothing else. */
+  private signature(): string {
+    return JSON.stringify(
+      this.tracepoints.map(({ id, definition }) => [
+        id,
+        definition.condition,
+        definition.commands,
+        definition.passCount,
+      ]),
+    );
+  }
+
+  /** The server does not say which one it refused. Libraries lie highest, and are the likeliest. */
+  private async slowDownOne(refusal: string): Promise<boolean> {
+    const highest = (tracepoint: Breakpoint) => Math.max(0, ...addressesOf(tracepoint).map(Number));
+    const [suspect] = this.tracepoints.filter(isFast).sort((a, b) => highest(b) - highest(a));
+    const trigger = suspect?.definition.trigger;
+    if (!suspect || trigger?.kind !== 'trace' || !FAST_REFUSAL.test(refusal)) return false;
+    await this.breakpoints.change(suspect.id, { trigger: { ...trigger, fast: false } });
+    this.emit({ type: 'notice', severity: 'warning', message: explainSlowness(refusal) });
+    return true;
+  }
+}

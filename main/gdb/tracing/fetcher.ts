@@ -1,0 +1,92 @@
+import { closeSync, copyFileSync, openSync } from 'node:fs';
+import { join } from 'node:path';
+import { shortAddress } from '../../../app/describe-stop';
+import { ElfFile } from '../../../native/elf/elf-file';
+import type { TraceOrigin } from '../../../native/trace/description';
+import { ScratchFolder } from '../../targets/scratch-folder';
+import type { MiConnection } from '../mi/connection';
+import { textOf, tuplesOf } from '../mi/fields';
+import { cli, mi } from '../mi/quoting';
+
+/** Frames that have been taken off the server. Whoever gets them releases the folder. */
+export interface FetchedTrace {
+  folder: ScratchFolder;
+  path: string;
+  program: string;
+  origin: TraceOrigin;
+}
+
+function buildIdOf(path: string): string | undefined {
+  const file = ElfFile.tryOpen(path);
+  try {
+    return file?.buildId;
+  } finally {
+    file?.close();
+  }
+}
+
+/** Copies a server's buffer to a file, and notes what it takes to read that. */
+export class TraceFetcher {
+  private origin?: TraceOrigin;
+  /** Keeps the build that runs readable, should it be rebuilt before its frames are fetched. */
+  private descriptor?: number;
+
+  constructor(private readonly gdb: MiConnection) {}
+
+  /** To call while there is a process, since it cannot be asked afterwards. */
+  async notePlaces(
+    program: string | undefined,
+    addresses: bigint[],
+    isNew: boolean,
+  ): Promise<void> {
+    if (isNew || !this.origin) await this.noteProgram(program);
+    const reply = await this.gdb.attempt(mi`-file-list-shared-libraries`);
+    if (!this.origin || !reply) return;
+    const known = new Map(this.origin.libraries.map((library) => [library.path, library]));
+    for (const library of tuplesOf(reply.data, 'shared-libraries')) {
+      const [range = {}] = tuplesOf(library, 'ranges');
+      const [from, to] = [textOf(range, 'from') ?? '0x0', textOf(range, 'to') ?? '0x0'];
+      const path = (textOf(library, 'host-name') ?? '').replace(/^target:/, '');
+      if (!known.has(path) && addresses.some((at) => at >= BigInt(from) && at < BigInt(to)))
+        known.set(path, { path, buildId: buildIdOf(path), text: shortAddress(from) });
+    }
+    this.origin = { ...this.origin, libraries: [...known.values()] };
+  }
+
+  /** Undefined with no program to read the frames by. */
+  async fetch(): Promise<FetchedTrace | undefined> {
+    const { origin } = this;
+    if (!origin) return undefined;
+    const folder = new ScratchFolder();
+    try {
+      const path = join(folder.path, 'recording.tf');
+      await this.gdb.send(mi`-trace-save ${path}`, 'Fetching the trace');
+      if (buildIdOf(origin.program) === origin.buildId)
+        return { folder, path, origin, program: origin.program };
+      const program = join(folder.path, 'program');
+      copyFileSync(`/dev/fd/${this.descriptor}`, program);
+      return { folder, path, origin, program };
+    } catch (error) {
+      folder.release();
+      throw error;
+    }
+  }
+
+  close(): void {
+    if (this.descriptor !== undefined) closeSync(this.descriptor);
+    this.descriptor = this.origin = undefined;
+  }
+
+  private async noteProgram(path: string | undefined): Promise<void> {
+    this.close();
+    const program = path?.replace(/^target:/, '');
+    const file = program === undefined ? undefined : ElfFile.tryOpen(program);
+    if (!file) return;
+    const { buildId } = file;
+    file.close();
+    this.descriptor = openSync(file.path, 'r');
+    const reply = await this.gdb.attempt(cli('info files'));
+    const entry = /Entry point: (0x[\da-f]+)/.exec(reply?.output ?? '')?.[1];
+    this.origin = { program: file.path, buildId, entry, libraries: [] };
+  }
+}

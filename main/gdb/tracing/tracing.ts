@@ -1,0 +1,264 @@
+import { UserError, messageOf } from '../../../app/errors';
+import type { Stop } from '../../../app/model/execution';
+import type { LaunchSettings, Target } from '../../../app/model/target';
+import type { Experiment, TraceSettings } from '../../../app/model/tracing';
+import { countOf } from '../../../app/wording';
+import type { GdbBreakpoints } from '../breakpoints/control';
+import type { HiddenBreakpoints } from '../breakpoints/hidden';
+import type { MiConnection } from '../mi/connection';
+import type { ProcessControl } from '../process-control';
+import type { StopMonitor } from '../stop-monitor';
+import type { Emit, ThreadTable } from '../thread-table';
+import { ExperimentControl } from './experiment';
+import type { FetchedTrace } from './fetcher';
+import { TraceScopes } from './scope';
+import { ServerLink } from './server-link';
+import { TraceSetup } from './settings';
+import { Trap } from './trap';
+
+const POLL_MS = 300;
+/** At an ordinary stop, more than this would be too long a wait for frames that were not asked for. */
+const QUICK_FETCH_BYTES = 8 << 20;
+
+interface Parts {
+  gdb: MiConnection;
+  table: ThreadTable;
+  monitor: StopMonitor;
+  hidden: HiddenBreakpoints;
+  breakpoints: GdbBreakpoints;
+  processes: ProcessControl;
+  terminal: string;
+  emit: Emit;
+}
+
+export interface TracingObserver {
+  onExperiment(experiment: Experiment): void;
+  onFetched(trace: FetchedTrace): void;
+}
+
+/** Decides when an experiment starts, is looked at, and is taken off the server. */
+export class GdbTracing {
+  observer?: TracingObserver;
+  readonly scopes: TraceScopes;
+  private readonly link: ServerLink;
+  private readonly setup: TraceSetup;
+  private readonly control: ExperimentControl;
+  private readonly traps: { start: Trap; exit: Trap };
+  private turn: Promise<unknown> = Promise.resolve();
+  private startsWithProcess = false;
+  private problem?: string;
+  private poll?: NodeJS.Timeout;
+
+  constructor(private readonly parts: Parts) {
+    const { gdb, table, monitor, hidden, breakpoints, emit } = parts;
+    this.scopes = new TraceScopes(gdb, breakpoints.locator);
+    this.link = new ServerLink(gdb);
+    this.control = new ExperimentControl(gdb, table, breakpoints, emit);
+    this.setup = new TraceSetup(gdb, () => void this.quietly(() => this.setup.readVariables()));
+    this.traps = {
+      start: new Trap(gdb, hidden, monitor, '__libc_start_main', () => this.startWithProcess()),
+      exit: new Trap(gdb, hidden, monitor, '_exit', () => this.quietly(() => this.finish(true))),
+    };
+    monitor.addFilter((stop) => this.onStop(stop));
+    gdb.on(
+      'async',
+      (name) => name === 'thread-group-started' && queueMicrotask(() => this.publish()),
+    );
+  }
+
+  get experiment(): Experiment {
+    const { control, setup, problem } = this;
+    return {
+      ability: this.ability,
+      status: control.status,
+      outdated: control.isOutdated,
+      problem,
+      settings: setup.settings,
+      bufferSize: setup.bufferSize(this.parts.monitor.isLocal),
+      current: setup.current,
+    };
+  }
+
+  configure(settings: TraceSettings): Promise<void> {
+    return this.reaching(() => this.setup.configure(settings));
+  }
+
+  /** With tracepoints, the next process is gdbserver's, and is traced from its start. */
+  async beforeProcess(how: Target['kind'], env: LaunchSettings['env']): Promise<void> {
+    if (how === 'remote' || how === 'probe') return;
+    const { processes, terminal } = this.parts;
+    return this.inTurn(async () => {
+      this.problem = undefined;
+      this.startsWithProcess = this.control.tracepoints.some(
+        ({ definition }) => definition.enabled,
+      );
+      await this.traps.start.clear();
+      await this.traps.exit.clear();
+      if (!this.startsWithProcess) return this.link.disconnect();
+      this.control.status = undefined;
+      await this.link.connect(processes.program, {
+        terminal,
+        env,
+        withAgent: this.control.hasFast,
+      });
+      // Constructors run before main, and a program with another C library still has a main.
+      if (how === 'launch') await this.traps.start.set();
+      await processes.atNextMain(() => this.startWithProcess());
+    });
+  }
+
+  /** Starts an experiment, or starts it over. */
+  start(): Promise<void> {
+    return this.reaching(() => this.begin(), true);
+  }
+
+  stop(): Promise<void> {
+    return this.reaching(() => this.finish(false));
+  }
+
+  /** Takes what there is so far, and lets the experiment go on. */
+  fetch(): Promise<void> {
+    return this.reaching(() => this.look(Infinity), true);
+  }
+
+  /** To call before the program is killed or left. */
+  async beforeEnd(how: 'kill' | 'detach'): Promise<void> {
+    const { gdb, monitor } = this.parts;
+    if (!this.control.status?.running || gdb.isBusy) return;
+    const goesOn = how === 'detach' && !monitor.isLocal && this.setup.settings.disconnected;
+    await (goesOn ? this.fetch() : this.stop()).catch((error: unknown) => this.report(error));
+  }
+
+  /** Follows `tstart` and `tstop` at the console, and edits to tracepoints. */
+  refresh(): Promise<void> {
+    return this.quietly(async () => {
+      const canAsk = this.link.isConnected || !this.parts.table.firstRunning;
+      if (this.isInUse && canAsk) await this.look(0);
+    });
+  }
+
+  async dispose(): Promise<void> {
+    clearTimeout(this.poll);
+    this.observer = undefined;
+    this.control.close();
+    await this.link.close();
+  }
+
+  publish(): void {
+    this.observer?.onExperiment(this.experiment);
+  }
+
+  private get ability(): Experiment['ability'] {
+    const { table, monitor } = this.parts;
+    if (!table.inferiors.some(({ pid }) => pid) && !table.isLive) return 'no-process';
+    if (monitor.isLocal) return this.link.isConnected ? 'able' : 'needs-server';
+    return this.control.isSupported ? 'able' : 'unsupported';
+  }
+
+  private get isInUse(): boolean {
+    const { tracepoints, status } = this.control;
+    return this.ability === 'able' && (tracepoints.length > 0 || !!status?.running);
+  }
+
+  private startWithProcess(): Promise<void> {
+    if (!this.startsWithProcess) return Promise.resolve();
+    this.startsWithProcess = false;
+    return this.quietly(() => this.begin());
+  }
+
+  private async begin(): Promise<void> {
+    const { control, setup } = this;
+    this.startsWithProcess = false;
+    this.problem = undefined;
+    if (this.ability === 'able') await control.refresh();
+    if (this.ability !== 'able')
+      throw new UserError('This target cannot trace. Run the program under gdbserver.');
+    await this.finish(false);
+    await setup.applyBufferSize(this.parts.monitor.isLocal);
+    await control.start();
+    await this.look(0);
+  }
+
+  private async finish(forExit: boolean): Promise<void> {
+    await this.control.stop(forExit);
+    await this.look(Infinity);
+  }
+
+  /** Reads the status. New frames are fetched if the experiment is over, or the buffer is small. */
+  private async look(mostBytes: number): Promise<void> {
+    const { control } = this;
+    await control.refresh();
+    const { status } = control;
+    if (!status) return;
+    await this.setup.readVariables();
+    this.publish();
+    if (status.running) await this.traps.exit.set();
+    if (control.unfetched <= 0 || (status.running && status.bufferUsed > mostBytes)) return;
+    const fetched = await control.fetch();
+    if (fetched && this.observer) this.observer.onFetched(fetched);
+    else fetched?.folder.release();
+  }
+
+  private onStop({ reason, frame }: Stop): Promise<'show'> | undefined {
+    const { table } = this.parts;
+    if (!table.isLive) {
+      void this.quietly(() => this.afterEnd(reason.kind === 'exit' || reason.kind === 'killed'));
+    } else if (frame && this.isInUse) {
+      const isFatal = reason.kind === 'signal';
+      const looked = this.quietly(() => this.look(isFatal ? Infinity : QUICK_FETCH_BYTES));
+      // Continuing from a signal may well end the program.
+      if (isFatal) return looked.then(() => 'show');
+    }
+    return undefined;
+  }
+
+  /** A program can die with no last stop. Our server outlasts it, and still has the buffer. */
+  private async afterEnd(hasDied: boolean): Promise<void> {
+    const { control } = this;
+    const wasRunning = control.status?.running;
+    // Asked now, a server that had loaded the fast tracepoints' library would crash.
+    if (wasRunning && this.link.isConnected && !control.hasFast)
+      await this.finish(true).catch(() => {});
+    const { unfetched } = control;
+    control.abandon(hasDied ? 'exit' : 'disconnection');
+    if (wasRunning && unfetched > 0 && !this.setup.settings.disconnected) {
+      throw new UserError(
+        `The program ended with no warning, and at least ${countOf(unfetched, 'frame')} went with it. Set a breakpoint or a pass count before that point.`,
+      );
+    }
+  }
+
+  /** A server that is not ours can be asked only while the program is stopped. */
+  private reaching(work: () => Promise<void>, mustPause = false): Promise<void> {
+    const { monitor } = this.parts;
+    const pauses = mustPause || !monitor.isLocal;
+    return this.inTurn(() => (pauses ? monitor.whilePaused(work) : work()));
+  }
+
+  private quietly(work: () => Promise<void>): Promise<void> {
+    return this.inTurn(work).catch((error: unknown) => this.report(error));
+  }
+
+  private report(error: unknown): void {
+    if (!this.observer) return;
+    this.problem = messageOf(error);
+    this.parts.emit({ type: 'notice', severity: 'error', message: this.problem });
+    this.publish();
+  }
+
+  private inTurn(work: () => Promise<void>): Promise<void> {
+    const done = this.turn.then(work).finally(() => {
+      this.publish();
+      clearTimeout(this.poll);
+      if (
+        this.observer &&
+        this.link.isConnected &&
+        this.control.status?.running &&
+        this.parts.table.isLive
+      )
+        this.poll = setTimeout(() => void this.refresh(), POLL_MS);
+    });
+    this.turn = done.catch(() => {});
+    return done;
+  }
+}

@@ -1,0 +1,63 @@
+import { isDeepStrictEqual } from 'node:util';
+import { messageOf } from '../../../app/errors';
+import { DEFAULT_TRACE_SETTINGS, type Experiment } from '../../../app/model/tracing';
+import type { GdbEngine } from '../../gdb/gdb-engine';
+import type { FetchedTrace } from '../../gdb/tracing/fetcher';
+import type { BreakpointKeeper } from '../breakpoint-keeper';
+import type { Debuggee } from '../debuggee';
+import type { StateStore } from '../state-store';
+import { OpenTrace, TraceViewer } from './trace-viewer';
+import { TracepointActions } from './tracepoint-actions';
+
+/** Joins a live program's experiments to the state, the workspace and the viewer. */
+export class LiveTracing {
+  readonly viewer: TraceViewer;
+  readonly tracepoints: TracepointActions;
+  /** The settings as the workspace has them. Absent until those have been applied. */
+  private saved?: Experiment['settings'];
+
+  constructor(
+    private readonly store: StateStore,
+    private readonly debuggee: Debuggee<GdbEngine>,
+    keeper: BreakpointKeeper,
+  ) {
+    const { engine, run, sources } = debuggee;
+    this.viewer = new TraceViewer(store, run, sources);
+    this.tracepoints = new TracepointActions(engine, keeper, sources);
+    engine.tracing.observer = this;
+  }
+
+  /** To call before the workspace's tracepoints are set, as their actions may name its variables. */
+  async restore(): Promise<void> {
+    const { engine, binding } = this.debuggee;
+    const { tracing } = engine;
+    this.saved = undefined;
+    await tracing
+      .configure(binding.workspace?.data.tracing ?? DEFAULT_TRACE_SETTINGS)
+      .catch((error: unknown) => {
+        this.store.notify('warning', `A saved trace setting was not applied. ${messageOf(error)}`);
+      });
+    this.saved = tracing.experiment.settings;
+  }
+
+  /** An edit takes effect at once, unless that would throw frames away. */
+  async afterEdit(): Promise<void> {
+    const { tracing } = this.debuggee.engine;
+    await tracing.refresh();
+    const { ability, status } = tracing.experiment;
+    if (ability === 'able' && !status?.frames) await tracing.start();
+  }
+
+  onExperiment(experiment: Experiment): void {
+    this.store.set({ experiment });
+    if (!this.saved || isDeepStrictEqual(experiment.settings, this.saved)) return;
+    this.saved = experiment.settings;
+    this.debuggee.binding.save({ tracing: experiment.settings });
+  }
+
+  onFetched({ path, program, origin, folder }: FetchedTrace): void {
+    this.viewer.load(new OpenTrace(path, { program, origin }, folder)).catch((error: unknown) => {
+      this.store.notify('error', `The trace could not be read. ${messageOf(error)}`);
+    });
+  }
+}

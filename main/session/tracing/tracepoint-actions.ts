@@ -1,0 +1,130 @@
+import { define } from '../../../app/breakpoint-rules';
+import { UserError } from '../../../app/errors';
+import type { Payload } from '../../../app/ipc';
+import type { Definition, Place } from '../../../app/model/breakpoints';
+import type { SourceLine } from '../../../app/model/execution';
+import { baseName } from '../../../app/paths';
+import { actionLines, parseActions, plainActions } from '../../../app/trace-actions';
+import type { GdbEngine } from '../../gdb/gdb-engine';
+import { assignedVariables } from '../../gdb/tracing/scope';
+import type { BreakpointKeeper } from '../breakpoint-keeper';
+import type { SourceFiles } from '../source-files';
+import { assignsTo, lineAfter } from './value-place';
+
+const STRING_TYPE = /^(const )?char \*( const)?$/;
+
+/** Adds and edits tracepoints, several at a time. */
+export class TracepointActions {
+  constructor(
+    private readonly engine: GdbEngine,
+    private readonly keeper: BreakpointKeeper,
+    private readonly sources: SourceFiles,
+  ) {}
+
+  /** All of it is done, or none. */
+  async save({ ids, places, fast, actions, ...rest }: Payload<'saveTracepoints'>): Promise<void> {
+    const { keeper } = this;
+    const options = {
+      condition: rest.condition,
+      passCount: rest.passCount || undefined,
+      commands: actions,
+    };
+    const before = keeper.all.filter(({ id }) => ids.includes(id));
+    const known = new Set(keeper.all.map(({ id }) => id));
+    await this.defineVariablesOf(actions);
+    try {
+      for (const place of places) await keeper.add(define({ kind: 'trace', place, fast }, options));
+      for (const { id, definition } of before) {
+        const { trigger } = definition;
+        if (trigger.kind === 'trace')
+          await keeper.change(id, { ...options, trigger: { ...trigger, fast } });
+      }
+    } catch (error) {
+      await keeper.remove(keeper.all.flatMap(({ id }) => (known.has(id) ? [] : id)));
+      for (const { id, definition } of before) await this.putBack(id, definition);
+      throw error;
+    }
+  }
+
+  /** Returns a sentence that says where the value is traced. */
+  async traceValue(clicked: SourceLine, expression: string): Promise<string> {
+    const { scopes } = this.engine.tracing;
+    const lines = this.sources.text(clicked.file)?.text.split('\n') ?? [];
+    const isAssigned = assignsTo(lines[clicked.line - 1] ?? '', expression);
+    const after = isAssigned ? await this.placeAfter(clicked, lines, expression) : undefined;
+    const place = after ?? clicked;
+    const [at] = await this.engine.breakpoints.locate(place);
+    if (!at)
+      throw new UserError(
+        `No loaded code has line ${place.line}. Run until its library is loaded.`,
+      );
+    await scopes.check([place], expression, 'collect');
+
+    const { variables } = await scopes.list([place]);
+    const isString = variables.some(
+      ({ name, type }) => name === expression && STRING_TYPE.test(type),
+    );
+    await this.collectAt(place, at.address, expression, isString ? '/s' : '');
+    const where = `${baseName(place.file)}:${at.line ?? place.line}`;
+    if (!isAssigned) return `Tracing ${expression} at ${where}`;
+    return `Tracing ${expression} at ${where}, ${after ? 'after' : 'just before'} it is assigned`;
+  }
+
+  private async collectAt(
+    place: Place,
+    address: string | undefined,
+    item: string,
+    modifier: string,
+  ) {
+    const here = this.keeper.all.find(
+      ({ definition, locations }) =>
+        definition.trigger.kind === 'trace' && locations.some((at) => at.address === address),
+    );
+    const actions = parseActions(here?.definition.commands ?? []);
+    const collects = actions.filter((action) => action.kind === 'collect');
+    if (!collects.some(({ items }) => items.includes(item))) {
+      const alike = collects.find((action) => action.modifier === modifier);
+      if (alike) alike.items.push(item);
+      else actions.unshift({ kind: 'collect', modifier, items: [item] });
+    }
+    const commands = actions.flatMap(actionLines);
+    if (here) await this.keeper.change(here.id, { commands, enabled: true });
+    else await this.keeper.add(define({ kind: 'trace', place, fast: false }, { commands }));
+  }
+
+  /** A line that runs whenever the assignment has, and still has the variable. */
+  private async placeAfter(clicked: SourceLine, lines: readonly string[], expression: string) {
+    const { breakpoints, tracing } = this.engine;
+    const line = lineAfter(lines, clicked.line);
+    if (!line) return undefined;
+    const place = { file: clicked.file, line };
+    const [from] = await breakpoints.locate(clicked);
+    const [to] = await breakpoints.locate(place);
+    // Past a brace that has no code, gdb would go on to a line outside the loop.
+    const leavesBlock = lines
+      .slice(line - 1, (to?.line ?? 0) - 1)
+      .some((text) => text.includes('}'));
+    if (!to || to.function !== from?.function || leavesBlock) return undefined;
+    return tracing.scopes.check([place], expression, 'collect').then(
+      () => place,
+      () => undefined,
+    );
+  }
+
+  private async defineVariablesOf(lines: string[]): Promise<void> {
+    const { tracing } = this.engine;
+    const { settings } = tracing.experiment;
+    const assigned = plainActions(parseActions(lines))
+      .flatMap(({ kind, items }) => (kind === 'teval' ? items.flatMap(assignedVariables) : []))
+      .filter((name) => !settings.variables.some((known) => known.name === name));
+    const added = [...new Set(assigned)].map((name) => ({ name, initial: '0' }));
+    if (added.length > 0)
+      await tracing.configure({ ...settings, variables: [...settings.variables, ...added] });
+  }
+
+  private async putBack(id: number, definition: Definition): Promise<void> {
+    const isThere = this.keeper.all.some((breakpoint) => breakpoint.id === id);
+    if (isThere) await this.keeper.change(id, { passCount: undefined, ...definition });
+    else await this.keeper.add(definition);
+  }
+}

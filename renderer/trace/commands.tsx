@@ -1,0 +1,147 @@
+// What menus and keys need of tracing. The dialogs and the panel load when they are first shown.
+import { linesIn } from '../../app/breakpoint-rules';
+import { UserError } from '../../app/errors';
+import type { Breakpoint } from '../../app/model/breakpoints';
+import type { SourceLine } from '../../app/model/execution';
+import { MOST_TRACED_LINES, type SaveFormat } from '../../app/model/tracing';
+import { baseName } from '../../app/paths';
+import { menuEntry, whyNot } from '../commands/run';
+import { afterConfirmingEnd } from '../launch/confirm-end';
+import { showPanel } from '../shell/layout';
+import { chooseAndOpen } from '../shell/open-files';
+import { showHint } from '../store/messages';
+import { request } from '../store/requests';
+import { useSession } from '../store/session';
+import { useCursor } from '../store/view';
+import type { MenuEntry } from '../ui/context-menu';
+import { showDialog } from '../ui/dialog';
+import { useChoices, viewOf } from './view';
+
+const dialogs = () => import('./dialogs');
+
+const SAVING: Record<SaveFormat, { title: string; extension: string }> = {
+  trace: { title: 'Save Trace', extension: 'tf' },
+  ctf: { title: 'Save Trace as a CTF Folder', extension: 'ctf' },
+  csv: { title: 'Export as CSV', extension: 'csv' },
+  jsonl: { title: 'Export as JSON Lines', extension: 'jsonl' },
+};
+
+useSession.subscribe((now, before) => {
+  const hasBegun = now.experiment?.status?.running && !before.experiment?.status?.running;
+  if (hasBegun || (now.trace && !before.trace)) showPanel('trace', { focus: false });
+});
+
+export const isTracepoint = ({ definition }: Breakpoint) => definition.trigger.kind === 'trace';
+
+/** Returns whether a restart is needed. */
+export async function offerRestart(): Promise<boolean> {
+  if (useSession.getState().experiment?.ability !== 'needs-server') return false;
+  const { RestartDialog } = await dialogs();
+  showDialog(<RestartDialog />);
+  return true;
+}
+
+async function startTracing(): Promise<void> {
+  if (useSession.getState().experiment?.ability === 'no-process')
+    await request('start', { stopAtMain: false });
+  else if (!(await offerRestart())) await request('startTracing', undefined);
+}
+
+function selectedLine(): SourceLine | undefined {
+  const { file, line } = useSession.getState().selection?.frame ?? {};
+  return file && line ? { file, line } : undefined;
+}
+
+export function traceValueEntry(
+  expressionOf: () => Promise<string> | string,
+  at = selectedLine(),
+): MenuEntry | false {
+  const run = async (line: SourceLine) => {
+    const expression = await expressionOf();
+    showHint(await request('traceValue', { ...line, expression }));
+    useChoices.setState({ plotted: [expression], chart: 'plot' });
+    showPanel('trace', { focus: false });
+    await offerRestart();
+  };
+  return !!at && !whyNot('addBreakpoint') && { label: 'Trace This Value', run: () => run(at) };
+}
+
+export async function editTracepoints(
+  tracepoints: Breakpoint[],
+  lines: SourceLine[] = [],
+): Promise<void> {
+  const { TracepointDialog, subjectOf } = await dialogs();
+  showDialog(<TracepointDialog subject={await subjectOf(tracepoints, lines)} />);
+}
+
+/** Edits the tracepoints on the selected lines, and adds one to each line that has code and none. */
+async function traceSelectedLines(): Promise<void> {
+  const { at: caret, lines: selected } = useCursor.getState();
+  const { file } = caret!;
+  const [line, lastLine] = selected ?? [caret!.line, caret!.line];
+  if (lastLine - line >= MOST_TRACED_LINES)
+    throw new UserError(`Up to ${MOST_TRACED_LINES} lines can be traced at once. Select fewer.`);
+  const lines = Array.from({ length: lastLine - line + 1 }, (_, at) => line + at);
+  const tracepoints = useSession.getState().breakpoints.filter(isTracepoint);
+  const here = tracepoints.filter((each) => linesIn(file, each).some((at) => lines.includes(at)));
+  const taken = here.flatMap((each) => linesIn(file, each));
+  return editTracepoints(
+    here,
+    lines.flatMap((at) => (taken.includes(at) ? [] : { file, line: at })),
+  );
+}
+
+async function editTraceSettings(): Promise<void> {
+  const { SettingsDialog } = await dialogs();
+  showDialog(<SettingsDialog />);
+}
+
+async function saveTrace(format: SaveFormat): Promise<void> {
+  const { trace, program } = useSession.getState();
+  const { title, extension } = SAVING[format];
+  const path = await request('chooseSavePath', {
+    title,
+    name: `${baseName(program ?? 'trace')}.${extension}`,
+  });
+  if (!path || !trace) return;
+  const { filter, sort } = useChoices.getState();
+  await request('saveTrace', {
+    serial: trace.serial,
+    path,
+    format,
+    view: viewOf(trace, filter, sort),
+  });
+}
+
+export function showTraceFrame(frame: number | null): Promise<void> {
+  return request('showTraceFrame', { serial: useSession.getState().trace?.serial ?? 0, frame });
+}
+
+/** For the menu of a line of source, with the expression that was clicked and the breakpoints there. */
+export function sourceEntries(
+  at: SourceLine,
+  expression: string | undefined,
+  here: Breakpoint[],
+): (MenuEntry | false)[] {
+  const { lines } = useCursor.getState();
+  const label = lines ? `Trace Lines ${lines.join(' to ')}…` : 'Add Tracepoint…';
+  return [
+    !!expression && !expression.includes('\n') && traceValueEntry(() => expression, at),
+    (!!lines || !here.some(isTracepoint)) && { ...menuEntry('addTracepoint'), label },
+  ];
+}
+
+export const TRACE_ACTIONS = {
+  openTrace: () => chooseAndOpen('Open Trace'),
+  openTraceDemo: () => afterConfirmingEnd(() => request('openTraceDemo', undefined)),
+  addTracepoint: traceSelectedLines,
+  startTracing,
+  stopTracing: () => request('stopTracing', undefined),
+  traceSettings: editTraceSettings,
+  leaveTraceFrame: () => showTraceFrame(null),
+  saveTrace: () => saveTrace('trace'),
+  saveTraceAsCtf: () => saveTrace('ctf'),
+  exportTraceAsCsv: () => saveTrace('csv'),
+  exportTraceAsJsonLines: () => saveTrace('jsonl'),
+  showTrace: () => showPanel('trace'),
+};

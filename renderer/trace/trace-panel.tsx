@@ -1,0 +1,68 @@
+import './trace.css';
+import { type ReactNode, useMemo } from 'react';
+import type { TraceSummary } from '../../app/model/tracing';
+import { runCommand } from '../commands/run';
+import { type SessionView, useSession } from '../store/session';
+import { Empty } from '../ui/messages';
+import { isTracepoint } from './commands';
+import { ExperimentBar } from './experiment-bar';
+import { SearchBar } from './search-bar';
+import { TraceChart } from './trace-chart';
+import { TraceTable } from './trace-table';
+import { useChoices, viewOf } from './view';
+
+function Frames({ trace }: { trace: TraceSummary }): ReactNode {
+  const filter = useChoices((state) => state.filter);
+  const sort = useChoices((state) => state.sort);
+  const view = useMemo(() => viewOf(trace, filter, sort), [trace, filter, sort]);
+  const example = trace.columns.find(({ numeric }) => numeric)?.name ?? 'frame';
+  return (
+    <div className="trace-body">
+      <div className="trace-list">
+        <SearchBar serial={trace.serial} view={view} example={example} />
+        <TraceTable key={trace.serial} trace={trace} view={view} />
+      </div>
+      <TraceChart trace={trace} filter={filter} />
+    </div>
+  );
+}
+
+function stageOf({ experiment, breakpoints }: SessionView) {
+  if (experiment?.status?.running) return 'recording';
+  if (!breakpoints.some(isTracepoint)) return 'no-tracepoint';
+  return experiment?.status ? 'no-hit' : 'ready';
+}
+
+const WAITING: Record<ReturnType<typeof stageOf>, string> = {
+  'no-tracepoint':
+    'Right-click a variable and choose Trace This Value. Every value that it takes is recorded, and plotted here.',
+  ready: 'Run the program, and what the tracepoints collect is plotted here.',
+  recording: 'The frames appear here when the program stops or ends.',
+  'no-hit':
+    'No frame has been recorded. Check that the traced line runs, and that its condition holds.',
+};
+
+export function TracePanel(): ReactNode {
+  const trace = useSession((state) => state.trace);
+  const stage = useSession(stageOf);
+  const hasTracepoints = useSession(({ breakpoints }) => breakpoints.some(isTracepoint));
+  const start = stage === 'ready' && (
+    <button className="button primary" onClick={() => runCommand('startTracing')}>
+      Start Tracing
+    </button>
+  );
+  return (
+    <>
+      <ExperimentBar hasTracepoints={hasTracepoints} />
+      {trace ? (
+        <Frames trace={trace} />
+      ) : (
+        <div className="trace-body">
+          <Empty icon="graph-line" action={start}>
+            {WAITING[stage]}
+          </Empty>
+        </div>
+      )}
+    </>
+  );
+}
