@@ -5,6 +5,7 @@ import type { Syntax } from '../../app/model/code';
 import { request } from '../store/requests';
 import { useSession } from '../store/session';
 import { updateView } from '../store/view';
+import { BarSelect } from '../ui/bar-select';
 import { showMenu } from '../ui/context-menu';
 import { IconButton } from '../ui/icon-button';
 import { Problem } from '../ui/messages';
@@ -89,15 +90,12 @@ export function DisassemblyBar({ navigator, here, syntax, onGone }: Props): Reac
         />
         <span className="spacer" />
         {syntax && (
-          <select
-            className="input syntax"
-            aria-label="Syntax"
+          <BarSelect
+            label="Syntax"
             value={syntax}
-            onChange={(event) => updateView({ syntax: event.target.value as Syntax })}
-          >
-            <option value="att">AT&amp;T</option>
-            <option value="intel">Intel</option>
-          </select>
+            choices={{ att: 'AT&T', intel: 'Intel' }}
+            onChange={(chosen) => updateView({ syntax: chosen })}
+          />
         )}
         <span ref={options} className="inline">
           <IconButton icon="settings" label="Disassembly Options" onPress={showOptions} />

@@ -1,6 +1,5 @@
 import { create } from 'zustand';
 import type { SymbolQuery } from '../../app/model/symbols';
-import { showPanel } from '../shell/layout';
 
 /** Outside the panel, which is unmounted whenever it is hidden. */
 export const useSymbolQuery = create<SymbolQuery>(() => ({
@@ -9,11 +8,6 @@ export const useSymbolQuery = create<SymbolQuery>(() => ({
   order: 'match',
   everywhere: false,
 }));
-
-export function lookUp(query: Partial<SymbolQuery>): void {
-  useSymbolQuery.setState(query);
-  showPanel('symbols');
-}
 
 /** `0x401136`, `$pc`, `&counter` and `main+16` ask about an address, and not for names. */
 export const isAddress = (pattern: string) =>

@@ -1,7 +1,8 @@
 import './symbols.css';
 import { type KeyboardEvent, type ReactNode, useMemo, useState } from 'react';
-import { SYMBOL_KINDS, type SymbolKind, type SymbolQuery } from '../../app/model/symbols';
+import type { SymbolKind, SymbolQuery } from '../../app/model/symbols';
 import { countOf } from '../../app/wording';
+import { BarSelect } from '../ui/bar-select';
 import { Check } from '../ui/fields';
 import { Spinner } from '../ui/icon';
 import { Empty } from '../ui/messages';
@@ -58,18 +59,12 @@ export function SymbolsPanel(): ReactNode {
   return (
     <>
       <div className="panel-bar symbols-bar">
-        <select
-          className="input"
-          aria-label="Kind of symbol"
+        <BarSelect
+          label="Kind of symbol"
           value={typed.kind}
-          onChange={(event) => update({ kind: event.target.value as SymbolKind, order: 'match' })}
-        >
-          {SYMBOL_KINDS.map((each) => (
-            <option key={each} value={each}>
-              {TITLES[each]}
-            </option>
-          ))}
-        </select>
+          choices={TITLES}
+          onChange={(kind) => update({ kind, order: 'match' })}
+        />
         <input
           className="input code"
           aria-label="Search symbols"

@@ -3,7 +3,7 @@ import type { SymbolEntry } from '../../app/model/symbols';
 import { ask } from '../store/answers';
 import { request } from '../store/requests';
 import { selectedFrame, useSession } from '../store/session';
-import { useSelectedFrame } from '../store/use-selected-frame';
+import { useStop } from '../store/use-stop';
 import { Empty } from '../ui/messages';
 import { ValueTree } from '../variables/value-tree';
 
@@ -35,17 +35,16 @@ export async function expressionFor({
 }
 
 export function VariableDetails({ entry }: { entry: SymbolEntry }): ReactNode {
-  const frame = useSelectedFrame();
-  const generation = useSession((state) => state.generation);
+  const stop = useStop();
   const source = useMemo(() => {
-    if (!frame) return undefined;
+    if (!stop) return undefined;
     const load = async () => {
       const expression = await expressionFor(entry);
-      const variable = await ask('evaluate', { generation, frame, expression, allowCalls: false });
+      const variable = await ask('evaluate', { ...stop, expression, allowCalls: false });
       return [{ ...variable, name: '(value)' }];
     };
-    return { generation, scope: entry.name, load };
-  }, [entry, frame, generation]);
+    return { generation: stop.generation, scope: entry.name, load };
+  }, [entry, stop]);
   return (
     <>
       <p className="details-summary clip" title={entry.type}>
