@@ -78,8 +78,6 @@ export interface Macro extends Partial<SourceLine> {
   definition: string;
   /** The use, with all macros in it replaced. Absent if its arguments are. */
   expansion?: string;
-  /** Whether working the expansion out would leave the program as it is. */
-  isHarmless?: boolean;
 }
 
 export interface LocationRange extends Partial<SourceLine> {

@@ -1,19 +1,6 @@
-import { AxeBuilder } from '@axe-core/playwright';
+import { violations } from '../support/accessibility';
 import { program, source } from '../support/live';
-import { type Faultline, expect, test } from '../support/window';
-
-async function violations({ page }: Faultline) {
-  // Monaco and xterm draw program text in colours that are not ours to choose.
-  const results = await new AxeBuilder({ page })
-    .setLegacyMode()
-    .withTags(['wcag2a', 'wcag2aa'])
-    .exclude('.monaco-editor')
-    .exclude('.xterm')
-    .analyze();
-  return results.violations.flatMap(({ id, nodes }) =>
-    nodes.map(({ html }) => `${id}: ${html.slice(0, 160)}`),
-  );
-}
+import { expect, test } from '../support/window';
 
 test('the panels and the breakpoint dialog pass an accessibility audit, in both themes', async ({
   debug,

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
-import { AxeBuilder } from '@axe-core/playwright';
+import { violations } from '../support/accessibility';
 import { compile, lineOf, scratchFolder } from '../support/compile';
 import { makeCore } from '../support/cores';
 import { type Faultline, expect, test } from '../support/window';
@@ -17,13 +17,6 @@ const rowIn = (window: Faultline, name: string, text: string | RegExp) =>
 async function search(window: Faultline, kind: string, pattern: string) {
   await window.page.getByLabel('Kind of symbol').selectOption(kind);
   await window.page.getByLabel('Search symbols').fill(pattern);
-}
-
-async function expectAccessible({ page }: Faultline, selector: string) {
-  const { violations } = await new AxeBuilder({ page }).setLegacyMode().include(selector).analyze();
-  expect(violations.filter(({ impact }) => impact === 'serious' || impact === 'critical')).toEqual(
-    [],
-  );
 }
 
 test('shows the code and the symbols of a C++ program', async ({ debug }) => {
@@ -62,7 +55,7 @@ test('shows the code and the symbols of a C++ program', async ({ debug }) => {
     await code.focus();
     await window.press('Backspace');
     await expect(selected).toContainText(/call +overloaded\(int\)/);
-    await expectAccessible(window, '.disassembly');
+    expect(await violations(window, '.disassembly')).toEqual([]);
   });
 
   await test.step('it goes on in both directions, with long names shortened', async () => {
@@ -110,7 +103,7 @@ test('shows the code and the symbols of a C++ program', async ({ debug }) => {
     await rowIn(window, 'Layout of Derived', 'loose').dblclick();
     await expect(rowIn(window, 'Layout of Derived', 'weight')).toContainText('24 8 weight double');
     await expect(rowIn(window, 'Layout of Derived', 'padding')).toContainText('9 3 padding');
-    await expectAccessible(window, '[data-panel="symbols"]');
+    expect(await violations(window, '[data-panel="symbols"]')).toEqual([]);
     await search(window, 'function', '$pc');
     await expect(page.getByLabel('Address facts')).toContainText(
       /total\(.*\)\+\d+.*catalogue, \.text/,
@@ -135,7 +128,7 @@ test('shows the code and the symbols of a C++ program', async ({ debug }) => {
 test('finds optimized variables, and labels the same code once it is stripped', async ({
   debug,
 }) => {
-  const program = compile(LIFETIMES, { flags: ['-O2', '-gdwarf-5'] });
+  const program = compile(LIFETIMES, { flags: ['-O2', '-no-pie'] });
   const window = await debug(program);
   const { page } = window;
 
@@ -147,7 +140,7 @@ test('finds optimized variables, and labels the same code once it is stripped', 
     await expect(window.dialog).toContainText('It has a value further on');
     await expect(window.dialog.locator('[aria-current]')).toContainText('optimized out');
     await expect(window.dialog).toContainText('in register rax');
-    await expectAccessible(window, '[role="dialog"]');
+    expect(await violations(window, '[role="dialog"]')).toEqual([]);
     await window.submit('Run to Where It Has a Value');
     await expect(window.variable('late')).toContainText('late = 38');
   });
@@ -165,7 +158,7 @@ test('finds optimized variables, and labels the same code once it is stripped', 
     const entry = /Entry point address: +(\w+)/.exec(
       execFileSync('readelf', ['-h', stripped]).toString(),
     )![1];
-    await window.gdb(`tbreak *(char *) 0x555555554000 + ${entry}`);
+    await window.gdb(`tbreak *${entry}`);
     await expect(window.console).toContainText('Temporary breakpoint');
     await window.pressUntil('F5', 'Stopped at breakpoint');
     await expect(window.source).toContainText('No source for 0x');

@@ -4,7 +4,6 @@ import { UserError } from '../../app/errors';
 import { moduleAt } from '../../app/model/code';
 import { hexAddress } from '../../app/model/machine';
 import type { codeRequests } from '../../app/requests/code';
-import { mayHaveEffects } from '../gdb/values/value-text';
 import type { Handlers } from './requests';
 import type { Session } from './session';
 
@@ -95,12 +94,8 @@ export function codeHandlers(session: Session): Handlers<keyof typeof codeReques
       code().symbols.call('search', await code().context(), query, from, count),
     typeLayout: async ({ module, id, path }) =>
       code().symbols.call('layout', await code().context(), module, id, path),
-    macro: async ({ file, line, source }) => {
-      const macro = await code().symbols.call('macro', await code().context(), file, line, source);
-      // Calls are refused when it is evaluated, so only assignments count here.
-      const withoutCalls = macro?.expansion?.replaceAll('(', ' ') ?? '';
-      return macro && { ...macro, isHarmless: !mayHaveEffects(withoutCalls) };
-    },
+    macro: async ({ file, line, source }) =>
+      code().symbols.call('macro', await code().context(), file, line, source),
     variableLocations: async ({ address, ...question }) =>
       code().symbols.call('locations', await code().context(), {
         ...question,

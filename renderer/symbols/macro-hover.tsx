@@ -18,7 +18,7 @@ export async function macroAt(
   const macro = await request('macro', { file, line, source }).catch(() => undefined);
   const state = useSession.getState();
   const frame = selectedFrame(state);
-  if (!frame || !macro?.expansion || !macro.isHarmless) return macro;
+  if (!frame || !macro?.expansion) return macro;
   const question = {
     generation: state.generation,
     frame,

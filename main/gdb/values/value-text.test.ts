@@ -40,11 +40,11 @@ it.each([
 
 it('tells calls and assignments from plain expressions', () => {
   expect(
-    ['f(1)', 'x = 1', 'x += 1', 'i++', 'x <<= 1', '(*p)(1)'].filter(mayHaveEffects),
-  ).toHaveLength(6);
-  expect(['a == b', 'a <= b', '(int) x', 'sizeof(x)', 'p->x[1]'].filter(mayHaveEffects)).toEqual(
-    [],
-  );
+    ['f(1)', 'x = 1', 'x += 1', 'i++', 'x <<= 1', '(*p)(1)', 'f<int> (1)'].filter(mayHaveEffects),
+  ).toHaveLength(7);
+  expect(
+    ['a == b', 'a <= b', '(a) > (b)', '(int) x', 'sizeof(x)', 'p->x[1]'].filter(mayHaveEffects),
+  ).toEqual([]);
 });
 
 it('drops only the brackets that change nothing', () => {

@@ -78,8 +78,10 @@ export function unreadable(type: string, reason: string): Omit<Variable, 'ref' |
 
 /** Whether evaluating it could call a function or assign. */
 export function mayHaveEffects(expression: string): boolean {
+  // Only after template arguments is `> (` a call.
+  const plain = expression.includes('<') ? expression : expression.replaceAll('> (', '> -(');
   return /[\w>\])]\s*\(|\+\+|--|(?<![=!<>])=(?![=>])|<<=|>>=/.test(
-    expression.replace(/\bsizeof\b/g, ''),
+    plain.replace(/\bsizeof\b/g, ''),
   );
 }
 
