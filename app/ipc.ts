@@ -21,6 +21,7 @@ import { THEMES, pathMappingSchema, signalRuleSchema, viewSchema } from './model
 import { type TracingReplies, tracingRequests } from './requests/tracing';
 import { type CodeReplies, codeRequests } from './requests/code';
 import { frame, generation, id, index, none, pageSize } from './requests/fields';
+import { type FirmwareReplies, firmwareRequests } from './requests/firmware';
 import { type MachineReplies, machineRequests } from './requests/machine';
 
 const ids = z.array(id);
@@ -105,13 +106,14 @@ export const requestSchemas = {
   ...codeRequests,
   ...tracingRequests,
   ...machineRequests,
+  ...firmwareRequests,
 
   terminalInput: z.object({ terminal, data: z.string().max(1 << 24) }),
   terminalResize: z.object({ terminal, columns: pageSize, rows: pageSize }),
   terminalShown: z.object({ terminal, bytes: index }),
 };
 
-interface Replies extends CodeReplies, TracingReplies, MachineReplies {
+interface Replies extends CodeReplies, TracingReplies, MachineReplies, FirmwareReplies {
   subscribe: Snapshot & { scrollback: Record<TerminalName, Uint8Array> };
   targetOfFiles: Target;
   listProcesses: ProcessEntry[];

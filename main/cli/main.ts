@@ -4,6 +4,7 @@ import { printable } from '../../app/crash-report-text';
 import { messageOf } from '../../app/errors';
 import { addDapCommand } from './dap';
 import { addDoctorCommand } from './doctor';
+import { addFaultCommand } from './fault';
 import { openWindow } from './open-window';
 import { addTraceCommand } from './trace';
 import { addTriageCommand } from './triage';
@@ -25,6 +26,7 @@ const command = windowCommand(async () => {
 addTriageCommand(command);
 addDapCommand(command);
 addTraceCommand(command);
+addFaultCommand(command);
 addDoctorCommand(command);
 
 const isSubcommand = command.commands.some((subcommand) => subcommand.name() === argv[0]);

@@ -1,4 +1,5 @@
 import { Firmware } from '../../native/cortex-m/firmware';
+import { readSvd } from '../../native/cortex-m/svd/device';
 import { type Fact, type Need, TargetCache, Unfetched } from '../../native/cortex-m/target-cache';
 import { FirmwareService } from './firmware-service';
 
@@ -19,8 +20,14 @@ export class FirmwareHost {
   private current?: { halt: number; cache: TargetCache; service: FirmwareService };
 
   open(bytes: Uint8Array, path: string): void {
-    this.firmware?.close();
+    this.close();
     this.firmware = new Firmware(bytes, path);
+  }
+
+  readSvd = readSvd;
+
+  close(): void {
+    this.firmware?.close();
     this.current = undefined;
   }
 

@@ -1,11 +1,9 @@
 import type { ThreadDetails } from '../../app/model/execution';
 import { hexAddress } from '../../app/model/machine';
-import { Exception } from '../../native/cortex-m/architecture';
 import type { Firmware } from '../../native/cortex-m/firmware';
 import { HaltedTarget } from '../../native/cortex-m/halted-target';
 import { ramRanges } from '../../native/cortex-m/ram-ranges';
 import { buildFaultReport } from '../../native/cortex-m/report';
-import { wordAt } from '../../native/cortex-m/system-control';
 import type { TargetCache } from '../../native/cortex-m/target-cache';
 import { TargetView } from '../../native/cortex-m/target-view';
 import { ReadingService } from '../native/reading-service';
@@ -18,6 +16,8 @@ export interface Overview {
   isInFault: boolean;
   /** Those of the tasks that are not on the processor, which is thread 1. */
   taskThreads: number[];
+  /** What the kernel has its tasks return to, which is no frame. */
+  taskExit?: bigint;
 }
 
 /** Answers for one halt of a Cortex-M. Any method may throw `Unfetched`. */
@@ -37,6 +37,7 @@ export class FirmwareService extends ReadingService<TargetView> {
       inHandler: halted.inHandler || halted.isLockedUp,
       isInFault: halted.isLockedUp || halted.faultNumber !== undefined,
       taskThreads: places.filter((place) => place > 0).map((place) => place + 1),
+      taskExit: halted.firmware.program.addressOfSymbol('prvTaskExitError'),
     };
   }
 
@@ -58,14 +59,4 @@ export class FirmwareService extends ReadingService<TargetView> {
 
   /** How many of the processor's frames come before the first exception. */
   handlerDepth = () => this.halted.unwound().crossings[0]?.index ?? Infinity;
-
-  /** Where the vector table sends faults. */
-  faultHandlers(): bigint[] {
-    const { cache, firmware } = this.halted;
-    const { vectorTable = 0n } = this.halted.processor();
-    const handlers = new Set<bigint>();
-    for (let number = Exception.hardFault; number <= Exception.secureFault; number++)
-      handlers.add((wordAt(cache.memory, vectorTable + BigInt(4 * number)) ?? 0n) & ~1n);
-    return [...handlers].filter((address) => firmware.isCode(address));
-  }
 }

@@ -52,6 +52,12 @@ export class GdbRemote {
     return replies.map((reply) => unescaped(reply.slice(1, reply.lastIndexOf('"'))));
   }
 
+  /** Asking the server again would undo what gdb has agreed with it. */
+  async packetSize(): Promise<number> {
+    const { output } = await this.parts.gdb.request(cli('show remote memory-read-packet-size'));
+    return Number(/limited to (\d+)/.exec(output)?.[1] ?? 0);
+  }
+
   async monitor(command: string): Promise<void> {
     await this.parts.gdb.send(cli(`monitor ${command}`), 'Waiting for the server');
   }

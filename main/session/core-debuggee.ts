@@ -45,7 +45,7 @@ export class CoreDebuggee extends Debuggee<CoreEngine> {
   async open(): Promise<void> {
     const { report } = this.plan;
     const program = this.program?.path;
-    await this.bindWorkspace();
+    await this.bindCoreWorkspace(this.program?.realPath ?? report.program ?? this.plan.target.core);
     const threads = report.threads.map((_, at) => ({ id: at + 1, inferiorId: 1, running: false }));
     this.run.onThreads([{ id: 1, pid: report.processId, program }], threads);
     const reason = { kind: 'core', crashed: !!report.signal, cause: causeOfDeath(report) } as const;
@@ -72,23 +72,6 @@ export class CoreDebuggee extends Debuggee<CoreEngine> {
     await Promise.all([super.close(), gdb?.dispose()]);
     this.links?.release();
     this.copy?.folder.release();
-  }
-
-  /** Cores have a workspace apart from their program's, whose layout and files are left alone. */
-  private async bindWorkspace(): Promise<void> {
-    const { services, program, plan } = this;
-    const subject = program?.realPath ?? plan.report.program ?? plan.target.core;
-    const workspace = services.workspaceOf(`${subject} (cores)`);
-    const { pathMappings, labels = [] } = services.workspaceOf(subject).data;
-    if (pathMappings.length > 0 && workspace.data.pathMappings.length === 0)
-      workspace.update({ pathMappings });
-    // The program's labels hold in its cores too, where they move with a module.
-    const own = workspace.data.labels ?? [];
-    const inherited = labels.filter(
-      ({ name, module }) => module !== undefined && !own.some((label) => label.name === name),
-    );
-    if (inherited.length > 0) workspace.update({ labels: [...own, ...inherited] });
-    await this.binding.bind(workspace);
   }
 
   private whyNoGdb(): string | undefined {

@@ -103,6 +103,22 @@ export abstract class Debuggee<Served extends Engine = Engine> {
     await memoryWriter.write(address, bytes).finally(() => this.run.invalidate());
   }
 
+  /** Cores have a workspace apart from their program's, whose layout and files are left alone. */
+  protected async bindCoreWorkspace(subject: string): Promise<void> {
+    const { services } = this;
+    const workspace = services.workspaceOf(`${subject} (cores)`);
+    const { pathMappings, labels = [] } = services.workspaceOf(subject).data;
+    if (pathMappings.length > 0 && workspace.data.pathMappings.length === 0)
+      workspace.update({ pathMappings });
+    // The program's labels hold in its cores too, where they move with a module.
+    const own = workspace.data.labels ?? [];
+    const inherited = labels.filter(
+      ({ name, module }) => module !== undefined && !own.some((label) => label.name === name),
+    );
+    if (inherited.length > 0) workspace.update({ labels: [...own, ...inherited] });
+    await this.binding.bind(workspace);
+  }
+
   protected reviseSources(): void {
     this.store.set({ sourceRevision: this.store.state.sourceRevision + 1 });
   }

@@ -50,6 +50,10 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
     services.terminals.program.connect(engine.terminals.program);
   }
 
+  private get isBehindServer(): boolean {
+    return this.target.kind === 'remote' || this.target.kind === 'probe';
+  }
+
   async open(signal: AbortSignal): Promise<void> {
     const { engine, target } = this;
     let { workspace } = this.plan;
@@ -75,8 +79,7 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
   override async close(): Promise<void> {
     this.keeper.close();
     // gdb, told to quit, would kill a program that the server started.
-    if (this.target.kind === 'remote' && this.run.isLive)
-      await this.endInTime('detach').catch(() => {});
+    if (this.isBehindServer && this.run.isLive) await this.endInTime('detach').catch(() => {});
     await Promise.all([super.close(), this.tracing.viewer.close()]);
   }
 
@@ -112,10 +115,9 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
   async end(how: 'kill' | 'detach'): Promise<void> {
     await this.engine.tracing.beforeEnd(how);
     if (await this.endInTime(how)) return;
-    const reason =
-      this.target.kind === 'remote'
-        ? 'The server did not answer Stop, so the connection was dropped.'
-        : 'gdb did not answer Stop, so it was ended.';
+    const reason = this.isBehindServer
+      ? 'The server did not answer Stop, so the connection was dropped.'
+      : 'gdb did not answer Stop, so it was ended.';
     this.onEvent({ type: 'lost', reason });
     await this.engine.dispose();
   }
@@ -260,7 +262,8 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
     if (!changes.program) return;
     const hadProgram = this.program !== undefined;
     const program = (this.program = inspectProgram(changes.program));
-    if (this.target.kind === 'remote') this.target = { ...this.target, program: program.path };
+    if (this.target.kind === 'remote' || this.target.kind === 'probe')
+      this.target = { ...this.target, program: program.path };
     else this.target = { kind: 'launch', program: program.path, gdb: this.target.gdb };
     await this.inTurn(() => this.adopt(this.services.workspaceOf(program.realPath), !hadProgram));
     this.reviseSources();

@@ -2,6 +2,7 @@ import type { Payload, Reply, RequestName } from '../../app/ipc';
 import { targetOfFiles } from '../targets/file-kinds';
 import { listProcesses } from '../targets/processes';
 import { codeHandlers } from './code-requests';
+import { firmwareHandlers } from './firmware-requests';
 import { machineHandlers } from './machine-requests';
 import type { Session } from './session';
 import { tracingHandlers } from './tracing/requests';
@@ -95,6 +96,7 @@ export function sessionHandlers(session: Session): Handlers<Exclude<RequestName,
     ...codeHandlers(session),
     ...tracingHandlers(session),
     ...machineHandlers(session),
+    ...firmwareHandlers(session),
 
     terminalInput: ({ terminal, data }) => session.terminalInput(terminal, data),
     terminalResize: ({ terminal, columns, rows }) =>

@@ -5,6 +5,7 @@ import type { TerminalName } from '../../app/ipc';
 import { NO_TARGET } from '../../app/model/session-state';
 import type { CoreTarget, Target } from '../../app/model/target';
 import type { Theme } from '../../app/model/workspace';
+import { isSnapshotFile } from '../../native/cortex-m/snapshot';
 import { CORE_DEMOS } from '../targets/core-demos';
 import { buildDemo } from '../targets/demo';
 import { type Preferences, openPreferences, withRecent } from '../workspace/preferences';
@@ -12,7 +13,9 @@ import { type Workspace, openWorkspace } from '../workspace/workspace';
 import { CoreDebuggee } from './core-debuggee';
 import { type CoreOptions, planCore } from './core-plan';
 import type { Debuggee, SessionServices } from './debuggee';
+import { FirmwareDebuggee } from './firmware-debuggee';
 import { LiveDebuggee } from './live-debuggee';
+import { planSnapshot } from './snapshot-debuggee';
 import { StateStore } from './state-store';
 import { planTarget } from './target-plan';
 import { TerminalChannel } from './terminal-channel';
@@ -160,9 +163,11 @@ export class Session implements SessionServices {
 
   private async plan(target: Target, signal: AbortSignal) {
     if (target.kind === 'trace') return planTraceFile(this, target, signal);
+    if (target.kind === 'core' && isSnapshotFile(target.core)) return planSnapshot(this, target);
     if (target.kind === 'core') return this.planCore(target, signal);
     const plan = await planTarget(target, (subject) => this.workspaceOf(subject));
-    return { target: plan.target, begin: (): Debuggee => new LiveDebuggee(this, plan) };
+    const Kind = plan.program?.isCortexM ? FirmwareDebuggee : LiveDebuggee;
+    return { target: plan.target, begin: (): Debuggee => new Kind(this, plan) };
   }
 
   private async planCore(target: CoreTarget, signal: AbortSignal) {

@@ -1,7 +1,9 @@
 import { UserError } from '../../app/errors';
 import type { Target } from '../../app/model/target';
+import { notFirmware } from '../../native/cortex-m/recognise';
 import { findGdb } from '../gdb/find-gdb';
 import { checkServerAddress } from '../gdb/process-control';
+import { checkRequest } from '../targets/probe/start-server';
 import { processExists, programOf } from '../targets/processes';
 import { type Program, inspectProgram } from '../targets/program';
 import type { Workspace } from '../workspace/workspace';
@@ -45,6 +47,10 @@ export async function planTarget(
       throw new UserError(`There is no process ${target.pid}. It may have exited; pick it again.`);
   }
   const program = programFor(target);
+  if (target.kind === 'probe') {
+    if (!program?.isCortexM) throw notFirmware(target.program);
+    checkRequest(target);
+  }
   const subject = program?.realPath ?? (target.kind === 'remote' ? target.address : undefined);
   const workspace = subject === undefined ? undefined : workspaceOf(subject);
 

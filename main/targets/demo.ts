@@ -13,19 +13,20 @@ export async function compileDemo(
   sources: string[],
   flags: string[],
   signal: AbortSignal,
+  crossCompiler?: string,
 ): Promise<{ program: string; file: string }> {
-  const { name, ext, base } = parse(sources[0]!);
+  const { dir, name, ext, base } = parse(sources[0]!);
   const [language, ...compilers] =
     ext === '.c' ? ['C', 'gcc', 'clang', 'cc'] : ['C++', 'g++', 'clang++', 'c++'];
-  const compiler = compilers.map(findOnPath).find(Boolean);
+  const compiler = crossCompiler ?? compilers.map(findOnPath).find(Boolean);
   if (!compiler) {
     throw new UserError(
       `The demo needs a ${language} compiler. Install ${compilers[0]} or ${compilers[1]}.`,
     );
   }
   const folder = join(userData, 'demo');
-  const [file, program] = [join(folder, base), join(folder, name)];
-  mkdirSync(folder, { recursive: true });
+  const [file, program] = [join(folder, dir, base), join(folder, dir, name)];
+  mkdirSync(join(folder, dir), { recursive: true });
   for (const source of sources.filter((each) => !existsSync(join(folder, each))))
     writeFileSync(join(folder, source), readFileSync(join(assets, 'demo', source)));
   try {

@@ -1,6 +1,7 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { UserError } from '../../app/errors';
+import { isCortexM } from '../../native/cortex-m/recognise';
 import { ElfFile } from '../../native/elf/elf-file';
 import { findOnPath } from './search-path';
 
@@ -9,6 +10,7 @@ export interface Program {
   /** The same for every link to the file, and so what its workspace is kept under. */
   realPath: string;
   machine: number;
+  isCortexM: boolean;
   hasDebugInfo: boolean;
   /** Differs after a rebuild. */
   build: string;
@@ -36,6 +38,7 @@ export function inspectProgram(name: string): Program {
       path,
       realPath: realpathSync(path),
       machine: elf.machine,
+      isCortexM: isCortexM(elf),
       hasDebugInfo: elf.hasSection('.debug_info'),
       build: elf.buildId ?? `${size}@${mtimeMs}`,
       modified: mtimeMs,

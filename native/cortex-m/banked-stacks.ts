@@ -30,11 +30,9 @@ export function locateFrame(handler: FrameRegisters, kind: ExceptionReturn): Sta
     registers.set(Note.homeIsSecure, BigInt(isHandlerSecure));
   // An outer handler of the same security state carries on from here.
   registers.set(bankedNumber(registers, 'msp', isHandlerSecure), registers.get(SP));
-  const isPsp =
-    toThread &&
-    (isHandlerSecure === isFrameSecure
-      ? selectsPsp
-      : hasBit(readBanked(registers, 'control', isFrameSecure), 1));
+  // Entry clears the handler's own SPSEL, and keeps here what it was.
+  registers.set(bankedNumber(registers, 'control', isHandlerSecure), selectsPsp ? 2n : 0n);
+  const isPsp = toThread && hasBit(readBanked(registers, 'control', isFrameSecure), 1);
   const stack = isPsp ? 'psp' : 'msp';
   return { stack, address: readBanked(registers, stack, isFrameSecure), registers };
 }

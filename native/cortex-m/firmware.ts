@@ -11,7 +11,7 @@ import { OpenFiles } from '../modules/open-files';
 import { CodeSites } from '../unwind/code-sites';
 import { cortexM } from './architecture';
 import { kernelLayout } from './freertos/layout';
-import { isCortexM } from './recognise';
+import { isCortexM, notFirmware } from './recognise';
 
 const MAX_FILE_MB = 1024;
 /** The stack pointer and the system exceptions. A vector table may have no symbol to mark it. */
@@ -30,11 +30,8 @@ class CodeOnlyProgram extends LoadedProgram {
   }
 }
 
-export function checkFirmware(file: ElfFile): void {
-  if (isCortexM(file) && file.isProgram) return;
-  throw new UserError(
-    `${file.path} is not firmware for a Cortex-M. Choose the linked ELF file that is on the target.`,
-  );
+function checkFirmware(file: ElfFile): void {
+  if (!isCortexM(file) || !file.isProgram) throw notFirmware(file.path);
 }
 
 /** The whole file, since a rebuild must not change it while the old build is on the target. */

@@ -1,3 +1,4 @@
+import { UserError } from '../../app/errors';
 import { Cursor, unlessCorrupt } from '../binary/cursor';
 import type { ElfFile } from '../elf/elf-file';
 import { ElfMachine } from '../elf/headers';
@@ -25,10 +26,15 @@ function hasMProfile(bytes: Uint8Array): boolean {
   return false;
 }
 
+export const notFirmware = (path: string) =>
+  new UserError(
+    `${path} is not firmware for a Cortex-M. Choose the linked ELF file that is on the target.`,
+  );
+
 export function isCortexM(file: ElfFile): boolean {
   if (file.machine !== ElfMachine.arm || !file.littleEndian || file.type === 'core') return false;
   const attributes = file.sectionBytes('.ARM.attributes');
   if (attributes) return unlessCorrupt(() => hasMProfile(attributes)) ?? false;
   // Many linker scripts discard the attributes. Linux programs keep them.
-  return file.interpreter === undefined && (file.header.entry & 3n) !== 2n;
+  return file.interpreter === undefined;
 }

@@ -29,6 +29,8 @@ const PROCESSORS: Record<number, string> = {
   0xd23: 'M85',
 };
 const BASELINE = 0xcn;
+/** From a system register to its Non-secure twin, as Secure code sees it. */
+const NON_SECURE = 0x2_0000n;
 
 export interface Processor {
   name?: string;
@@ -59,7 +61,10 @@ export interface FaultStatus {
 
 export function readFaultStatus(memory: Memory, { isBaseline, isV8 }: Processor): FaultStatus {
   if (isBaseline) return {};
-  const [CFSR, HFSR, , mmfar, bfar] = readWords(memory, cortexM, SystemAddress.cfsr, 5);
+  const read = (alias = 0n) => readWords(memory, cortexM, SystemAddress.cfsr + alias, 5);
+  const [ownCfsr, HFSR, , ownMmfar, bfar] = read();
+  // A Non-secure fault that became a Secure HardFault is recorded in the Non-secure bank.
+  const [CFSR = ownCfsr, , , mmfar = ownMmfar] = isV8 && ownCfsr === 0n ? read(NON_SECURE) : [];
   const [SFSR, sfar] = isV8 ? readWords(memory, cortexM, SystemAddress.sfsr, 2) : [];
   const addresses = [
     [hasBit(SFSR, 6), sfar],

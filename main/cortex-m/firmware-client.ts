@@ -1,0 +1,105 @@
+import { StaleError, UserError } from '../../app/errors';
+import type { Device } from '../../app/model/peripherals';
+import type { Fact, Need } from '../../native/cortex-m/target-cache';
+import { WorkerClient } from '../native/worker-client';
+import { FirmwareHost, type Question } from './firmware-host';
+import type { FirmwareService } from './firmware-service';
+import type { TargetLink } from './link';
+
+export interface FirmwareFile {
+  path: string;
+  bytes: Uint8Array;
+}
+
+/** Asks the native engine about a halted Cortex-M, and fetches from the target what it lacks. */
+export class FirmwareClient {
+  onBusy?: (busy: boolean) => void;
+  /** A window must not wait for the engine. The other fronts have nothing else to do. */
+  private readonly worker = process.versions.electron
+    ? new WorkerClient<FirmwareHost>('firmware')
+    : undefined;
+  private readonly local = new FirmwareHost();
+  private halt?: { serial: number; link: TargetLink; facts: Fact[]; told: number };
+  private serial = 0;
+  private cancellations = 0;
+  private turn: Promise<unknown> = Promise.resolve();
+
+  constructor() {
+    if (this.worker) this.worker.onBusy = (busy) => this.onBusy?.(busy);
+  }
+
+  get isBusy(): boolean {
+    return this.worker?.isBusy ?? false;
+  }
+
+  /** All that has been read in this halt. */
+  get fetched(): Fact[] {
+    return this.halt?.facts ?? [];
+  }
+
+  async open({ bytes, path }: FirmwareFile): Promise<void> {
+    this.use(this.halt?.link);
+    if (!this.worker) return this.local.open(bytes, path);
+    await this.worker.call('open', bytes, path);
+    this.worker.setUp = { method: 'open', args: [bytes, path] };
+  }
+
+  /** Forgets all that was read. With no link, the target is running or gone. */
+  use(link: TargetLink | undefined): void {
+    this.halt = link && { serial: ++this.serial, link, facts: [], told: 0 };
+  }
+
+  readSvd(path: string): Promise<Device> {
+    return this.worker?.call('readSvd', path) ?? Promise.resolve(this.local.readSvd(path));
+  }
+
+  /** One at a time, so that no two fetch the same block. */
+  call<Name extends keyof FirmwareService>(
+    method: Name,
+    ...args: Parameters<FirmwareService[Name]>
+  ) {
+    const { cancellations } = this;
+    const link = this.halt?.link;
+    const check = () => {
+      if (!link || link !== this.halt?.link) throw new StaleError();
+      if (cancellations !== this.cancellations) throw new UserError('This was cancelled.');
+      return this.halt;
+    };
+    const done = this.turn.then(async () => {
+      for (;;) {
+        const halt = check();
+        const facts = halt.facts.slice(halt.told);
+        halt.told = halt.facts.length;
+        const { offered } = halt.link;
+        const answer = await this.attempt({ halt: halt.serial, offered, facts, method, args });
+        check();
+        if ('value' in answer) return answer.value;
+        halt.facts.push(...(await fetch(halt.link, answer.need)));
+      }
+    });
+    this.turn = done.catch(() => {});
+    return done as Promise<Awaited<ReturnType<FirmwareService[Name]>>>;
+  }
+
+  cancel(): void {
+    this.cancellations++;
+    if (this.worker?.isBusy) this.worker.cancel();
+  }
+
+  async dispose(): Promise<void> {
+    this.use(undefined);
+    this.local.close();
+    await this.worker?.dispose();
+  }
+
+  private async attempt(question: Question) {
+    return this.worker ? this.worker.call('attempt', question) : this.local.attempt(question);
+  }
+}
+
+async function fetch(link: TargetLink, need: Need): Promise<Fact[]> {
+  if ('address' in need) return [{ ...need, bytes: await link.read(need.address, need.length) }];
+  const values = await link.registers(need.register);
+  const answered = new Map([[need.register, undefined], ...values]);
+  return [...answered].map(([register, value]) => ({ register, value }));
+}

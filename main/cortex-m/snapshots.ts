@@ -1,0 +1,116 @@
+import { resolve } from 'node:path';
+import writeFileAtomic from 'write-file-atomic';
+import { UserError } from '../../app/errors';
+import type { AddressRange } from '../../native/binary/search';
+import { CORE_REGISTERS } from '../../native/cortex-m/architecture';
+import { readFirmwareFile } from '../../native/cortex-m/firmware';
+import { joinRanges } from '../../native/cortex-m/ram-ranges';
+import { Snapshot, type SnapshotContent, encodeSnapshot } from '../../native/cortex-m/snapshot';
+import { BLOCK_SIZE } from '../../native/cortex-m/target-cache';
+import { ElfFile } from '../../native/elf/elf-file';
+import type { FirmwareClient, FirmwareFile } from './firmware-client';
+import type { TargetLink } from './link';
+
+const MAX_RAM_MB = 128;
+/** Progress is told, and a cancellation noticed, after each piece. */
+const PIECE_SIZE = 16 << 10;
+
+const sizeOf = ({ start, end }: AddressRange) => Number(end - start);
+
+interface Saving {
+  client: FirmwareClient;
+  link: TargetLink;
+  firmware: FirmwareFile;
+  onProgress?: (fraction: number) => void;
+  signal?: AbortSignal;
+}
+
+async function readRam(ranges: AddressRange[], { link, onProgress, signal }: Saving) {
+  const total = ranges.reduce((sum, range) => sum + sizeOf(range), 0);
+  if (total > MAX_RAM_MB << 20)
+    throw new UserError(
+      `This firmware has over ${MAX_RAM_MB} MB of RAM, which is too much to save.`,
+    );
+  const runs: { address: bigint; pieces: Uint8Array[] }[] = [];
+  let done = 0;
+  for (const { start, end } of ranges) {
+    let run: (typeof runs)[number] | undefined;
+    for (let address = start; address < end;) {
+      signal?.throwIfAborted();
+      const wanted = Math.min(PIECE_SIZE, Number(end - address));
+      const bytes = await link.read(address, wanted);
+      if (bytes.length > 0 && !run) runs.push((run = { address, pieces: [] }));
+      run?.pieces.push(bytes);
+      // There may be a hole between two banks of RAM.
+      if (bytes.length < wanted) run = undefined;
+      const passed = run ? wanted : bytes.length - (bytes.length % BLOCK_SIZE) + BLOCK_SIZE;
+      address += BigInt(passed);
+      onProgress?.(Math.min(1, (done += passed) / total));
+    }
+  }
+  return runs.map(({ address, pieces }) => ({ address, bytes: Buffer.concat(pieces) }));
+}
+
+/** Saves the registers, the RAM, and whatever else the report is made from. */
+export async function saveSnapshot(path: string, saving: Saving): Promise<void> {
+  const { client, link, firmware } = saving;
+  // Afresh, so that no device register that the user has watched is read again.
+  client.use(link);
+  await client.call('report');
+  const ram = await client.call('ramRanges');
+  const registers: SnapshotContent['registers'] = new Map();
+  const stepped = client.fetched.flatMap((fact) => ('register' in fact ? fact.register : []));
+  for (const name of [...CORE_REGISTERS, ...link.offered, ...stepped]) {
+    if (registers.has(name)) continue;
+    for (const [each, value] of await link.registers(name))
+      if (value !== undefined) registers.set(each, value);
+  }
+  const seen = client.fetched.flatMap((fact) =>
+    'bytes' in fact && fact.bytes.length > 0
+      ? { start: fact.address, end: fact.address + BigInt(fact.bytes.length) }
+      : [],
+  );
+  const memory = await readRam(joinRanges([...ram, ...seen]), saving);
+  await writeFileAtomic(path, encodeSnapshot({ registers, memory, firmware })).catch(
+    ({ code }: NodeJS.ErrnoException) => {
+      throw new UserError(`${path} could not be written (${code}). Choose another folder.`);
+    },
+  );
+}
+
+export interface OpenSnapshot {
+  link: TargetLink;
+  firmware: FirmwareFile;
+  warnings: string[];
+  close(): void;
+}
+
+/** Without `program`, it uses the copy of the firmware that is in the snapshot. */
+export function openSnapshot(path: string, program?: string): OpenSnapshot {
+  const file = ElfFile.open(path);
+  try {
+    const snapshot = new Snapshot(file);
+    const bytes = program ? readFirmwareFile(program) : snapshot.firmwareBytes();
+    if (!bytes) {
+      throw new UserError(
+        `${path} is cut short, and has lost its copy of the firmware. Open it together with the ELF file.`,
+      );
+    }
+    const { registers } = snapshot;
+    return {
+      link: {
+        offered: [...registers.keys()],
+        registers: () => Promise.resolve(registers),
+        read: (address, length) => Promise.resolve(snapshot.read(address, length)),
+      },
+      firmware: { path: program ? resolve(program) : snapshot.firmwarePath, bytes },
+      warnings: snapshot.isTruncated
+        ? [`${path} is cut short, so some of the RAM is missing.`]
+        : [],
+      close: () => file.close(),
+    };
+  } catch (error) {
+    file.close();
+    throw error;
+  }
+}

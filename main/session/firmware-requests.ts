@@ -1,0 +1,35 @@
+import { UserError } from '../../app/errors';
+import type { firmwareRequests } from '../../app/requests/firmware';
+import { buildFaultDemo } from '../cortex-m/demo';
+import { FirmwareDebuggee } from './firmware-debuggee';
+import type { Handlers } from './requests';
+import type { Session } from './session';
+import { SnapshotDebuggee } from './snapshot-debuggee';
+
+export function firmwareHandlers(session: Session): Handlers<keyof typeof firmwareRequests> {
+  const live = () => {
+    if (session.current instanceof FirmwareDebuggee) return session.current;
+    throw new UserError('This needs a live Cortex-M. Use Connect to Probe.');
+  };
+  const peripherals = () =>
+    (session.current instanceof SnapshotDebuggee ? session.current : live()).peripherals;
+  return {
+    async openFaultDemo() {
+      const { target, svd } = await session.prepareDemo(buildFaultDemo);
+      await session.open(target);
+      const { binding } = session.current;
+      if (!binding.settings.svd) await binding.setSettings({ svd });
+    },
+    resetTarget: ({ thenRun }) => live().reset(thenRun),
+    flashTarget: () => live().flashAndRun(),
+    catchFaults: (on) => live().catchFaults(on),
+    saveSnapshot: (path) => session.cancellable((signal) => live().saveSnapshot(path, signal)),
+
+    deviceOutline: (svd) => peripherals().outline(svd),
+    peripheralRegisters: ({ svd, peripheral }) => peripherals().registers(svd, peripheral),
+    readPeripheral: ({ generation, svd, peripheral, registers, onRequest }) =>
+      session.current.run.query(generation, () =>
+        peripherals().read(svd, peripheral, registers, onRequest),
+      ),
+  };
+}

@@ -1,0 +1,77 @@
+import { resolve } from 'node:path';
+import type { FaultReport } from '../../app/fault-report';
+import type { StopReason } from '../../app/model/execution';
+import type { CoreTarget } from '../../app/model/target';
+import { FirmwareClient } from '../cortex-m/firmware-client';
+import { Peripherals } from '../cortex-m/peripherals';
+import { levelToShow } from '../cortex-m/recovery';
+import { type OpenSnapshot, openSnapshot } from '../cortex-m/snapshots';
+import { NativeEngine } from '../native/native-engine';
+import { Debuggee, type SessionServices } from './debuggee';
+
+/** A snapshot that has been read, so it is worth ending the current session for. */
+interface SnapshotPlan {
+  target: CoreTarget;
+  snapshot: OpenSnapshot;
+  client: FirmwareClient;
+  report: FaultReport;
+}
+
+export async function planSnapshot(services: SessionServices, wanted: CoreTarget) {
+  const target = { ...wanted, core: resolve(wanted.core) };
+  const snapshot = openSnapshot(target.core, target.program);
+  const client = new FirmwareClient();
+  try {
+    await client.open(snapshot.firmware);
+    client.use(snapshot.link);
+    const report = await client.call('report');
+    report.warnings.push(...snapshot.warnings);
+    const plan = { target, snapshot, client, report };
+    return { target, begin: (): Debuggee => new SnapshotDebuggee(services, plan) };
+  } catch (error) {
+    await client.dispose();
+    snapshot.close();
+    throw error;
+  }
+}
+
+/** A Cortex-M as it was saved. It needs neither a probe nor gdb. */
+export class SnapshotDebuggee extends Debuggee<NativeEngine> {
+  readonly peripherals: Peripherals;
+
+  constructor(
+    services: SessionServices,
+    private readonly plan: SnapshotPlan,
+  ) {
+    super(services, plan.target, undefined, (emit) => new NativeEngine(plan.client, emit));
+    this.peripherals = new Peripherals(plan.client, () => plan.snapshot.link);
+  }
+
+  async open(): Promise<void> {
+    const { report, snapshot } = this.plan;
+    const program = snapshot.firmware.path;
+    await this.bindCoreWorkspace(program);
+    const ids = new Set([1, ...report.tasks.flatMap(({ threadId }) => threadId ?? [])]);
+    const threads = [...ids].map((id) => ({ id, inferiorId: 1, running: false }));
+    this.run.onThreads([{ id: 1, program }], threads);
+
+    const { exception, summary } = report;
+    const reason: StopReason = exception
+      ? { kind: 'fault', exception, summary }
+      : { kind: 'core', crashed: false, cause: 'A snapshot of a processor in no fault' };
+    const frame = await this.engine.stack.select({ threadId: 1, level: levelToShow(report) });
+    this.store.set({
+      program,
+      faultReport: report,
+      firmware: { catchesFaults: false },
+      engine: this.engine.name,
+      noConsole: { reason: 'A snapshot opens without gdb.', canRetry: false },
+    });
+    await this.run.onStopped({ reason, threadId: 1, frame });
+  }
+
+  override async close(): Promise<void> {
+    await super.close();
+    this.plan.snapshot.close();
+  }
+}
