@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
-import { app } from 'electron';
+import { BrowserWindow, app } from 'electron';
 import { StaleError, messageOf } from '../../app/errors';
 import { packageRoot as root } from '../cli/installation';
 import { parseWindowArguments, targetOf } from '../cli/window-arguments';
@@ -36,6 +36,10 @@ process.on('unhandledRejection', report);
 // A closed terminal fails every write, and reporting that would write again.
 process.stderr.on('error', () => {});
 
+// A page that hangs must not keep the app, and its gdb, from ending.
+app.on('before-quit', () => {
+  setTimeout(() => BrowserWindow.getAllWindows().forEach((window) => window.destroy()), 2000);
+});
 app.on('will-quit', (event) => {
   event.preventDefault();
   void session.close().finally(() => app.exit());

@@ -68,7 +68,11 @@ export class Session implements SessionServices {
   /** A target that fails its first checks leaves the current one as it is. */
   open(target: Target, keepTerminals = false): Promise<void> {
     return this.inTurn(async (signal) => {
+      // What was said of the last target, or of a failed attempt, is not about this one.
+      const { notices, target: last } = this.store.state;
+      const outdated = notices.filter(({ severity }) => last || severity === 'error');
       const plan = await this.plan(target, signal);
+      for (const { id } of outdated) this.store.dismiss(id);
       await this.closeCurrent(keepTerminals);
       this.store.set({ phase: 'loading', target: plan.target });
       try {
