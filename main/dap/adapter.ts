@@ -14,6 +14,7 @@ import { interruptionHandlers } from './interruption';
 import { Lifecycle } from './lifecycle';
 import { memoryHandlers } from './memory';
 import { Output } from './output';
+import { ReadAhead } from './read-ahead';
 import { RunEvents } from './run-events';
 import { DapServer } from './server';
 import { stackHandlers } from './stack';
@@ -28,6 +29,7 @@ export interface Parts {
   server: DapServer;
   editor: Editor;
   stop: CurrentStop;
+  readAhead: ReadAhead;
   output: Output;
   breakpoints: BreakpointTable;
   events: RunEvents;
@@ -60,13 +62,14 @@ function assemble(): Parts {
   const stop = new CurrentStop(session);
   const output = new Output(session, editor, process.stdout);
   const breakpoints = new BreakpointTable(session, editor, stop);
-  const shared = { session, server, editor, stop, output, breakpoints };
+  const ask = sessionHandlers(session);
+  const readAhead = new ReadAhead(ask);
+  const shared = { session, ask, server, editor, stop, readAhead, output, breakpoints };
   const events = new RunEvents(shared);
   return {
     ...shared,
     events,
     commands: new ConsoleCommands(shared),
-    ask: sessionHandlers(session),
   };
 }
 

@@ -51,6 +51,7 @@ export function evaluationHandlers(parts: Parts): Handlers {
       return { result: await ask.fullText({ generation, ref, format: shownAs }), ...rest };
     };
     if (!mayHaveEffects(expression)) return stop.read(once);
+    parts.readAhead.dropValues();
     const result = await once(session.store.state.generation);
     // Editors evaluate their watches again when told this, so a watch must not cause it.
     if (context === 'repl') editor.invalidate('variables');

@@ -7,7 +7,7 @@ import type { SessionState } from '../../app/model/session-state';
 import type { Parts } from './adapter';
 import { exceptionIdOf } from './exception-info';
 
-type RunParts = Pick<Parts, 'session' | 'editor' | 'output' | 'breakpoints' | 'stop'>;
+type RunParts = Pick<Parts, 'session' | 'editor' | 'output' | 'breakpoints' | 'stop' | 'readAhead'>;
 
 /** Any other stop ends a step. */
 const STOP_REASONS: Partial<Record<StopReason['kind'], string>> = {
@@ -149,6 +149,7 @@ export class RunEvents {
     const isRepeat = this.told.stopCount < 0;
     if (!isRepeat) this.parts.stop.forget();
     this.told = { isStopped: true, stopCount, generation };
+    if (reason.kind === 'step') this.parts.readAhead.begin(generation, selection.threadId);
     output.drain();
     const description = describeReason(reason);
     if (WORTH_SAYING.includes(reason.kind) && !isRepeat) editor.say(`${description}.`);

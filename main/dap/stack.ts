@@ -32,7 +32,7 @@ function nameOf(frame: Frame, hasSource: boolean): string {
     .join(' ');
 }
 
-export function stackHandlers({ session, ask, editor, stop }: Parts): Handlers {
+export function stackHandlers({ session, readAhead, editor, stop }: Parts): Handlers {
   function toEditor(threadId: number, frame: Frame, exists: (file: string) => boolean) {
     const { level, line, kind } = frame;
     const stopped = session.store.state.stop;
@@ -56,7 +56,7 @@ export function stackHandlers({ session, ask, editor, stop }: Parts): Handlers {
 
   async function page(threadId: number, from: number, count: number): Promise<FramePage> {
     try {
-      return await stop.read((generation) => ask.frames({ generation, threadId, from, count }));
+      return await stop.read((generation) => readAhead.frames(generation, threadId, from, count));
     } catch (error) {
       const isPastEnd = error instanceof GdbError && error.message.includes('Not enough frames');
       if (isPastEnd) return { frames: [], more: false };

@@ -9,6 +9,16 @@ const RENEWED = 8;
 /** Threads that are not named by then go by their numbers, or by the names they last had. */
 const NAMING_MS = 250;
 
+/** Stops that come faster than this, as under a held key, do not ask again. */
+const FRESH_MS = 200;
+
+interface Named {
+  name: string;
+  isTask: boolean;
+  stopCount: number;
+  askedAt: number;
+}
+
 function nameOf({ id, name, systemId, task }: ThreadDetails): string {
   if (!task) return `${name ?? `Thread ${id}`} (${systemId})`;
   const overflow = task.overflowed ? ', stack overflowed' : '';
@@ -19,22 +29,31 @@ function nameOf({ id, name, systemId, task }: ThreadDetails): string {
 export function threadHandlers({ session, ask }: Parts): Handlers {
   const { store } = session;
   /** The stalest first. */
-  const names = new Map<number, { name: string; stopCount: number; isTask: boolean }>();
+  const names = new Map<number, Named>();
   let process: number | undefined;
 
-  async function nameSome(deadline: number): Promise<void> {
-    const { generation, stopCount, threads, selection } = store.state;
-    const unnamed = threads.map(({ id }) => id).filter((id) => !names.has(id));
-    // A task's name holds its state, which the session has at hand.
+  function wanted(): number[] {
+    const { stopCount, threads, selection } = store.state;
+    const isStale = ({ isTask, askedAt, ...known }: Named) =>
+      // A task's name holds its state, which the session has at hand.
+      known.stopCount < stopCount && (isTask || askedAt < performance.now() - FRESH_MS);
     const stale = [...names]
-      .filter(([, known]) => known.stopCount < stopCount)
+      .filter(([, known]) => isStale(known))
       .filter(([id, { isTask }], at) => isTask || at < RENEWED || id === selection?.threadId);
-    const wanted = [...unnamed, ...stale.map(([id]) => id)];
-    for (const id of new Set([...wanted.filter((id) => id === selection?.threadId), ...wanted])) {
-      if (performance.now() > deadline) return;
+    const unnamed = threads.map(({ id }) => id).filter((id) => !names.has(id));
+    const ids = [...unnamed, ...stale.map(([id]) => id)];
+    return [...new Set([...ids.filter((id) => id === selection?.threadId), ...ids])];
+  }
+
+  async function name(ids: number[]): Promise<void> {
+    const { generation, stopCount } = store.state;
+    const askedAt = performance.now();
+    for (const id of ids) {
+      if (performance.now() > askedAt + NAMING_MS) return;
       const [details] = await ask.threadDetails({ generation, threadIds: [id] });
       names.delete(id);
-      if (details) names.set(id, { name: nameOf(details), stopCount, isTask: !!details.task });
+      if (details)
+        names.set(id, { name: nameOf(details), isTask: !!details.task, stopCount, askedAt });
     }
   }
 
@@ -44,10 +63,9 @@ export function threadHandlers({ session, ask }: Parts): Handlers {
       const alive = new Set(process === inferiors[0]?.pid ? threads.map(({ id }) => id) : []);
       process = inferiors[0]?.pid;
       for (const id of names.keys()) if (!alive.has(id)) names.delete(id);
-      if (!busy) {
-        const named = nameSome(performance.now() + NAMING_MS).catch(() => {});
-        await Promise.race([named, delay(NAMING_MS, undefined, { ref: false })]);
-      }
+      const ids = busy ? [] : wanted();
+      if (ids.length > 0)
+        await Promise.race([name(ids).catch(() => {}), delay(NAMING_MS, 0, { ref: false })]);
       return {
         threads: store.state.threads.map(({ id }) => ({
           id,

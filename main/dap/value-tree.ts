@@ -168,9 +168,13 @@ export class ValueNode implements Container {
 }
 
 /** A frame's arguments and locals, after the value that a call has just returned to it. */
-export function localsOf(ask: Ask, frame: FrameRef, returned: string | undefined): Container {
+export function localsOf(
+  { ask, readAhead }: Parts,
+  frame: FrameRef,
+  returned: string | undefined,
+): Container {
   async function list(generation: number): Promise<ValueNode[]> {
-    const locals = async (generation: number) => ask.locals({ generation, frame });
+    const locals = (generation: number) => readAhead.locals(generation, frame);
     const names = new Set<string>();
     const nodes = (await locals(generation)).map((variable, _, all) => {
       // The native engine and gdb list them in different orders, but for those of one name.

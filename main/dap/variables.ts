@@ -78,7 +78,7 @@ export function variableHandlers(parts: Parts): Handlers {
         const { reason, threadId } = session.store.state.stop ?? {};
         const isReturnedTo =
           reason?.kind === 'returned' && threadId === frame.threadId && !frame.level;
-        const locals = localsOf(ask, frame, isReturnedTo ? reason.expression : undefined);
+        const locals = localsOf(parts, frame, isReturnedTo ? reason.expression : undefined);
         const scope = (name: string, variablesReference: number, expensive: boolean) => ({
           name,
           presentationHint: name.toLowerCase(),
@@ -139,6 +139,7 @@ export function variableHandlers(parts: Parts): Handlers {
           allowCalls: isOneGo,
         });
         if (!isOneGo || node.variable.problem) return assign(node, value, format);
+        parts.readAhead.dropValues();
         parts.editor.invalidate('variables');
         return describeNode(parts, node, generation, format);
       },
