@@ -89,6 +89,9 @@ export function serveDap(): void {
     process.stdout,
   );
 
+  // As in the window, a fault in background work does not cost the user their session.
+  process.on('unhandledRejection', (error) => console.error('faultline:', error));
+
   let isLeaving = false;
   const leave = () => {
     if (!isLeaving) void lifecycle.end().finally(exitOnceWritten);

@@ -21,12 +21,12 @@ export class ConsoleCommands {
   async runner(): Promise<CommandRunner> {
     const { session } = this.parts;
     const { store } = session;
-    const isSettled = () =>
-      session.current.engine.commands !== undefined || store.state.noConsole !== null;
+    const isSettled = ({ target, capabilities, noConsole, phase } = store.state) =>
+      !target || capabilities.includes('console') || noConsole !== null || phase === 'lost';
     if (!isSettled()) {
       await new Promise<void>((resolve) => {
         const unsubscribe = store.subscribe(() => {
-          if (store.state.target && !isSettled()) return;
+          if (!isSettled()) return;
           unsubscribe();
           resolve();
         });

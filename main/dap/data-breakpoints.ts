@@ -4,6 +4,7 @@ import { define } from '../../app/breakpoint-rules';
 import { UserError } from '../../app/errors';
 import type { FrameRef } from '../../app/model/execution';
 import { text } from '../../app/model/target';
+import { countOf } from '../../app/wording';
 import { mayHaveEffects } from '../gdb/values/value-text';
 import type { Parts } from './adapter';
 import type { Wish } from './breakpoint-table';
@@ -75,7 +76,7 @@ export function dataBreakpointHandlers(parts: Parts): Handlers {
       dataId: address
         ? `*(unsigned char (*)[${bytes ?? 1}]) ${address}`
         : dataIdOf(frame, expression),
-      description: address ? `${bytes ?? 1} bytes at ${address}` : expression,
+      description: address ? `${countOf(bytes ?? 1, 'byte')} at ${address}` : expression,
       accessTypes: [...accessTypes],
       canPersist: false,
     };

@@ -9,7 +9,7 @@ import { makeCore } from '../../e2e/support/cores';
 import { FULL_EDITOR } from '../../e2e/support/dap';
 import { schemaViolation } from '../../e2e/support/dap-schema';
 import { startAdapter } from '../../e2e/support/dap-test';
-import { line, printed, program, source, stateOf } from '../../e2e/support/live';
+import { childNamed, line, printed, program, source, stateOf } from '../../e2e/support/live';
 
 test('the schema check refuses what the protocol does', () => {
   const stopped = (body: object) => ({ seq: 1, type: 'event', event: 'stopped', body });
@@ -47,6 +47,10 @@ test('answers bad requests with errors, and then launches as configured and save
     client.process.stdin.write(`Content-Length: ${junk.length}\r\n\r\n${junk}`);
   expect((await client.threadsRequest()).body.threads).toEqual([]);
   expect(client.output.console!.match(/was ignored/g)).toHaveLength(3);
+  // A length that is too short cuts a request in two.
+  client.process.stdin.write('Content-Length: 31\r\n\r\n{"seq":900,"command":"threads","type":1}');
+  await client.threadsRequest();
+  expect(client.messages.at(-2)).toMatchObject({ request_seq: 900, success: false });
 
   const args = ['two words', '$HOME', '"; touch owned', '', 'é'];
   copyFileSync(echo, join(cwd, 'echo'));
@@ -167,6 +171,19 @@ test('attaches to a process, moves one thread alone, and leaves it running', asy
   await client.close();
   expect(stateOf(child.pid!)).toBe('running');
   expect(client.output).toMatchObject({ console: '', important: '' });
+});
+
+test('ends the session when gdb is gone, and can restart it', async () => {
+  const configuration = { program: program('steps.c'), stopAtBeginningOfMainSubprogram: true };
+  const client = await startAdapter().open('launch', configuration);
+  await client.run();
+  const terminated = client.next('terminated');
+  process.kill(childNamed(client.process.pid!, 'gdb'), 'SIGKILL');
+  await terminated;
+  expect(client.output.important).toBe('gdb was ended by SIGKILL.\n');
+  expect(await client.until('restart')).toMatchObject({ reason: 'entry' });
+  await Promise.all([client.terminateRequest(), client.disconnectRequest()]);
+  expect(client.events('terminated')).toHaveLength(2);
 });
 
 test('takes the launched program with it when it is killed', async () => {

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { z } from 'zod';
 import { UserError, messageOf } from '../../app/errors';
+import type { StopReason } from '../../app/model/execution';
 import type { Parts } from './adapter';
 import { CAPABILITIES, processCapabilities } from './capabilities';
 import { type Configuration, parseConfiguration } from './configuration';
@@ -17,6 +18,7 @@ export class Lifecycle {
   private isInitialized = false;
   private isConfigured = false;
   private canRun = true;
+  private ending?: Promise<StopReason | undefined>;
 
   constructor(
     private readonly parts: Parts,
@@ -62,20 +64,31 @@ export class Lifecycle {
 
   /** By default, what was launched is killed and what was attached to runs on. */
   async end(kill = this.configuration?.target.kind === 'launch', request?: RequestContext) {
-    const { session, server, events, breakpoints, output } = this.parts;
+    const { events } = this.parts;
     const release = events.hold();
+    const reason = await (this.ending ??= this.close(kill).finally(() => delete this.ending));
+    request?.afterResponse(() => {
+      events.announceEnd(reason);
+      release();
+    });
+  }
+
+  /** Returns how the program ended. */
+  private async close(kill: boolean): Promise<StopReason | undefined> {
+    const { session, server, breakpoints, output } = this.parts;
     for (const pending of server.pending) if (pending.timing !== 'urgent') pending.cancel();
     breakpoints.unplace();
     const { phase, capabilities } = session.store.state;
-    if (capabilities.includes('execution') && ['running', 'stopped'].includes(phase))
-      await session.live.end(kill ? 'kill' : 'detach').catch(() => {});
+    try {
+      if (capabilities.includes('execution') && ['running', 'stopped'].includes(phase))
+        await session.live.end(kill ? 'kill' : 'detach');
+    } catch {
+      // Closing the session ends gdb, and with it the program.
+    }
     const { stop } = session.store.state;
     output.drain();
     await session.close();
-    request?.afterResponse(() => {
-      events.announceEnd(stop?.reason);
-      release();
-    });
+    return stop?.reason;
   }
 
   private async begin(configuration: Configuration, request: RequestContext): Promise<void> {

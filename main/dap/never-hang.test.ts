@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import type { DebugProtocol as Dap } from '@vscode/debugprotocol';
 import { expect, onTestFinished, test } from 'vitest';
 import type { DapClient } from '../../e2e/support/dap';
@@ -42,15 +43,22 @@ test.each(Object.keys(EXTREMES))('shows the stop, pauses and terminates: %s', as
 });
 
 test('holds back a program that prints more than the editor reads', async () => {
-  const bytes = 20_000_000;
+  const bytes = 10_000_000;
   const client = await launch(extreme('flood', bytes));
   let received = 0;
   client.on('output', ({ body }: Dap.OutputEvent) => {
     if (body.category === 'stdout') received += body.output.length;
   });
-  await Promise.all([client.next('output'), client.configurationDoneRequest()]);
-  expect(await client.until('pause')).toMatchObject({ reason: 'pause' });
-  expect(received).toBeLessThan(bytes / 2);
+  const started = client.next<Dap.ProcessEvent>('process');
+  await Promise.all([started, client.next('output'), client.configurationDoneRequest()]);
+  client.process.stdout.pause();
+  const before = received;
+  const paused = client.until('pause');
+  const status = `/proc/${(await started).systemProcessId}/status`;
+  await expect.poll(() => readFileSync(status, 'utf8')).toContain('tracing stop');
+  client.process.stdout.resume();
+  expect(await paused).toMatchObject({ reason: 'pause' });
+  expect(received - before).toBeLessThan(2_000_000);
   expect(await client.until('continue')).toMatchObject({ reason: 'breakpoint' });
   expect(client.output.stdout).toMatch(/0\nthe flood is over\n$/);
   expect(received).toBe(bytes + 'the flood is over\n'.length);

@@ -1,8 +1,9 @@
-import type { Readable, Writable } from 'node:stream';
+import { PassThrough, type Readable, type Writable } from 'node:stream';
 import { Event, Response } from '@vscode/debugadapter/lib/messages.js';
 import { ProtocolServer } from '@vscode/debugadapter/lib/protocol.js';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { UserError, messageOf } from '../../app/errors';
+import { Framing } from './framing';
 import { type Handler, type Handlers, NotStoppedError, type Timing } from './handler';
 
 /** A request whose work is not done. It may have been answered already, by being cancelled. */
@@ -28,6 +29,11 @@ function failure(error: unknown): Pick<DebugProtocol.ErrorResponse, 'message' | 
   };
 }
 
+const refusal = (why: string): Handler => ({
+  timing: 'urgent',
+  serve: () => Promise.reject(new UserError(why)),
+});
+
 /** Gives every request exactly one response. */
 export class DapServer extends ProtocolServer {
   /** Oldest first. */
@@ -38,37 +44,62 @@ export class DapServer extends ProtocolServer {
 
   serve(handlers: Handlers, input: Readable, output: Writable): void {
     this.handlers = new Map(Object.entries(handlers));
-    this.on('error', ({ body }: DebugProtocol.Event) => {
-      if (output.writable) this.ignore(String(body));
+    // Whoever owns the streams hears of their errors from them.
+    this.on('error', () => {});
+    this.start(new PassThrough(), output);
+    const framing = new Framing();
+    input.on('data', (chunk: Buffer) => {
+      for (const message of framing.push(chunk)) {
+        if (typeof message === 'string') this.receive(message);
+        else this.ignore(message.message);
+      }
     });
-    this.start(input, output);
   }
 
   event<Sent extends DebugProtocol.Event>(name: string, body?: Sent['body']): void {
     this.sendEvent(new Event(name, body));
   }
 
-  protected override dispatchRequest(request: DebugProtocol.Request): void {
-    const { seq } = request;
-    if (!Number.isSafeInteger(seq) || seq < 0) return this.ignore('It has no sequence number.');
-    const command = typeof request.command === 'string' ? request.command : '';
-    const handler = this.handlers.get(command);
+  private receive(json: string): void {
+    let message: Partial<Record<keyof DebugProtocol.Request, unknown>> | null;
+    let flaw: string | undefined;
+    try {
+      message = JSON.parse(json) as typeof message;
+    } catch (error) {
+      // If its number can be made out, whoever waits for a response gets one.
+      const [seq, command] = [/"seq": *(\d+)/, /"command": *"(\w+)"/].map(
+        (at) => at.exec(json)?.[1],
+      );
+      message = { seq: Number(seq), command };
+      flaw = `It is not JSON: ${messageOf(error)}`;
+    }
+    const { seq, type, command, arguments: args } = message ?? {};
+    if (typeof seq !== 'number' || !Number.isSafeInteger(seq) || seq < 0)
+      return this.ignore(flaw ?? 'It has no sequence number.');
+    const name = typeof command === 'string' ? command : '';
+    if (type !== 'request') flaw ??= 'Its type is not "request".';
+    const handler = flaw ? refusal(`This message is malformed. ${flaw}`) : this.handlers.get(name);
+    this.dispatch(
+      { seq, type: 'request', command: name, arguments: args },
+      handler ?? refusal(`Faultline does not serve the request "${name}".`),
+    );
+  }
+
+  private dispatch(request: DebugProtocol.Request, handler: Handler): void {
+    const { timing } = handler;
     const followUps: (() => void)[] = [];
     let isAnswered = false;
     let onAnswered = () => {};
     const answered = new Promise<void>((resolve) => (onAnswered = resolve));
     const answer = (outcome: Partial<DebugProtocol.Response>) => {
-      if (!isAnswered)
-        this.sendResponse(Object.assign(new Response({ ...request, command }), outcome));
+      if (!isAnswered) this.sendResponse(Object.assign(new Response(request), outcome));
       isAnswered = true;
       for (const task of followUps.splice(0)) task();
       onAnswered();
     };
 
-    const timing = handler?.timing ?? 'urgent';
     void (timing === 'inTurn' ? this.turn : Promise.resolve())
       .then(() => {
-        if (!handler) throw new UserError(`Faultline does not serve the request "${command}".`);
         const afterResponse = (task: () => void) => void followUps.push(task);
         return isAnswered ? undefined : handler.serve(request.arguments, { afterResponse });
       })
@@ -78,7 +109,7 @@ export class DapServer extends ProtocolServer {
         (error: unknown) => answer({ success: false, ...failure(error) }),
       );
     const cancel = () => answer({ success: false, message: 'cancelled', body: {} });
-    const entry = { seq, timing, cancel };
+    const entry = { seq: request.seq, timing, cancel };
     this.pending.add(entry);
     if (timing === 'inTurn') this.turn = this.turn.then(() => answered);
   }
