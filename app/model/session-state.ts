@@ -144,6 +144,10 @@ export const INITIAL_STATE: SessionState = {
   theme: 'system',
 };
 
+/** A trace frame brings a thread along, whether or not there is a process. */
+export const hasProcess = ({ threads, phase }: SessionState): boolean =>
+  threads.length > 0 && phase !== 'ready' && phase !== 'exited';
+
 export function patchBreakpoints(breakpoints: Breakpoint[], patch: Patch): Breakpoint[] {
   if (patch.changedBreakpoints.length + patch.deletedBreakpoints.length === 0) return breakpoints;
   const byId = new Map(breakpoints.map((breakpoint) => [breakpoint.id, breakpoint]));

@@ -50,7 +50,7 @@ export class BareTerminal implements TerminalDevice {
     this.input.on('data', listener);
   }
 
-  write(data: string): void {
+  write(data: string | Uint8Array): void {
     this.unsent = Buffer.concat([this.unsent, Buffer.from(data)]);
     this.flush();
   }

@@ -120,16 +120,10 @@ function definitions({ description, raw, count }: Trace): Buffer {
   packet.event('status').integers(4, Math.max(0, reason), culprit!, count, ...figures);
   for (const { initial, number, builtin, name } of description.variables)
     packet.event('tsv_def').integers(8, initial).integers(4, number, builtin).texts(name);
-  for (const {
-    address,
-    number,
-    enabled,
-    steps,
-    passCount,
-    hits,
-    fast,
-    ...source
-  } of description.locations) {
+  // gdb numbers them from the last.
+  for (const { address, number, enabled, steps, passCount, hits, fast, ...source } of [
+    ...description.locations,
+  ].reverse()) {
     packet.event('tp_def').integers(8, address, 0);
     packet.integers(
       4,

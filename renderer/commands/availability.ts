@@ -1,5 +1,5 @@
 import type { CommandId } from '../../app/commands';
-import type { Capability } from '../../app/model/session-state';
+import { type Capability, hasProcess } from '../../app/model/session-state';
 import type { SessionView } from '../store/session';
 
 type State = SessionView & { hasCursor: boolean; isAtInstruction?: boolean };
@@ -20,7 +20,7 @@ const can =
 const runs = can('execution');
 const breaks = can('breakpoints');
 const live: Rule = (state) =>
-  runs(state) ?? (state.threads.length > 0 ? undefined : 'The program is not running');
+  runs(state) ?? (hasProcess(state) ? undefined : 'The program is not running');
 const notRunning: Rule = (state) =>
   runs(state) ?? (state.phase === 'running' ? 'The program is running' : undefined);
 const stopped: Rule = (state) =>

@@ -1,3 +1,4 @@
+import { hasProcess } from '../../app/model/session-state';
 import { baseName } from '../../app/paths';
 import { reportFailure } from '../store/requests';
 import { useSession } from '../store/session';
@@ -7,8 +8,8 @@ import { FormDialog, showDialog } from '../ui/dialog';
 export function afterConfirmingEnd(
   proceed: () => Promise<unknown> | void,
 ): Promise<unknown> | void {
-  const { threads, target, program, capabilities } = useSession.getState();
-  if (threads.length === 0 || !capabilities.includes('execution')) return proceed();
+  const { target, program, capabilities } = useSession.getState();
+  if (!hasProcess(useSession.getState()) || !capabilities.includes('execution')) return proceed();
   const name = program ? baseName(program) : 'The program';
   const fate = target?.kind === 'launch' ? 'killed' : 'detached, and left running';
   showDialog(

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { describeTarget } from '../../app/describe-target';
+import { hasProcess } from '../../app/model/session-state';
 import { joinWords } from '../../app/shell-words';
 import { CommandButton } from '../commands/command-button';
 import { runCommand } from '../commands/run';
@@ -27,7 +28,7 @@ function TargetName(): ReactNode {
 }
 
 export function Toolbar(): ReactNode {
-  const isLive = useSession(({ threads }) => threads.length > 0);
+  const isLive = useSession(hasProcess);
   const isLaunch = useSession(({ target }) => target?.kind === 'launch');
   const isCore = useSession(({ target }) => target?.kind === 'core');
   const dark = useAppearance((state) => state.dark);

@@ -103,7 +103,7 @@ export function ExperimentBar({ hasTracepoints }: { hasTracepoints: boolean }): 
         <span
           className={`clip ${status?.running ? 'is-recording' : ''}`}
           role="status"
-          aria-label="Trace status"
+          aria-label="Experiment"
           aria-live="off"
           title={text}
         >

@@ -62,7 +62,10 @@ export class ExperimentControl {
     } catch (error) {
       if (!(error instanceof GdbError)) throw error;
       if (await this.slowDownOne(error.message)) return this.start();
-      throw new UserError(`Tracing did not start. ${error.message}`);
+      const hint = /DWARF operator/.test(error.message)
+        ? ' The optimiser has put a variable out of reach; collect the others by name.'
+        : '';
+      throw new UserError(`Tracing did not start. ${error.message.replace(/\.?$/, '.')}${hint}`);
     }
     this.status = undefined;
     await this.refresh();

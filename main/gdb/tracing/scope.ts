@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { UserError } from '../../../app/errors';
-import type { Place } from '../../../app/model/breakpoints';
+import type { CodeLocation, Place } from '../../../app/model/breakpoints';
 import type { TraceScope } from '../../../app/model/tracing';
 import type { Locator } from '../breakpoints/locator';
 import { GdbError, type MiConnection } from '../mi/connection';
@@ -23,6 +23,8 @@ const GENERAL_REGISTER = /^ *(\w+) +\d+ +\d+ +\d+ +\d+\S* +\S+ +(?:\w+,)*general
 function explainRefusal(expression: string, message: string): string {
   if (/Unsupported type code|non-scalar|non-integer/.test(message))
     return `gdbserver computes with integers and pointers only. Collect the parts of ${expression} instead.`;
+  if (/DWARF operator|optimized out/.test(message))
+    return `The optimiser has put ${expression} out of gdbserver's reach here. Try another line, or build with -Og.`;
   if (/Unsupported operator|Cannot translate/.test(message))
     return `gdbserver cannot evaluate ${expression}, as it calls no functions. Collect the data that it uses.`;
   return `${expression} cannot be traced here. ${message.replace(/\.?$/, '.')}`;
@@ -38,8 +40,8 @@ export class TraceScopes {
   /** For several places, what they all have. */
   async list(places: Place[]): Promise<TraceScope> {
     const lists: TraceScope['variables'][] = [];
-    for (const address of await this.addressesOf(places))
-      lists.push(await this.variablesAt(address));
+    for (const { address } of await this.locate(places))
+      if (address) lists.push(await this.variablesAt(address));
     const variables = (lists[0] ?? []).filter(
       ({ name }, at, all) =>
         !name.startsWith('__') &&
@@ -56,9 +58,14 @@ export class TraceScopes {
   /** Has gdb compile the expression for the server, and throws a UserError if it cannot. */
   async check(places: Place[], expression: string, kind: 'collect' | 'teval'): Promise<void> {
     const command = kind === 'collect' ? 'agent' : 'agent-eval';
-    for (const address of await this.addressesOf(places)) {
+    for (const { file, line } of await this.locate(places)) {
+      // The command takes no address. What goes unchecked here is still checked as it is saved.
+      const quote = ['"', "'"].find((mark) => !file?.includes(mark));
+      if (!file || !quote) continue;
       try {
-        await this.gdb.send(cli(`maint ${command} -at *${address}, ${expression}`));
+        await this.gdb.send(
+          cli(`maint ${command} -at ${quote}${file}${quote}:${line}, ${expression}`),
+        );
       } catch (error) {
         if (!(error instanceof GdbError)) throw error;
         // A state variable is made when an action that assigns to it is saved.
@@ -70,13 +77,10 @@ export class TraceScopes {
     }
   }
 
-  private async addressesOf(places: Place[]): Promise<string[]> {
-    const addresses: string[] = [];
-    for (const place of places)
-      addresses.push(
-        ...(await this.locator.locate(place)).slice(0, 1).flatMap((at) => at.address ?? []),
-      );
-    return addresses;
+  private async locate(places: Place[]): Promise<CodeLocation[]> {
+    const locations: CodeLocation[] = [];
+    for (const place of places) locations.push(...(await this.locator.locate(place)).slice(0, 1));
+    return locations;
   }
 
   private async variablesAt(address: string): Promise<TraceScope['variables']> {
