@@ -1,30 +1,14 @@
-import { type ComponentType, useEffect, useState } from 'react';
+import type { ComponentType } from 'react';
 import { BreakpointActions, BreakpointsPanel } from '../breakpoints/breakpoints-panel';
 import { SourcePanel } from '../source/source-panel';
 import { StackPanel } from '../stack/stack-panel';
-import { reportFailure } from '../store/requests';
 import { StackActions } from '../symbols/stack-arguments';
 import { ConsolePanel, ProgramTerminalPanel } from '../terminal/terminal-panel';
+import { onDemand } from '../ui/on-demand';
 import { FormatButton } from '../variables/formats';
 import { VariablesPanel } from '../variables/variables-panel';
 import { WatchesPanel } from '../variables/watches-panel';
 import type { PanelId } from './layout';
-
-/** Loads a component's code when it is first shown. `React.lazy` would hold it back for 300 ms. */
-function onDemand<Name extends string>(
-  load: () => Promise<Record<NoInfer<Name>, ComponentType>>,
-  name: Name,
-): ComponentType {
-  let loaded: { Component: ComponentType } | undefined;
-  return function OnDemand() {
-    const [shown, setShown] = useState(loaded);
-    useEffect(() => {
-      if (!shown)
-        reportFailure(load().then((all) => setShown((loaded = { Component: all[name] }))));
-    }, [shown]);
-    return shown && <shown.Component />;
-  };
-}
 
 const labels = () => import('../labels/labels-panel');
 const memory = () => import('../memory/memory-panel');

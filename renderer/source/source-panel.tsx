@@ -1,5 +1,5 @@
 import './source.css';
-import { type ReactNode, Suspense, lazy, useEffect, useMemo } from 'react';
+import { type ReactNode, useEffect, useMemo } from 'react';
 import { shortAddress } from '../../app/describe-stop';
 import type { Frame } from '../../app/model/execution';
 import { shortName } from '../../app/names';
@@ -11,10 +11,11 @@ import { useQuery } from '../store/use-query';
 import { useView } from '../store/view';
 import { Icon } from '../ui/icon';
 import { Empty } from '../ui/messages';
+import { onDemand } from '../ui/on-demand';
 import { TabStrip } from './tab-strip';
 import { closeSource, followExecution, renameSource, useShowing } from './tabs';
 
-const SourceEditor = lazy(() => import('./source-editor'));
+const SourceEditor = onDemand(() => import('./source-editor'), 'default');
 
 function NoSource({ frame }: { frame: Frame }): ReactNode {
   const title = `No source for ${shortName(frame.function ?? shortAddress(frame.pc))}`;
@@ -81,9 +82,7 @@ export function SourcePanel(): ReactNode {
         </div>
       )}
       <div className="source-body">
-        <Suspense>
-          <SourceEditor file={readable} />
-        </Suspense>
+        <SourceEditor file={readable} />
         {sourceless && <NoSource frame={sourceless} />}
         {!sourceless && file && 'problem' in file && <MissingSource {...file} />}
         {!sourceless && (error ?? !activeFile) && (
