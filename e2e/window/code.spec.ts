@@ -67,10 +67,10 @@ test('shows the code and the symbols of a C++ program', async ({ debug }) => {
     };
     await goTo('_init');
     await expect(code).toContainText('_init');
-    await scrolled('PageUp', 'cannot be read');
+    await scrolled('Home', 'cannot be read');
     await goTo('total');
     await expect(code).toContainText('total(…)');
-    await scrolled('PageDown', 'Registry::get()');
+    await scrolled('End', 'std::');
   });
 
   await test.step('macros expand on hover, and the stack shows containers', async () => {
@@ -153,6 +153,7 @@ test('finds optimized variables, and labels the same code once it is stripped', 
     await window.press('Control+O');
     await expect(page).toHaveTitle(/stripped/);
     await expect(window.status).toContainText('Ready');
+    await expect(window.source).toContainText(/No source for stripped.*xor +%ebp/);
     await window.command('Run to main');
     await expect(window.status).toContainText('Stopped at the start');
     const entry = /Entry point address: +(\w+)/.exec(

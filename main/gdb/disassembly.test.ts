@@ -86,6 +86,13 @@ test('gives lines, targets, syntaxes and holes, and places that survive the star
   const [here] = await code.read(stop!.frame!.pc, 0, 1);
   expect(here).toMatchObject({ function: inside.function, offset: inside.offset });
 
+  const odd = (await code.read(stop!.frame!.pc, 0, 40)).filter((each) =>
+    each.function?.includes('odd'),
+  );
+  expect(odd.at(-1)).toMatchObject({ text: 'ret', line: lineOf(file, 'odd(int value) {') });
+  const [atOdd] = await ask.locate(await ask.placeOfInstruction(odd[2]!.address));
+  expect(BigInt(atOdd!.address!)).toBe(BigInt(odd[2]!.address));
+
   const low = await code.read('0x2000', -5, 7);
   expect(addresses(low)).toEqual(['0x0', '0x1000', '0x2000', '0x3000']);
   expect(low.every(({ unreadable }) => unreadable)).toBe(true);

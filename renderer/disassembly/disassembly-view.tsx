@@ -31,7 +31,6 @@ import { CodeRowView } from './row-view';
 import { type CodeRow, codeRows } from './rows';
 import { useGoal } from './use-goal';
 import { type Goal, useListing } from './use-listing';
-import { useSourceLines } from './use-source-lines';
 import { type Viewport, firstInSight, useSteadyScroll } from './use-steady-scroll';
 
 /** More is read when the rows in sight come this close to an end. */
@@ -81,13 +80,12 @@ export function DisassemblyView({
     isRunning || !syntax.fresh ? undefined : `${moment} ${syntax.value}`,
     inSight,
   );
-  const { instructions, extend } = listing;
+  const { instructions, sources, extend } = listing;
   const rows = useMemo(
-    () => codeRows(instructions, labels, withSource),
-    [instructions, labels, withSource],
+    () => codeRows(instructions, labels, withSource ? sources : undefined),
+    [instructions, labels, sources, withSource],
   );
   const onScroll = useSteadyScroll(host, viewport, rows, listing.goal);
-  const sourceLines = useSourceLines(instructions);
   const marks = useMemo(() => breakpointsByAddress(breakpoints), [breakpoints]);
   const relativeWidth = useMemo(
     () =>
@@ -140,12 +138,11 @@ export function DisassemblyView({
     return true;
   };
   const render = (row: CodeRow) => {
-    const { address, file = '', line = 0 } = row.instruction;
+    const { address } = row.instruction;
     const isAtFrame = !!frame && shortAddress(frame.pc) === address;
     return (
       <CodeRowView
         row={row}
-        sourceText={sourceLines?.get(file)?.[line - 1]}
         breakpoints={marks.get(address)}
         frame={isAtFrame ? (frame.level > 0 ? 'caller' : 'stopped') : undefined}
         withBytes={withBytes}

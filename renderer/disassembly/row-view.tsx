@@ -110,7 +110,6 @@ function Gutter({
 
 interface Props {
   row: CodeRow;
-  sourceText?: string;
   breakpoints?: Breakpoint[];
   /** Set on the row that the selected frame is at. */
   frame?: 'stopped' | 'caller';
@@ -121,7 +120,6 @@ interface Props {
 
 export function CodeRowView({
   row,
-  sourceText,
   breakpoints = [],
   frame,
   withBytes,
@@ -131,6 +129,11 @@ export function CodeRowView({
   const { instruction } = row;
   const { address, offset, file = '', line, function: name = '' } = instruction;
   const labelAt = useLabelAt();
+  const place = row.showsPlace && (
+    <span className="place" title={file}>
+      {baseName(file)}:{line}
+    </span>
+  );
   if (row.kind === 'function' || row.kind === 'label') {
     const isLabel = row.kind === 'label';
     return (
@@ -140,17 +143,14 @@ export function CodeRowView({
         title={isLabel ? undefined : name}
       >
         <Icon name={isLabel ? 'tag' : 'symbol-method'} />
-        <span className="clip">{isLabel ? row.label : shortSignature(name)}</span>
+        <span className="clip">{isLabel ? row.text : shortSignature(name)}</span>
       </span>
     );
   }
   if (row.kind === 'source') {
     return (
-      <span role="gridcell" className="code-row source" title={`${file}:${line}`}>
-        <span className="clip">{sourceText?.trim().slice(0, 300)}</span>{' '}
-        <span className="place">
-          {baseName(file)}:{line}
-        </span>
+      <span role="gridcell" className="code-row source">
+        <span className="clip">{row.text?.trim().slice(0, 300)}</span> {place}
       </span>
     );
   }
@@ -173,6 +173,7 @@ export function CodeRowView({
         </span>
       )}
       <InstructionText instruction={instruction} onFollow={onFollow} />
+      {place}
     </span>
   );
 }

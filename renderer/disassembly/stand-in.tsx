@@ -9,16 +9,16 @@ const Disassembly = lazy(() => import('./disassembly-panel'));
 interface Props {
   icon: string;
   title: string;
-  /** Whether the selected frame is what lacks its source. */
-  isAtFrame: boolean;
+  /** Whether what lacks its source is the code that runs now, or first. */
+  isCurrent: boolean;
   action?: ReactNode;
   children: ReactNode;
 }
 
 /** Says why there is no source and, where gdb can, shows the frame's instructions in its place. */
-export function StandIn({ icon, title, isAtFrame, action, children }: Props): ReactNode {
+export function StandIn({ icon, title, isCurrent, action, children }: Props): ReactNode {
   const hasGdb = useSession(({ capabilities }) => capabilities.includes('console'));
-  if (!hasGdb || !isAtFrame) {
+  if (!hasGdb || !isCurrent) {
     return (
       <Empty icon={icon} action={action}>
         <strong>{title}</strong>

@@ -2,6 +2,7 @@ import { useCallback, useEffect, useRef, useState } from 'react';
 import { StaleError, messageOf } from '../../app/errors';
 import type { Instruction } from '../../app/model/code';
 import { request } from '../store/requests';
+import { sourcesOf } from './source-lines';
 
 const BEFORE = 60;
 const AFTER = 120;
@@ -15,6 +16,7 @@ export interface Goal {
 
 interface Listing {
   instructions: Instruction[];
+  sources?: Map<string, string[]>;
   /** The goal that it was read for. */
   goal?: Goal;
   error?: string;
@@ -74,7 +76,7 @@ export function useListing(
         skip: -BEFORE,
         count: BEFORE + AFTER,
       });
-      return { instructions, goal };
+      return { instructions, goal, sources: await sourcesOf(instructions) };
     });
     return () => {
       wanted = false;
@@ -90,7 +92,8 @@ export function useListing(
         try {
           if (current !== asked || current.instructions.length === 0) return current;
           const instructions = await extended(current.instructions, edge);
-          return instructions === current.instructions ? current : { ...current, instructions };
+          if (instructions === current.instructions) return current;
+          return { ...current, instructions, sources: await sourcesOf(instructions) };
         } finally {
           isExtending.current = false;
         }

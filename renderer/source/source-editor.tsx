@@ -58,6 +58,19 @@ function Attached({
     if (reveal.focus) editor.focus();
   }, [editor, path, reveal]);
 
+  // A panel that opens below must not push the current line out of sight.
+  useEffect(() => {
+    let { height } = editor.getLayoutInfo();
+    const subscription = editor.onDidLayoutChange((layout) => {
+      const line = editor.getPosition()?.lineNumber ?? 1;
+      const top = editor.getTopForLineNumber(line) - editor.getScrollTop();
+      if (top >= 0 && top < height && layout.height < height)
+        editor.revealLineInCenterIfOutsideViewport(line, ScrollType.Immediate);
+      height = layout.height;
+    });
+    return () => subscription.dispose();
+  }, [editor]);
+
   useHighlighting(editor, path, text);
   useDecorations(editor, path, text);
   useEditorPointer(editor, path);

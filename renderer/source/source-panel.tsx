@@ -20,14 +20,14 @@ const SourceEditor = onDemand(() => import('./source-editor'), 'default');
 function NoSource({ frame }: { frame: Frame }): ReactNode {
   const title = `No source for ${shortName(frame.function ?? shortAddress(frame.pc))}`;
   return (
-    <StandIn icon="file-binary" title={title} isAtFrame>
+    <StandIn icon="file-binary" title={title} isCurrent>
       {frame.library ? baseName(frame.library) : 'This code'} has no line information.
     </StandIn>
   );
 }
 
 function MissingSource({ path, problem }: { path: string; problem: string }): ReactNode {
-  const isAtFrame = useSession(({ selection }) => selection?.frame?.file === path);
+  const isCurrent = useSession(({ selection }) => selection?.frame?.file === path);
   const locate = (
     <button className="button primary" onClick={() => reportFailure(request('locateSource', path))}>
       Locate…
@@ -37,11 +37,29 @@ function MissingSource({ path, problem }: { path: string; problem: string }): Re
     <StandIn
       icon="search"
       title={`${baseName(path)} cannot be shown`}
-      isAtFrame={isAtFrame}
+      isCurrent={isCurrent}
       action={locate}
     >
       {problem} Locate it once, and the files around it are found too.
     </StandIn>
+  );
+}
+
+function NoFile(): ReactNode {
+  const sourcelessProgram = useSession(
+    ({ entry, phase, program }) => !entry && (phase === 'ready' || phase === 'exited') && program,
+  );
+  if (sourcelessProgram) {
+    return (
+      <StandIn icon="file-binary" title={`No source for ${baseName(sourcelessProgram)}`} isCurrent>
+        Its main function has no line information.
+      </StandIn>
+    );
+  }
+  return (
+    <Empty icon="go-to-file">
+      Press <kbd>Ctrl+P</kbd> to open one of the program's source files.
+    </Empty>
   );
 }
 
@@ -85,15 +103,8 @@ export function SourcePanel(): ReactNode {
         <SourceEditor file={readable} />
         {sourceless && <NoSource frame={sourceless} />}
         {!sourceless && file && 'problem' in file && <MissingSource {...file} />}
-        {!sourceless && (error ?? !activeFile) && (
-          <Empty icon="go-to-file">
-            {error ?? (
-              <>
-                Press <kbd>Ctrl+P</kbd> to open one of the program's source files.
-              </>
-            )}
-          </Empty>
-        )}
+        {!sourceless && error && <Empty icon="go-to-file">{error}</Empty>}
+        {!sourceless && !error && !activeFile && <NoFile />}
       </div>
     </>
   );

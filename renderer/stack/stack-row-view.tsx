@@ -86,7 +86,8 @@ export function StackRowView({ row, selected }: { row: StackRow; selected: boole
     case 'argument':
       return (
         <span className="argument clip code" title={`${row.variable.type}\n${row.variable.value}`}>
-          <span className="muted">{row.variable.name} = </span>
+          <span className="argument-name">{row.variable.name}</span>
+          <span className="muted"> = </span>
           {row.variable.value}
         </span>
       );

@@ -121,7 +121,11 @@ export function WhereDialog({ variable }: { variable: Variable }): ReactNode {
             Close
           </button>
           {next && canRun && (
-            <button type="button" className="button primary" onClick={() => runTo(next.range)}>
+            <button
+              type="button"
+              className={next.isAhead ? 'button primary' : 'button'}
+              onClick={() => runTo(next.range)}
+            >
               Run to Where It Has a Value
             </button>
           )}

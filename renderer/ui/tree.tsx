@@ -85,6 +85,16 @@ export function Tree<Row extends TreeRow>(props: Props<Row>): ReactNode {
     if (revealed >= 0) virtual.scrollToIndex(revealed);
   }, [virtual, reveal, revealed]);
 
+  // When the dock splits a group, it moves the element, which scrolls it to the top with no event.
+  useEffect(() => {
+    const element = scroller.current!;
+    const observer = new ResizeObserver(() => {
+      if (element.scrollTop === 0) element.scrollTop = virtual.scrollOffset ?? 0;
+    });
+    observer.observe(element);
+    return () => observer.disconnect();
+  }, [virtual]);
+
   const moveTo = (index: number, event: KeyboardEvent) => {
     const target = Math.max(0, Math.min(rows.length - 1, index));
     if (!rows[target]) return;
