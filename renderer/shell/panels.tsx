@@ -24,25 +24,39 @@ export const PANELS: Record<PanelId, { Body: ComponentType; Actions?: ComponentT
   console: { Body: ConsolePanel },
   terminal: { Body: ProgramTerminalPanel },
   breakpoints: { Body: BreakpointsPanel, Actions: BreakpointActions },
-  signals: { Body: onDemand(() => import('../signals/signals-panel'), 'SignalsPanel') },
+  signals: { Body: onDemand(async () => (await import('../signals/signals-panel')).SignalsPanel) },
   crash: {
-    Body: onDemand(crashReport, 'CrashReportPanel'),
-    Actions: onDemand(crashReport, 'CrashReportActions'),
+    Body: onDemand(async () => (await crashReport()).CrashReportPanel),
+    Actions: onDemand(async () => (await crashReport()).CrashReportActions),
   },
-  trace: { Body: onDemand(() => import('../trace/trace-panel'), 'TracePanel') },
-  registers: { Body: onDemand(() => import('../registers/registers-panel'), 'RegistersPanel') },
-  memory: { Body: onDemand(memory, 'MemoryPanel'), Actions: onDemand(memory, 'MemoryActions') },
-  memoryMap: { Body: onDemand(() => import('../memory/memory-map-panel'), 'MemoryMapPanel') },
-  arrayPlot: { Body: onDemand(() => import('../memory/array-plot-panel'), 'ArrayPlotPanel') },
-  bounds: { Body: onDemand(() => import('../bounds/bounds-panel'), 'BoundsPanel') },
+  trace: { Body: onDemand(async () => (await import('../trace/trace-panel')).TracePanel) },
+  registers: {
+    Body: onDemand(async () => (await import('../registers/registers-panel')).RegistersPanel),
+  },
+  memory: {
+    Body: onDemand(async () => (await memory()).MemoryPanel),
+    Actions: onDemand(async () => (await memory()).MemoryActions),
+  },
+  memoryMap: {
+    Body: onDemand(async () => (await import('../memory/memory-map-panel')).MemoryMapPanel),
+  },
+  arrayPlot: {
+    Body: onDemand(async () => (await import('../memory/array-plot-panel')).ArrayPlotPanel),
+  },
+  bounds: { Body: onDemand(async () => (await import('../bounds/bounds-panel')).BoundsPanel) },
   recording: {
-    Body: onDemand(recording, 'RecordingPanel'),
-    Actions: onDemand(recording, 'RecordingActions'),
+    Body: onDemand(async () => (await recording()).RecordingPanel),
+    Actions: onDemand(async () => (await recording()).RecordingActions),
   },
   disassembly: {
-    Body: onDemand(() => import('../disassembly/disassembly-panel'), 'DisassemblyPanel'),
+    Body: onDemand(async () => (await import('../disassembly/disassembly-panel')).DisassemblyPanel),
   },
-  symbols: { Body: onDemand(() => import('../symbols/symbols-panel'), 'SymbolsPanel') },
-  libraries: { Body: onDemand(() => import('../libraries/libraries-panel'), 'LibrariesPanel') },
-  labels: { Body: onDemand(labels, 'LabelsPanel'), Actions: onDemand(labels, 'LabelActions') },
+  symbols: { Body: onDemand(async () => (await import('../symbols/symbols-panel')).SymbolsPanel) },
+  libraries: {
+    Body: onDemand(async () => (await import('../libraries/libraries-panel')).LibrariesPanel),
+  },
+  labels: {
+    Body: onDemand(async () => (await labels()).LabelsPanel),
+    Actions: onDemand(async () => (await labels()).LabelActions),
+  },
 };

@@ -15,7 +15,7 @@ import { onDemand } from '../ui/on-demand';
 import { TabStrip } from './tab-strip';
 import { closeSource, followExecution, renameSource, useShowing } from './tabs';
 
-const SourceEditor = onDemand(() => import('./source-editor'), 'default');
+const SourceEditor = onDemand(async () => (await import('./source-editor')).default);
 
 function NoSource({ frame }: { frame: Frame }): ReactNode {
   const title = `No source for ${shortName(frame.function ?? shortAddress(frame.pc))}`;
