@@ -33,6 +33,8 @@ export const targetSchema = z.discriminatedUnion('kind', [
     device: text,
     /** By default `attach`, which neither resets nor flashes, and so preserves a fault. */
     mode: z.enum(['attach', 'flash']).optional(),
+    /** After flashing, it waits at reset rather than runs. */
+    staysHalted: z.boolean().optional(),
     interface: z.enum(['swd', 'jtag']).optional(),
     /** In kHz. */
     speed: z.int().positive().max(1_000_000).optional(),

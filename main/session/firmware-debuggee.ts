@@ -126,7 +126,7 @@ export class FirmwareDebuggee extends LiveDebuggee {
     await control.catchFaults(
       this.store.state.firmware?.catchesFaults ?? target.catchFaults ?? true,
     );
-    this.runsOnceJoined = flashes;
+    this.runsOnceJoined = flashes && !target.staysHalted;
     // Connecting again must not wipe out a fault.
     if (!kind.isEmulator) this.target = { ...target, mode: 'attach' };
   }
