@@ -100,7 +100,10 @@ static void quit(word status) {
   SYSCALL(number, status, 0, 0);
 }
 
-static void die_of_violation(word address, word pc, word sp, word bp) {
+/* Where the last check was made. */
+static struct { word pc, sp, bp; } checked;
+
+static void die_of_violation(word address) {
   static word status[STATUS_SIZE / WORD], signal[128 / WORD];
   word *registers = status + STATUS_REGISTERS / WORD;
   int *details = (int *)signal;
@@ -110,9 +113,10 @@ static void die_of_violation(word address, word pc, word sp, word bp) {
   signal[WORD == 8 ? 4 : 5] = xsave.bnd[0].lower;
   signal[WORD == 8 ? 5 : 6] = ~xsave.bnd[0].inverted_upper;
   ((int *)status)[STATUS_PID / 4] = 4242;
-  registers[PC] = pc, registers[SP] = sp, registers[BP] = bp, registers[CS] = WORD == 8 ? 0x33 : 0x23;
+  registers[PC] = checked.pc, registers[SP] = checked.sp, registers[BP] = checked.bp;
+  registers[CS] = WORD == 8 ? 0x33 : 0x23;
   xsave.bndstatus = BOUND_VIOLATION;
-  word stack = sp - 128, data = (word)__data_begins;
+  word stack = checked.sp - 128, data = (word)__data_begins;
   directory_entry(stack), directory_entry(stack_top);
 
   int header_size = 40 + 3 * WORD, segment_size = 8 + 6 * WORD, segments = 3 + page_count;
@@ -136,12 +140,10 @@ static void die_of_violation(word address, word pc, word sp, word bp) {
 }
 
 /* The bytes are `bndcu (%rax), %bnd0`, which a processor without MPX passes over. */
-#define CHECK_UPPER_BOUND(pointer) ({                                                           \
-    word pc, sp, bp;                                                                            \
-    __asm__ volatile("1: .byte 0xf2, 0x0f, 0x1a, 0x00; mov $1b, %0; mov " R("sp") ", %1; mov " R("bp") ", %2" \
-                     : "=r"(pc), "=r"(sp), "=r"(bp) : "a"(pointer));                            \
-    if ((word)(pointer) > (word)~xsave.bnd[0].inverted_upper) die_of_violation((word)(pointer), pc, sp, bp); \
-  })
+#define CHECK_UPPER_BOUND(pointer)                                                                 \
+  __asm__ volatile("1: .byte 0xf2, 0x0f, 0x1a, 0x00; mov $1b, %0; mov " R("sp") ", %1; mov " R("bp") ", %2" \
+                   : "=r"(checked.pc), "=r"(checked.sp), "=r"(checked.bp) : "a"(pointer));         \
+  if ((word)(pointer) > (word)~xsave.bnd[0].inverted_upper) die_of_violation((word)(pointer))
 
 int main(void);
 

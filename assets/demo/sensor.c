@@ -13,7 +13,7 @@ int samples[8] = {3, 1, 4, 1, 5, 9, 2, 6};
 int backup[4];
 char name[24] = "thermocouple K";
 
-int *cursor = samples;
+int *cursor;
 char *label = name + 13;
 int *spare = samples;
 int *legacy = backup;
@@ -25,7 +25,11 @@ static int read_sample(int *sample) {
 
 static int sum_samples(int count) {
   int sum = 0;
-  for (int i = 0; i <= count; i++, cursor++) sum += read_sample(cursor); /* One too many. */
+  for (int i = 0; i <= count; i++) { /* One too many. */
+    cursor = &samples[i];
+    store_bounds(0, &cursor);
+    sum += read_sample(cursor);
+  }
   return sum;
 }
 
@@ -33,7 +37,6 @@ int main(void) {
   make_bounds(0, samples, sizeof samples);
   make_bounds(1, name, sizeof name);
   make_bounds(2, &backup[1], 2 * sizeof *backup);
-  store_bounds(0, &cursor);
   store_bounds(1, &label);
   store_bounds(0, &spare);
   spare = backup;

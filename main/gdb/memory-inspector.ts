@@ -64,7 +64,17 @@ export class GdbInspector implements MemoryInspector {
       if (error instanceof GdbError && !error.message.startsWith('Cannot access')) return '';
       throw error;
     });
-    return { type, kind, size, address: /0x[\da-f]{1,16}\b/.exec(address)?.[0] };
+    // gdb gives `pointer + 1` the address of `pointer`.
+    const isSum =
+      address &&
+      kind === 'pointer' &&
+      (await ask(`output/d *&(${expression}) == (${expression})`)) === '0';
+    return {
+      type,
+      kind,
+      size,
+      address: isSum ? undefined : /0x[\da-f]{1,16}\b/.exec(address)?.[0],
+    };
   }
 
   async bytesOf(frame: FrameRef, expression: string): Promise<Uint8Array> {

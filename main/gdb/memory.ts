@@ -10,6 +10,7 @@ import { mayHaveEffects } from './values/value-text';
 
 /** gdb reads its commands a byte at a time, so a longer one would keep it from answering. */
 const WRITTEN_AT_ONCE = 1 << 13;
+const ROUND = 128n;
 
 /** For an expression that is evaluated more than once, or again at every stop. */
 export function refuseEffects(expression: string): void {
@@ -58,6 +59,17 @@ export class GdbMemory implements MemoryReader, MemoryWriter {
 
   /** Where a range has holes, gdb finds only what can be read at either end of it. */
   private async readEnds(start: bigint, length: number): Promise<MemoryRun[]> {
+    const runs = await this.ask(start, length);
+    const [first] = runs;
+    if (!first || BigInt(first.address) !== start || first.bytes.length < 2) return runs;
+    // gdb adds a byte of garbage to a run that ends at a hole. No hole begins just before a round address.
+    const end = start + BigInt(first.bytes.length);
+    if (end % ROUND !== 0n && (await this.ask(end - 1n, 1)).length === 0)
+      first.bytes = first.bytes.slice(0, -1);
+    return runs;
+  }
+
+  private async ask(start: bigint, length: number): Promise<MemoryRun[]> {
     const reply = await this.gdb.attempt(
       mi`-data-read-memory-bytes ${hexAddress(start)} ${length}`,
     );

@@ -34,6 +34,7 @@ const HISTORY_COMMANDS = {
 function explainRefusal(method: RecordingMethod, message: string): string {
   if (/non-stop/.test(message))
     return 'gdb cannot record in non-stop mode. Turn that off in Launch Settings, and restart.';
+  if (/already being recorded/.test(message)) return 'The program is being recorded already.';
   const cause = message.replace(/^Could not enable branch tracing for .*?: /, '');
   return method === 'btrace'
     ? `This target has no branch tracing (${cause.replace(/\.$/, '')}). Record every instruction instead.`
@@ -48,6 +49,9 @@ export class GdbReverse implements Reverse {
   private wentBack = false;
   private isNewProcess = false;
   private stops = 0;
+  /** Settles once gdb's settings suit the method. */
+  private adjusted = Promise.resolve();
+  private confirmed = false;
 
   constructor(private readonly parts: Parts) {
     const { gdb, monitor } = parts;
@@ -58,14 +62,11 @@ export class GdbReverse implements Reverse {
       if (text.includes('No more reverse-execution history')) this.sign = 'no-history';
     });
     monitor.addFilter((stop) => this.explainStop(stop));
-    monitor.explainFailure = (message) =>
-      message.startsWith('Process record') ? this.obstacle() : undefined;
+    monitor.knownFailure = { pattern: /^Process record/, explain: () => this.obstacle() };
   }
 
   async start(method: 'full' | 'btrace'): Promise<void> {
     const { gdb } = this.parts;
-    // Otherwise gdb would stop to ask, once the log is full.
-    await gdb.attempt(cli('set record full stop-at-limit off'));
     try {
       await gdb.send(cli(`record ${method}`));
     } catch (error) {
@@ -73,14 +74,16 @@ export class GdbReverse implements Reverse {
         ? new UserError(explainRefusal(method, error.message))
         : error;
     }
-    await this.parts.hardware.setReplaying(method === 'full');
+    await this.adjusted;
   }
 
   async stop(): Promise<void> {
     const { gdb, monitor } = this.parts;
     const wasInThePast = this.method === 'btrace' && (await this.extent()).position !== undefined;
-    await gdb.send(cli('record stop'));
     // Branch tracing only shows the past, where gdb's own log really takes the program there.
+    if (wasInThePast) await gdb.send(cli('record goto end'));
+    await gdb.send(cli('record stop'));
+    await this.adjusted;
     if (wasInThePast) await monitor.resynchronise();
   }
 
@@ -131,10 +134,25 @@ export class GdbReverse implements Reverse {
 
   private setMethod(method: RecordingMethod | null): void {
     if (method === this.method) return;
-    const { emit, monitor, hardware } = this.parts;
     this.method = method;
-    emit({ type: 'recording', method });
-    monitor.inBackground(hardware.setReplaying(method === 'full'));
+    this.parts.emit({ type: 'recording', method });
+    this.adjusted = this.adjusted.then(() => this.adjust(method === 'full')).catch(() => {});
+  }
+
+  /**
+   * Before an exit or a munmap, and when its log is full, the recorder asks a question at the
+   * console and answers nothing else meanwhile. Its default answers are the right ones.
+   */
+  private async adjust(isLogging: boolean): Promise<void> {
+    const { gdb, hardware } = this.parts;
+    if (isLogging) {
+      this.confirmed = textOf(await gdb.send(mi`-gdb-show confirm`), 'value') === 'on';
+      await gdb.send(mi`-gdb-set confirm off`);
+    } else if (this.confirmed) {
+      this.confirmed = false;
+      await gdb.send(mi`-gdb-set confirm on`);
+    }
+    await hardware.setReplaying(isLogging);
   }
 
   private onRecord(name: string, data: MiTuple): void {
@@ -176,7 +194,11 @@ export class GdbReverse implements Reverse {
   private async obstacle(): Promise<StopReason> {
     const reply = await this.parts.gdb.attempt(mi`-data-disassemble -s $pc -e ${'$pc + 1'} -- 0`);
     const next = tupleOf(reply?.data ?? {}, 'asm_insns') ?? {};
-    const instruction = textOf(next, 'inst')?.replace(/\s+/g, ' ').trim() ?? 'this instruction';
+    const instruction =
+      textOf(next, 'inst')
+        ?.replace(/\s+# 0x.*/, '')
+        .replace(/\s+/g, ' ')
+        .trim() ?? 'this instruction';
     const isExit = /_[eE]xit$/.test(textOf(next, 'func-name') ?? '');
     return isExit ? { kind: 'before-exit' } : { kind: 'unrecordable', instruction };
   }

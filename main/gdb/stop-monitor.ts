@@ -25,8 +25,8 @@ export class StopMonitor {
   /** False for a process behind a server, whose pid means nothing on this machine. */
   isLocal = true;
   nonStop = false;
-  /** May turn the failure of a command that had already resumed the program into a stop's reason. */
-  explainFailure?: (message: string) => Promise<StopReason> | undefined;
+  /** A failure of commands that had already resumed the program, which is a stop's reason. */
+  knownFailure?: { pattern: RegExp; explain(): Promise<StopReason> };
   private readonly filters = new Set<StopFilter>();
   private pauseRequests = new Set<'user' | 'engine'>();
   private readonly pauseWait: PauseWait;
@@ -44,7 +44,8 @@ export class StopMonitor {
     this.pauseWait = new PauseWait(emit);
     gdb.on('async', (name, data) => this.onRecord(name, data));
     gdb.on('lateError', (message) => {
-      const explained = this.explainFailure?.(message);
+      const known = this.knownFailure;
+      const explained = known?.pattern.test(message) ? known.explain() : undefined;
       if (!explained) emit({ type: 'notice', severity: 'error', message });
       this.inBackground(Promise.resolve(explained).then((reason) => this.resynchronise(reason)));
     });
@@ -129,7 +130,7 @@ export class StopMonitor {
   private async noticeSilentStop(text: string): Promise<void> {
     const thread = this.table.firstRunning;
     const isAsking = this.lastLog !== undefined;
-    if (!thread || this.expected || this.nonStop) return;
+    if (!thread || this.expected || this.nonStop || this.knownFailure?.pattern.test(text)) return;
     this.lastLog = text;
     if (isAsking) return;
     const reply = await this.gdb.attempt(mi`-thread-info ${thread.id}`);

@@ -3,7 +3,7 @@ import type { MemoryWriter } from '../../app/engine';
 import { DUMP_FORMAT_NAMES, hexAddress, sizeText } from '../../app/model/machine';
 import type { RestoreOrder } from '../../app/requests/machine';
 import { countOf } from '../../app/wording';
-import { type MemoryAccess, type Task, numberOf, readChunks } from './access';
+import { type MemoryAccess, type Task, numberOf, readAll } from './access';
 import { readImage } from './image-file';
 import { type Chunk, clip, inRecords } from './records';
 
@@ -43,16 +43,16 @@ async function placeImage(access: MemoryAccess, order: RestoreOrder) {
   );
 }
 
-/** Finds most wrong biases before any memory has been changed. */
+/** Finds a wrong bias before any memory has been changed. */
 async function checkMapped(access: MemoryAccess, pieces: Chunk[], task: Task): Promise<void> {
-  for (const piece of pieces) {
+  for (const { address, bytes } of pieces) {
     task.signal.throwIfAborted();
-    for (const address of [piece.address, endOf(piece) - 1n]) {
-      if ((await readChunks(access, address, 1)).length > 0) continue;
+    await readAll(access, address, bytes.length).catch((error: unknown) => {
+      if (!(error instanceof UserError)) throw error;
       throw new UserError(
-        `The file reaches ${hexAddress(address)}, where there is no memory. Nothing was written; check the bias, the start and the end.`,
+        `${error.message} Nothing was written; check the bias, the start and the end.`,
       );
-    }
+    });
   }
 }
 
