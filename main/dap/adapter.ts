@@ -2,10 +2,10 @@ import { sessionHandlers } from '../session/requests';
 import { Session } from '../session/session';
 import { BreakpointTable } from './breakpoint-table';
 import { breakpointHandlers } from './breakpoints';
-import { codeHandlers } from './code';
 import { ConsoleCommands } from './console-commands';
 import { CurrentStop } from './current-stop';
 import { dataBreakpointHandlers } from './data-breakpoints';
+import { disassemblyHandlers } from './disassembly';
 import { Editor } from './editor';
 import { evaluationHandlers } from './evaluation';
 import { exceptionHandlers } from './exception-info';
@@ -13,6 +13,7 @@ import { executionHandlers } from './execution';
 import { interruptionHandlers } from './interruption';
 import { Lifecycle } from './lifecycle';
 import { memoryHandlers } from './memory';
+import { moduleHandlers } from './modules';
 import { Output } from './output';
 import { ReadAhead } from './read-ahead';
 import { RunEvents } from './run-events';
@@ -47,7 +48,8 @@ const FEATURES = [
   evaluationHandlers,
   exceptionHandlers,
   memoryHandlers,
-  codeHandlers,
+  disassemblyHandlers,
+  moduleHandlers,
 ];
 
 /** An editor that has stopped reading must not keep the adapter alive. */

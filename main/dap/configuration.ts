@@ -63,8 +63,8 @@ function targetOf(request: Configuration['request'], given: Given, cwd: string):
   if (!program && (server || request === 'launch'))
     throw new UserError('Name the program to debug, as "program" in the configuration.');
 
-  if (server)
-    return { ...given, kind: 'probe', program, mode: request === 'launch' ? 'flash' : 'attach' };
+  const mode = request === 'launch' ? 'flash' : 'attach';
+  if (server) return { ...given, kind: 'probe', program, mode, staysHalted: true };
   if (request === 'launch') return { kind: 'launch', program, gdb };
   if (target) return { kind: 'remote', address: target, program, gdb };
   if (!coreFile) return { kind: 'attach', pid, program, gdb };

@@ -2,6 +2,7 @@ import type { CommandRunner } from '../../app/engine';
 import { UserError } from '../../app/errors';
 import type { FrameRef } from '../../app/model/execution';
 import type { Parts } from './adapter';
+import { until } from './until';
 
 /** gdb's own commands, from the debug console and from the configuration. */
 export class ConsoleCommands {
@@ -21,17 +22,7 @@ export class ConsoleCommands {
   async runner(): Promise<CommandRunner> {
     const { session } = this.parts;
     const { store } = session;
-    const isSettled = ({ target, capabilities, noConsole, phase } = store.state) =>
-      !target || capabilities.includes('console') || noConsole !== null || phase === 'lost';
-    if (!isSettled()) {
-      await new Promise<void>((resolve) => {
-        const unsubscribe = store.subscribe(() => {
-          if (!isSettled()) return;
-          unsubscribe();
-          resolve();
-        });
-      });
-    }
+    await until(store, (state) => state.capabilities.includes('console') || !!state.noConsole);
     const { commands } = session.current.engine;
     if (commands) return commands;
     throw new UserError(`This needs gdb. ${store.state.noConsole?.reason}`);

@@ -73,6 +73,7 @@ test('steps every way, forwards and back, and pages the stack', async () => {
   const { modules } = await client.ask<Dap.ModulesResponse>('modules');
   expect(modules[0]).toMatchObject({ name: 'steps', symbolStatus: 'Debug information loaded' });
   expect(modules.map(({ name }) => name)).toContain('libc.so.6');
+  expect(client.events<Dap.ModuleEvent>('module').map(({ module }) => module)).toEqual(modules);
   expect(await client.ask('modules', { startModule: 1, moduleCount: 1 })).toEqual({
     modules: [modules[1]],
     totalModules: modules.length,
@@ -134,7 +135,10 @@ test('reads and writes values, memory and registers, and runs the debug console'
       value,
     });
   expect(shown(await client.children(locals.point!))).toEqual(['x=11', 'y=12']);
-  await set(registers!, 'r11', '0x1234');
+  const vectors = (await client.children(registers!)).find(({ name }) => name === 'vector')!;
+  const wide = (await client.children(vectors)).find(({ name }) => /mm1$/.test(name))!.name;
+  expect(await set(vectors, wide, '0x10000000000000002')).toBe('0x10000000000000002');
+  await set(registers!, 'r11', '0x1230 + 4');
   expect(shown(await client.children(registers!))).toContain('r11=0x1234');
 
   const { memoryReference } = locals.point!;

@@ -1,16 +1,21 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { z } from 'zod';
+import type { FirstStop } from '../../app/engine';
 import { UserError, messageOf } from '../../app/errors';
 import type { StopReason } from '../../app/model/execution';
+import type { Target } from '../../app/model/target';
 import type { Parts } from './adapter';
 import { CAPABILITIES, processCapabilities } from './capabilities';
 import { type Configuration, parseConfiguration } from './configuration';
 import { editorTraits } from './editor';
 import { type Handlers, type RequestContext, handle } from './handler';
+import { until } from './until';
 
 /** The editor is told of stops in its own way. gdb 11 and earlier print them regardless. */
 const QUIET_CONSOLE = 'set suppress-cli-notifications on';
+
+const isFlashed = (target: Target) => target.kind === 'probe' && target.mode === 'flash';
 
 /** Opens, starts, restarts and ends what is debugged. */
 export class Lifecycle {
@@ -149,11 +154,24 @@ export class Lifecycle {
       const startRecording = () => session.live.engine.reverse.start('full');
       if (record && target.kind === 'launch')
         await session.live.engine.execution.atNextMain(startRecording);
-      if (target.kind === 'launch' || isRestart) await session.start(firstStop);
+      if (isFlashed(target)) await this.runFirmware(firstStop);
+      else if (target.kind === 'launch' || isRestart) await session.start(firstStop);
     } catch (error) {
       request.afterResponse(() => session.store.state.phase === 'ready' && events.announceEnd());
       throw error;
     }
+  }
+
+  /** It has been flashed, and waits at reset. */
+  private async runFirmware(firstStop: FirstStop): Promise<void> {
+    const { session, events } = this.parts;
+    await until(session.store, ({ phase }) => phase !== 'running');
+    if (firstStop === 'first-instruction') return;
+    const { entry } = session.store.state;
+    const { controls } = session.live;
+    const toMain = firstStop && entry;
+    events.skipStop();
+    await (toMain ? controls.runTo(toMain) : controls.resume(true));
   }
 
   private async restart(args: unknown, request: RequestContext): Promise<void> {
@@ -166,6 +184,7 @@ export class Lifecycle {
     // Keeping gdb keeps the symbols that it has read, and what was typed at its console.
     const keepsEngine =
       session.store.state.capabilities.includes('execution') &&
+      !isFlashed(after.target) &&
       isDeepStrictEqual(setUpOf(before), setUpOf(after));
     if (keepsEngine) {
       await this.configure(after);

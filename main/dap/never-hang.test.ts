@@ -21,21 +21,23 @@ async function attachBehindLink(chosen: Extreme) {
 async function showStop(client: DapClient) {
   const { threads } = (await client.threadsRequest()).body;
   const { threadId } = client;
-  const { stackFrames } = await client.ask<Dap.StackTraceResponse>('stackTrace', { threadId });
+  const { stackFrames, totalFrames } = await client.ask<Dap.StackTraceResponse>('stackTrace', {
+    threadId,
+  });
   const locals = await client.locals(stackFrames[0]);
   expect(locals.witness?.value).toBe('42');
   for (const local of Object.values(locals).filter((one) => one.variablesReference))
     expect((await client.children(local).catch(() => [])).length).toBeLessThanOrEqual(1000);
-  return { threads, stackFrames };
+  return { threads, stackFrames, totalFrames };
 }
 
 test.each(Object.keys(EXTREMES))('shows the stop, pauses and terminates: %s', async (name) => {
   const chosen = EXTREMES[name]!(1);
   const client = await launch(chosen);
   await client.run();
-  const { threads, stackFrames } = await showStop(client);
+  const { threads, stackFrames, totalFrames } = await showStop(client);
   if (name.includes('threads')) expect(threads).toHaveLength(1000);
-  if (/frames|endless/.test(name)) expect(stackFrames).toHaveLength(1000);
+  if (/frames|endless/.test(name)) expect(totalFrames).toBe(stackFrames.length + 1);
   await client.breakIn(chosen.stop.file, []);
   await client.continueRequest({ threadId: client.threadId });
   expect(await client.until('pause')).toMatchObject({ reason: 'pause' });

@@ -22,6 +22,7 @@ export class Output {
   showsConsole = false;
   private readonly unsent = { program: '', console: '' };
   private lastNotice = 0;
+  private probeLog: string[] = [];
   private showsProgress = false;
 
   constructor(
@@ -83,8 +84,20 @@ export class Output {
       this.lastNotice = id;
       this.editor.say(message, severity === 'info' ? 'console' : 'important');
     }
+    if (state.probeLog) this.showProbeLog(state.probeLog);
     const isProgress = state.busy !== undefined || state.opening !== undefined;
     if (isProgress && this.editor.traits.supportsProgressReporting) this.showProgress();
+  }
+
+  /** The state has the log's last lines, of which the first may have been sent already. */
+  private showProbeLog(lines: string[]): void {
+    const sent = this.probeLog;
+    const overlaps = (count: number) =>
+      sent.slice(sent.length - count).every((line, at) => line === lines[at]);
+    let count = sent.length;
+    while (!overlaps(count)) count--;
+    for (const line of lines.slice(count)) this.editor.say(line);
+    this.probeLog = lines;
   }
 
   private showProgress(): void {

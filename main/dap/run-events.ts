@@ -16,6 +16,8 @@ const STOP_REASONS: Partial<Record<StopReason['kind'], string>> = {
   core: 'pause',
   attach: 'attach',
   entry: 'entry',
+  // Only flashed firmware runs to a line, which is that of `main`.
+  cursor: 'entry',
   breakpoint: 'breakpoint',
   watchpoint: 'data breakpoint',
   'watchpoint-scope': 'data breakpoint',
@@ -71,6 +73,10 @@ export class RunEvents {
   noteResumed(): void {
     this.told.isStopped = false;
     this.parts.stop.forget();
+  }
+
+  skipStop(): void {
+    this.told.stopCount = this.parts.session.store.state.stopCount;
   }
 
   /** Neovim takes the program for running from the moment that it asks, even if it is refused. */

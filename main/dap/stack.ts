@@ -9,7 +9,7 @@ import type { Parts } from './adapter';
 import { type Body, type Handlers, count, handle } from './handler';
 
 /** What a request for the whole stack gets, as a stack may have no end. */
-const WITHOUT_LEVELS = 1000;
+const WITHOUT_LEVELS = { frames: 1000, page: 100, milliseconds: 300 };
 const MOST_LEVELS = 10_000;
 
 const BOUNDARIES: Record<NonNullable<Frame['kind']>, string> = {
@@ -64,20 +64,35 @@ export function stackHandlers({ session, readAhead, editor, stop }: Parts): Hand
     }
   }
 
+  async function unbounded(threadId: number, from: number): Promise<FramePage> {
+    const deadline = performance.now() + WITHOUT_LEVELS.milliseconds;
+    const frames: Frame[] = [];
+    for (;;) {
+      const { frames: next, more } = await page(
+        threadId,
+        from + frames.length,
+        WITHOUT_LEVELS.page,
+      );
+      const isEnough = frames.push(...next) >= WITHOUT_LEVELS.frames;
+      if (!more || isEnough || performance.now() > deadline) return { frames, more };
+    }
+  }
+
   return {
     stackTrace: handle(
       'query',
       { threadId: z.int(), startFrame: count.default(0), levels: count.optional() },
       async ({ threadId, startFrame, levels }): Promise<Body<DebugProtocol.StackTraceResponse>> => {
         stop.checkThread(threadId);
-        const size = levels ? Math.min(levels, MOST_LEVELS) : WITHOUT_LEVELS;
-        const { frames, more } = await page(threadId, startFrame, size);
+        const { frames, more } = await (levels
+          ? page(threadId, startFrame, Math.min(levels, MOST_LEVELS))
+          : unbounded(threadId, startFrame));
         const found = new Map<string, boolean>();
         const exists = (file: string) =>
           found.get(file) ?? found.set(file, session.current.sources.exists(file)).get(file)!;
         const end = startFrame + frames.length;
         // A full page says by itself that there may be more. One that was cut short must say so.
-        const atLeast = size === levels ? undefined : end + 1;
+        const atLeast = frames.length === levels ? undefined : end + 1;
         return {
           stackFrames: frames.map((frame) => toEditor(threadId, frame, exists)),
           totalFrames: more ? atLeast : frames.length > 0 ? end : undefined,

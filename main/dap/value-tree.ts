@@ -1,12 +1,11 @@
 import { UserError } from '../../app/errors';
 import type { FrameRef } from '../../app/model/execution';
-import type { Register } from '../../app/model/machine';
 import type { Variable } from '../../app/model/variables';
 import type { Parts } from './adapter';
 
 type Ask = Parts['ask'];
 
-/** Up to this many children are listed whole. Of more, a first page and then ranges. */
+/** The most children that are listed whole. Of more, a first page and then ranges. */
 const WHOLE = 1000;
 const PAGE = 100;
 const MOST_CHILDREN = 2 ** 31 - 1;
@@ -33,17 +32,14 @@ export interface Container {
   find(name: string, generation: number): Promise<ValueNode>;
 }
 
-const slice = <Item>(items: Item[], { filter, start = 0, count }: Page) =>
-  filter === 'indexed' ? [] : items.slice(start, count ? start + count : undefined);
-
 /** The protocol tells rows apart by their names. */
-function uniqueName(wanted: string, isTaken: (name: string) => boolean): string {
+export function uniqueName(wanted: string, isTaken: (name: string) => boolean): string {
   let name = wanted;
   for (let serial = 2; isTaken(name); serial++) name = `${wanted} #${serial}`;
   return name;
 }
 
-function notFound(name: string): never {
+export function notFound(name: string): never {
   throw new UserError(`There is no variable named ${name} here.`);
 }
 
@@ -106,11 +102,8 @@ export class ValueNode implements Container {
     await this.current(generation);
     const { length } = this;
     if (filter === (length ? 'named' : 'indexed')) return [];
-    return this.between(
-      generation,
-      start,
-      Math.min(start + (count || Infinity), length ?? Infinity),
-    );
+    const end = Math.min(start + (count || Infinity), length ?? Infinity);
+    return this.between(generation, start, end, !!count);
   }
 
   async find(name: string, generation: number): Promise<ValueNode> {
@@ -121,13 +114,18 @@ export class ValueNode implements Container {
   }
 
   /** Neovim and Emacs never page, so what is too much for one reply is put in ranges. */
-  private async between(generation: number, from: number, to: number): Promise<Row[]> {
+  private async between(generation: number, from: number, to: number, isAskedFor = false) {
     if (to <= from) return [];
-    const size = to - from <= WHOLE ? to - from : PAGE;
-    const { nodes, more } = await this.children(generation, from, size);
+    let { nodes, more } = await this.children(generation, from, Math.min(to - from, PAGE));
+    // An aggregate's summary takes the engine many times as long as a number.
+    const isCheap = nodes.every(({ variable }) => !variable.expandable);
+    if (more && from + PAGE < to && to - from <= WHOLE && (isAskedFor || isCheap)) {
+      const rest = await this.children(generation, from + PAGE, to - from - PAGE);
+      [nodes, more] = [[...nodes, ...rest.nodes], false];
+    }
     const ranges: PlainRow[] = [];
     const stride = 10 ** Math.max(2, Math.ceil(Math.log10(to - from)) - 2);
-    for (let start = from + size; more && start < to;) {
+    for (let start = from + PAGE; more && start < to;) {
       const end = to === Infinity ? to : Math.min(start - (start % stride) + stride, to);
       ranges.push(this.range(start, end));
       start = end;
@@ -165,60 +163,4 @@ export class ValueNode implements Container {
     });
     return { nodes, more };
   }
-}
-
-/** A frame's arguments and locals, after the value that a call has just returned to it. */
-export function localsOf(
-  { ask, readAhead }: Parts,
-  frame: FrameRef,
-  returned: string | undefined,
-): Container {
-  async function list(generation: number): Promise<ValueNode[]> {
-    const locals = (generation: number) => readAhead.locals(generation, frame);
-    const names = new Set<string>();
-    const nodes = (await locals(generation)).map((variable, _, all) => {
-      // The native engine and gdb list them in different orders, but for those of one name.
-      const namesakes = (among: Variable[]) => among.filter(({ name }) => name === variable.name);
-      const findAgain = async (generation: number) =>
-        namesakes(await locals(generation))[namesakes(all).indexOf(variable)];
-      const node = new ValueNode(ask, frame, { variable, generation }, findAgain);
-      const { name, shadowed } = variable;
-      node.name = uniqueName(shadowed ? `${name} (outer)` : name, (name) => names.has(name));
-      node.expression = shadowed ? undefined : name;
-      names.add(node.name);
-      return node;
-    });
-    if (!returned) return nodes;
-    const request = { generation, frame, expression: returned, allowCalls: false };
-    return [
-      Object.assign(await ValueNode.evaluate(ask, request), { name: '(returned)' }),
-      ...nodes,
-    ];
-  }
-  return {
-    frame,
-    rows: async (generation, page) => slice(await list(generation), page),
-    find: async (name, generation) =>
-      (await list(generation)).find((node) => node.name === name) ?? notFound(name),
-  };
-}
-
-/** The general registers, and then a row for each other group. */
-export function registersOf(ask: Ask, frame: FrameRef, shown: Register['group'] = 'general') {
-  const container: Container = {
-    frame,
-    rows: async (generation, page) => {
-      const registers = await ask.registers({ generation, frame });
-      const own = registers
-        .filter(({ group }) => group === shown)
-        .map(({ name, value = '<not saved>' }) => ({ name, value, expression: `$${name}` }));
-      const groups = [...new Set(registers.map(({ group }) => group))]
-        .filter((group) => shown === 'general' && group !== shown)
-        .map((group) => ({ name: group, value: '…', container: registersOf(ask, frame, group) }));
-      return slice<PlainRow>([...own, ...groups], page);
-    },
-    find: (name, generation) =>
-      ValueNode.evaluate(ask, { generation, frame, expression: `$${name}`, allowCalls: false }),
-  };
-  return container;
 }

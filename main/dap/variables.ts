@@ -6,7 +6,8 @@ import { mayHaveEffects } from '../gdb/values/value-text';
 import type { Parts } from './adapter';
 import { type Body, type Handlers, count, handle, valueFormat } from './handler';
 import { referenceToValue } from './memory';
-import { type PlainRow, type Row, ValueNode, localsOf, registersOf } from './value-tree';
+import { Registers, localsOf } from './scopes';
+import { type PlainRow, type Row, ValueNode } from './value-tree';
 
 type Format = z.infer<typeof valueFormat>;
 
@@ -69,6 +70,17 @@ export function variableHandlers(parts: Parts): Handlers {
     return stop.read((generation) => describeNode(parts, node, generation, format));
   }
 
+  async function setRegister(registers: Registers, name: string, written: string) {
+    const read = () => stop.read((generation) => registers.read(name, generation));
+    // This refuses any name but a register's.
+    await read();
+    const { generation } = session.store.state;
+    // A vector's bits are more than gdb can take as one number.
+    const value = /^0x[\da-f]+$/.test(written) ? { bits: written } : { expression: written };
+    await ask.setRegister({ generation, frame: registers.frame, name, value });
+    return { value: await read() };
+  }
+
   return {
     scopes: handle(
       'query',
@@ -88,7 +100,7 @@ export function variableHandlers(parts: Parts): Handlers {
         return {
           scopes: [
             scope('Locals', stop.containers.add(locals), false),
-            scope('Registers', stop.containers.add(registersOf(ask, frame)), true),
+            scope('Registers', stop.containers.add(new Registers(ask, frame)), true),
           ],
         };
       },
@@ -119,6 +131,7 @@ export function variableHandlers(parts: Parts): Handlers {
       { variablesReference: count, name: text, value: text, format: valueFormat },
       async ({ variablesReference, name, value, format }) => {
         const container = stop.container(variablesReference);
+        if (container instanceof Registers) return setRegister(container, name, value);
         const node = await stop.read((generation) => container.find(name, generation));
         return assign(node, value, format);
       },

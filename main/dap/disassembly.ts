@@ -1,8 +1,7 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { z } from 'zod';
 import { UserError } from '../../app/errors';
-import type { Instruction, LoadedModule } from '../../app/model/code';
-import { baseName } from '../../app/paths';
+import type { Instruction } from '../../app/model/code';
 import type { Parts } from './adapter';
 import { type Body, type Handlers, count, handle } from './handler';
 import { memoryPlace, resolvePlace } from './memory';
@@ -13,29 +12,7 @@ const TOO_MANY = 'Ask for at most 10,000 instructions, and no further away than 
 /** Pads a reply at either end of memory. VS Code knows this address as none. */
 const NO_INSTRUCTION = { address: '-1', instruction: '??', presentationHint: 'invalid' } as const;
 
-const SYMBOL_STATUS: Record<LoadedModule['symbols'], string> = {
-  debug: 'Debug information loaded',
-  names: 'Names only, with no debug information',
-  remote: 'Read from the server',
-  'not-loaded': 'Symbols not loaded',
-  missing: 'The file was not found',
-};
-
-function describeModule(module: LoadedModule): DebugProtocol.Module {
-  return {
-    id: module.path,
-    name: baseName(module.path),
-    path: module.file ?? module.path,
-    isUserCode: module.isProgram || undefined,
-    version: module.buildId,
-    symbolStatus: SYMBOL_STATUS[module.symbols],
-    symbolFilePath: module.debugFile,
-    addressRange: `${module.start}-${module.end}`,
-  };
-}
-
-/** Disassembly and modules. */
-export function codeHandlers(parts: Parts): Handlers {
+export function disassemblyHandlers(parts: Parts): Handlers {
   const { session, editor, commands } = parts;
 
   function describeInstruction(instruction: Instruction): DebugProtocol.DisassembledInstruction {
@@ -77,16 +54,6 @@ export function codeHandlers(parts: Parts): Handlers {
         return {
           instructions: isNearZero ? [...padding, ...instructions] : [...instructions, ...padding],
         };
-      },
-    ),
-
-    modules: handle(
-      'query',
-      { startModule: count.default(0), moduleCount: count.optional() },
-      async ({ startModule, moduleCount }): Promise<Body<DebugProtocol.ModulesResponse>> => {
-        const all = (await session.current.engine.modules?.list()) ?? [];
-        const page = all.slice(startModule, moduleCount ? startModule + moduleCount : undefined);
-        return { modules: page.map(describeModule), totalModules: all.length };
       },
     ),
   };
