@@ -8,6 +8,7 @@ import { type Body, type Handlers, count, handle } from './handler';
 const SYMBOL_STATUS: Record<LoadedModule['symbols'], string> = {
   debug: 'Debug information loaded',
   names: 'Names only, with no debug information',
+  remote: 'Read by gdb from the target',
   'not-loaded': 'Symbols not loaded',
   missing: 'The file was not found',
 };
