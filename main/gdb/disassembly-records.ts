@@ -1,6 +1,6 @@
 import { shortAddress } from '../../app/describe-stop';
 import type { Instruction, Operand } from '../../app/model/code';
-import { demangle } from '../../native/demangle/demangle';
+import { readableName } from '../../native/demangle/demangle';
 import { numberOf, textOf, tuplesOf } from './mi/fields';
 import type { MiTuple } from './mi/parser';
 
@@ -26,7 +26,7 @@ function withTarget(printed: string): Pick<Instruction, 'text' | 'target'> {
   if (!match) return { text: printed };
 
   const address = shortAddress(named?.[1] ?? match[0]);
-  const symbol = named ? demangle(named[2]!) : undefined;
+  const symbol = named ? readableName(named[2]!) : undefined;
   const offset = Number(named?.[3] ?? 0);
   const shown = symbol ? `${address} <${symbol}${offset ? `+${offset}` : ''}>` : address;
   const { index } = match;
@@ -49,7 +49,7 @@ function parseInstruction(record: MiTuple, source: MiTuple): Instruction {
     size: Math.max(1, bytes.replaceAll(' ', '').length / 2),
     bytes,
     ...withTarget((textOf(record, 'inst') ?? '').replaceAll('\t', ' ').trim()),
-    function: name && demangle(name),
+    function: name && readableName(name),
     offset: name ? numberOf(record, 'offset') : undefined,
     file: line ? (textOf(source, 'fullname') ?? textOf(source, 'file')) : undefined,
     line,

@@ -86,7 +86,7 @@ export class GdbDisassembler implements Disassembler {
     const [, symbol, offset = ''] = /<(.+?)(\+\d+)?>$/.exec(reply?.output ?? '') ?? [];
     if (!symbol) return undefined;
     for (const name of new Set([demangledName(symbol).replace(/(?<=\w)\(.*/, ''), symbol])) {
-      const place = { spec: `*${/^\w+$/.test(name) ? name : `'${name}'`}${offset}` };
+      const place = { spec: `*${/^[\w:]+$/.test(name) ? name : `'${name}'`}${offset}` };
       // An overload, or another file's static function, may answer to the same name.
       const [found] = await this.breakpoints.locate(place).catch(() => []);
       if (found?.address && BigInt(found.address) === BigInt(address)) return place;

@@ -61,7 +61,7 @@ export function codeHandlers(session: Session): Handlers<keyof typeof codeReques
       const place = await disassembly().placeAt(address);
       if (!place && moduleAt(await code().modules(), BigInt(address))?.willMove) {
         throw new UserError(
-          'This code has no symbol, and moves when the program starts. Use Run to main first.',
+          'No name leads to this instruction, and it moves when the program starts. Use Run to main first.',
         );
       }
       return place ?? { spec: `*${address}` };

@@ -29,6 +29,11 @@ export function demangle(name: string): string {
   return demangled ? demangled + tag : name;
 }
 
+/** As `demangle`, without Rust's hashes, which tell a reader nothing. */
+export function readableName(name: string): string {
+  return demangle(name).replace(/::h[\da-f]{16}$|\[[\da-f]{12,16}\]/g, '');
+}
+
 /**
  * The qualified name as a backtrace shows it: no return type, parameters, clone suffix, symbol
  * version or Rust hash. Any other name comes back unchanged.

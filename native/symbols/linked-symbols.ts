@@ -1,7 +1,7 @@
 import type { SymbolEntry } from '../../app/model/symbols';
 import { baseName } from '../../app/paths';
 import { lazy } from '../binary/lazy';
-import { demangle } from '../demangle/demangle';
+import { demangle, readableName } from '../demangle/demangle';
 import type { Abbreviation } from '../dwarf/abbreviations';
 import { At, Form, Tag } from '../dwarf/constants';
 import type { DebugInfo } from '../dwarf/debug-info';
@@ -22,10 +22,6 @@ import { declaredAt } from './declared-at';
 const DOTTED = /^\w+\.[\w.]+$/;
 
 const BLOCK_FORMS: number[] = [Form.exprloc, Form.block1];
-
-/** Rust's hashes tell nothing, and get in the way of patterns. */
-export const readableName = (symbol: string) =>
-  demangle(symbol).replace(/::h[\da-f]{16}$|\[[\da-f]{12,16}\]/g, '');
 
 /** Drops all but one of the symbols, such as a constructor's two, that read the same at one address. */
 function listOf(module: Module, isFunction: boolean): ListedSymbol[] {

@@ -20,6 +20,6 @@ export function DisassemblyPanel(): ReactNode {
 const standInNavigator = new Navigator();
 
 /** Takes the place of source that there is not. */
-export default function StandInDisassembly(): ReactNode {
+export function StandInDisassembly(): ReactNode {
   return <DisassemblyView navigator={standInNavigator} label="Disassembly of the current frame" />;
 }

@@ -1,10 +1,11 @@
 import './disassembly.css';
-import { type ReactNode, Suspense, lazy } from 'react';
+import type { ReactNode } from 'react';
 import { useSession } from '../store/session';
 import { Icon } from '../ui/icon';
 import { Empty } from '../ui/messages';
+import { onDemand } from '../ui/on-demand';
 
-const Disassembly = lazy(() => import('./disassembly-panel'));
+const Disassembly = onDemand(async () => (await import('./disassembly-panel')).StandInDisassembly);
 
 interface Props {
   icon: string;
@@ -36,9 +37,7 @@ export function StandIn({ icon, title, isCurrent, action, children }: Props): Re
         </span>
         {action}
       </div>
-      <Suspense>
-        <Disassembly />
-      </Suspense>
+      <Disassembly />
     </div>
   );
 }

@@ -12,6 +12,7 @@ import type { Emit, ThreadTable } from '../thread-table';
 import { type Placed, biasForDebugFile, placeFile } from './module-files';
 
 const REMOTE = /^target:/;
+const EXEC_FILE = /exec file:\s+`(.*)',[^]*?(0x\w+) ?->? ?(0x\w+) (?:at \w+:|is) (\S+)/i;
 const CHANGES = /^(library-(un)?loaded|thread-group-(started|exited))$/;
 
 /** gdb finds them in more ways than the native engine does, debuginfod among them. */
@@ -83,9 +84,10 @@ export class GdbModules implements ModuleIndex {
   }
 
   private async program(debugFiles: DebugFiles): Promise<LoadedModule | undefined> {
-    const { output = '' } = (await this.gdb.attempt(cli('maint info sections CODE'))) ?? {};
-    const [, name] = /^Exec file:\s+`(.*)',/m.exec(output) ?? [];
-    const [, start, end, section] = /(0x\w+)->(0x\w+) at \w+: (\S+)/.exec(output) ?? [];
+    const read = async (command: string) => (await this.gdb.attempt(cli(command)))?.output;
+    // The first is brief, but knows nothing of a file that gdb fetched from its server.
+    const output = (await read('maint info sections CODE')) || (await read('info files')) || '';
+    const [, name, start, end, section] = EXEC_FILE.exec(output) ?? [];
     if (!name || !start || !end || !section) return undefined;
     const placed = await this.place(name, section, start, end);
     const willMove = !this.table.isLive && placed.loadBias === '0x0' && placed.isRelocatable;

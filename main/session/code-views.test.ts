@@ -1,10 +1,12 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { breakAt } from '../../app/breakpoint-rules';
+import { moduleAt } from '../../app/model/code';
 import { labelAt, labelNameSchema } from '../../app/model/labels';
 import { hexAddress } from '../../app/model/machine';
 import { compileTo, fixture, scratchFolder } from '../../e2e/support/compile';
+import { freePort, printed } from '../../e2e/support/live';
 import { openSession } from '../../e2e/support/session';
 
 /** A program with a stripped library, whose debug information is in a file that gdb cannot find. */
@@ -113,4 +115,28 @@ test("a library's symbols load on request, and from a file, in this run and the 
   await ask.addBreakpoint(breakAt({ spec: 'consume' }));
   const { stop } = await stopAfter(() => ask.resume({ allThreads: false }));
   expect(stop?.frame).toMatchObject({ function: 'consume', file: fixture('code/lifetimes.c') });
+});
+
+test("finds the files of a server's program when they are on this machine too", async () => {
+  const { program, library } = build();
+  const { session, ask, until, gdb, stopAfter, addressOf } = await open(program);
+  const address = `127.0.0.1:${await freePort()}`;
+  const server = spawn('gdbserver', ['--once', address, program]);
+  onTestFinished(() => void server.kill('SIGKILL'));
+  await printed(server, /Listening/);
+  await session.open({ kind: 'remote', address });
+  await until(({ phase }) => phase === 'stopped');
+  await gdb('break main');
+  await stopAfter(() => ask.resume({ allThreads: false }));
+
+  const modules = await ask.modules(undefined);
+  expect(moduleAt(modules, BigInt(await addressOf('main')))).toMatchObject({
+    file: program,
+    isProgram: true,
+    symbols: 'debug',
+  });
+  expect(moduleAt(modules, BigInt(await addressOf('work')))).toMatchObject({
+    file: library,
+    symbols: 'names',
+  });
 });
