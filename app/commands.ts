@@ -76,6 +76,20 @@ const commands = {
   exportTraceAsJsonLines: { title: 'Export Trace as JSON Lines…' },
   showTrace: { title: 'Show Trace' },
 
+  connectProbe: { title: 'Connect to Probe…', icon: 'circuit-board' },
+  openFaultDemo: { title: 'Open the Hardfault Demo', icon: 'flame' },
+  resetAndHalt: { title: 'Reset and Halt', icon: 'debug-restart' },
+  resetAndRun: { title: 'Reset and Run' },
+  flashAndRun: { title: 'Flash and Run', icon: 'zap' },
+  catchFaults: { title: 'Halt on Faults', icon: 'bell-slash' },
+  ignoreFaults: { title: 'Stop Halting on Faults', icon: 'bell' },
+  saveSnapshot: { title: 'Save Snapshot…', icon: 'save' },
+  copyFaultReport: { title: 'Copy Fault Report', icon: 'copy' },
+  loadSvd: { title: 'Load SVD File…', icon: 'folder-opened' },
+  showFaultReport: { title: 'Show Fault Report' },
+  showPeripherals: { title: 'Show Peripherals' },
+  showProbeLog: { title: 'Show Probe Log' },
+
   palette: { title: 'Command Palette…', key: 'Ctrl+Shift+P', icon: 'search' },
   showSource: { title: 'Show Source', key: 'Ctrl+1' },
   showStack: { title: 'Show Call Stack', key: 'Ctrl+2' },
@@ -112,7 +126,10 @@ export const COMMANDS: Record<CommandId, CommandInfo> = commands;
 export const COMMAND_IDS = Object.keys(commands) as CommandId[];
 
 /** Each menu is groups of commands, with a rule between the groups. */
-export const MENUS: Record<'File' | 'Run' | 'Breakpoints' | 'Trace' | 'View', CommandId[][]> = {
+export const MENUS: Record<
+  'File' | 'Run' | 'Breakpoints' | 'Trace' | 'Target' | 'View',
+  CommandId[][]
+> = {
   File: [
     [
       'openProgram',
@@ -120,10 +137,12 @@ export const MENUS: Record<'File' | 'Run' | 'Breakpoints' | 'Trace' | 'View', Co
       'openTrace',
       'attach',
       'connect',
+      'connectProbe',
       'openDemo',
       'openCoreDemo',
       'openTraceDemo',
       'openMpxDemo',
+      'openFaultDemo',
     ],
     ['saveCore', 'chooseSysroot', 'copyCrashReport'],
     ['dumpMemory', 'restoreMemory'],
@@ -151,12 +170,18 @@ export const MENUS: Record<'File' | 'Run' | 'Breakpoints' | 'Trace' | 'View', Co
     ['leaveTraceFrame'],
     ['saveTrace', 'saveTraceAsCtf', 'exportTraceAsCsv', 'exportTraceAsJsonLines'],
   ],
+  Target: [
+    ['resetAndHalt', 'resetAndRun', 'flashAndRun'],
+    ['catchFaults', 'ignoreFaults'],
+    ['saveSnapshot', 'copyFaultReport', 'loadSvd'],
+  ],
   View: [
     ['palette'],
     ['showSource', 'showStack', 'showVariables', 'showWatches'],
     ['showConsole', 'showTerminal', 'showBreakpoints', 'showSignals', 'showTrace'],
     ['showCrashReport', 'showRegisters', 'showMemory'],
     ['showMemoryMap', 'showArrayPlot', 'showBounds', 'showRecording'],
+    ['showFaultReport', 'showPeripherals', 'showProbeLog'],
     ['showDisassembly', 'showSymbols', 'showLibraries', 'showLabels'],
     ['addLabel', 'setLanguage', 'toggleStackArguments'],
     ['resetLayout'],

@@ -1,6 +1,6 @@
 import type { StackReader, ValueReader } from '../../app/engine';
 import { UserError } from '../../app/errors';
-import type { FrameRef } from '../../app/model/execution';
+import type { FrameRef, ThreadDetails } from '../../app/model/execution';
 import type { Variable } from '../../app/model/variables';
 import type { GdbEngine } from '../gdb/gdb-engine';
 import { withOverrides } from './overrides';
@@ -30,16 +30,21 @@ async function recovered(recovery: Recovery, ref: FrameRef | null): Promise<Fram
 
 function stackOf(recovery: Recovery): StackReader {
   const { gdb, native } = recovery;
+  /** So that the tasks keep their names while the target runs. */
+  const lastSeen = new Map<number, ThreadDetails>();
   return {
     async threadDetails(threadIds) {
       const details = [];
       for (const id of threadIds) {
         const isProcessor = id === recovery.halt?.threadId;
-        if (!isProcessor && !recovery.isTask(id)) {
-          details.push(...(await gdb.stack.threadDetails([id])));
-        } else if (recovery.halt) {
+        if (recovery.halt && (isProcessor || recovery.isTask(id))) {
           const [found] = await native.stack.threadDetails([isProcessor ? 1 : id]);
           details.push({ ...found!, id });
+          lastSeen.set(id, { ...found!, id, frame: undefined });
+        } else if (recovery.isTask(id)) {
+          details.push(lastSeen.get(id) ?? { id, systemId: 'Task' });
+        } else {
+          details.push(...(await gdb.stack.threadDetails([id])));
         }
       }
       return details;

@@ -18,6 +18,7 @@ export type Preferences = VersionedFile<PreferencesData>;
 
 function keyOf({ target }: RecentSession): string {
   if (target.kind === 'core') return `core ${target.core}`;
+  if (target.kind === 'probe') return `${target.server} ${target.device} ${target.program}`;
   if (target.kind === 'remote') return `${target.address} ${target.program}`;
   return target.kind === 'wait' ? target.name : `${target.kind} ${target.program}`;
 }

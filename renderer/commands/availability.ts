@@ -41,6 +41,13 @@ const canRecord: Rule = (state) =>
 const recorded: Rule = (state) =>
   stopped(state) ?? (state.recording ? undefined : 'Nothing is being recorded');
 const hasTrace: Rule = ({ trace }) => (trace ? undefined : 'There is no trace');
+const firmware: Rule = (state) =>
+  open(state) ?? (state.firmware ? undefined : 'The program is not Cortex-M firmware');
+const connected: Rule = (state) => firmware(state) ?? live(state);
+const catching =
+  (wanted: boolean, otherwise: string): Rule =>
+  (state) =>
+    connected(state) ?? (state.firmware?.catchesFaults === wanted ? undefined : otherwise);
 const someThread =
   (running: boolean, otherwise: string): Rule =>
   (state) =>
@@ -49,6 +56,7 @@ const someThread =
 
 const RULES: Partial<Record<CommandId, Rule[]>> = {
   saveCore: [
+    (state) => (state.firmware ? 'For firmware, use Save Snapshot' : undefined),
     ({ crashReport }) => (crashReport ? 'This is a core dump already' : undefined),
     stopped,
   ],
@@ -149,6 +157,21 @@ const RULES: Partial<Record<CommandId, Rule[]>> = {
       capabilities.includes('console') ? undefined : 'Only gdb has this setting',
   ],
   toggleStackArguments: [open],
+  resetAndHalt: [connected],
+  resetAndRun: [connected],
+  flashAndRun: [connected],
+  catchFaults: [catching(false, 'It halts on faults already')],
+  ignoreFaults: [catching(true, 'It does not halt on faults')],
+  saveSnapshot: [
+    firmware,
+    ({ target }) => (target?.kind === 'core' ? 'This is a snapshot already' : undefined),
+    stopped,
+  ],
+  copyFaultReport: [({ faultReport }) => (faultReport ? undefined : 'There is no fault')],
+  loadSvd: [firmware],
+  showFaultReport: [firmware],
+  showPeripherals: [firmware],
+  showProbeLog: [firmware],
   resetLayout: [open],
 };
 

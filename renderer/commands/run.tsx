@@ -12,6 +12,7 @@ import { MappingsDialog } from '../launch/mappings-dialog';
 import { ReturnDialog } from '../launch/return-dialog';
 import { SettingsDialog } from '../launch/settings-dialog';
 import { dumpMemory, restoreMemory } from '../memory/actions';
+import { PROBE_ACTIONS } from '../probe/commands';
 import { REVERSE_ACTIONS } from '../reverse/commands';
 import { resetLayout, showPanel } from '../shell/layout';
 import { chooseAndOpen } from '../shell/open-files';
@@ -112,6 +113,7 @@ const ACTIONS: Record<CommandId, Action> = {
   showBounds: () => showPanel('bounds'),
   ...CODE_ACTIONS,
   ...TRACE_ACTIONS,
+  ...PROBE_ACTIONS,
   resetLayout,
   lightTheme: () => request('setTheme', 'light'),
   darkTheme: () => request('setTheme', 'dark'),

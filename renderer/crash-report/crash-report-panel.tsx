@@ -2,36 +2,20 @@ import './crash-report.css';
 import { Fragment, type ReactNode } from 'react';
 import type { CrashReport } from '../../app/crash-report';
 import { headline, printable, summaryRows } from '../../app/crash-report-text';
-import { shortName } from '../../app/names';
-import { baseName } from '../../app/paths';
 import { CommandButton } from '../commands/command-button';
-import { act } from '../store/requests';
 import { useSession } from '../store/session';
 import { Icon } from '../ui/icon';
 import { Empty } from '../ui/messages';
 import { LackingFiles } from './lacking-files';
+import { FrameLink, Warnings } from './report-parts';
 import { ReportThreads } from './report-threads';
-
-function OwnFrameLink({ report, title }: { report: CrashReport; title: string }): ReactNode {
-  const own = report.threads[0]?.frames.find(({ index }) => index === report.ownFrame);
-  if (!own) return null;
-  const place = own.file ? ` at ${baseName(own.file)}${own.line ? `:${own.line}` : ''}` : '';
-  return (
-    <button
-      className="link"
-      title={title}
-      onClick={() => act('select', { threadId: 1, level: own.index })}
-    >
-      {printable(shortName(own.function ?? own.pc) + place)}
-    </button>
-  );
-}
 
 function Summary({ report }: { report: CrashReport }): ReactNode {
   const { signal, reading, warnings } = report;
   const sysroot = useSession(({ target }) =>
     target?.kind === 'core' ? target.sysroot : undefined,
   );
+  const own = report.threads[0]?.frames.find(({ index }) => index === report.ownFrame);
   const facts = summaryRows(report).filter(([label]) => label !== 'Message');
   if (sysroot) facts.push(['Sysroot', sysroot]);
   return (
@@ -52,22 +36,13 @@ function Summary({ report }: { report: CrashReport }): ReactNode {
           <Fragment key={label}>
             <dt className="caption">{label}</dt>
             <dd className="code">
-              {label === 'Where' ? (
-                <OwnFrameLink report={report} title={printable(value)} />
-              ) : (
-                printable(value)
-              )}
+              {label === 'Where' && own ? <FrameLink threadId={1} frame={own} /> : printable(value)}
             </dd>
           </Fragment>
         ))}
       </dl>
       <LackingFiles modules={report.modules} />
-      {warnings.map((warning, at) => (
-        <div key={at} className="report-warning" role="note">
-          <Icon name="warning" />
-          <span>{printable(warning)}</span>
-        </div>
-      ))}
+      <Warnings warnings={warnings} />
     </div>
   );
 }

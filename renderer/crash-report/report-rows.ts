@@ -1,4 +1,9 @@
-import { type CrashReport, type ReportFrame, groupThreads } from '../../app/crash-report';
+import {
+  type CrashReport,
+  type ReportFrame,
+  type ReportThread,
+  groupThreads,
+} from '../../app/crash-report';
 import { cycleStart, foldNote, grouped } from '../../app/crash-report-text';
 import type { TreeRow } from '../ui/tree';
 
@@ -19,7 +24,7 @@ export function reportRows(report: CrashReport, toggled: Record<string, boolean>
   const numbers = new Map(report.threads.map((thread, at) => [thread, at + 1]));
   const groups = groupThreads(report.threads);
   return groups.flatMap((group, position): ReportRow[] => {
-    const [{ frames, end }] = group;
+    const [{ frames }] = group;
     const key = `group ${position}`;
     const expanded = toggled[key] ?? (position === 0 || groups.length <= FEW_GROUPS);
     const threadIds = group.map((thread) => numbers.get(thread)!);
@@ -29,21 +34,31 @@ export function reportRows(report: CrashReport, toggled: Record<string, boolean>
     const rows: ReportRow[] = [
       { kind: 'group', key, depth: 0, expanded, threadIds, systemIds, crashed, top },
     ];
-    if (!expanded) return rows;
-
-    const note = (icon: string, text: string) =>
-      rows.push({ kind: 'note', key: `${key} note ${rows.length}`, depth: 1, icon, text });
-    for (const [at, frame] of frames.entries()) {
-      if (frame.omitted) {
-        note('ellipsis', `${grouped(frame.repeat ?? 1)} frames are left out`);
-        continue;
-      }
-      const isOwn = position === 0 && frame.index === report.ownFrame;
-      rows.push({ kind: 'frame', key: `${key} ${frame.index}`, depth: 1, threadIds, frame, isOwn });
-      const first = frame.repeat && cycleStart(frames, at);
-      if (first) note('sync', capitalised(foldNote(first)));
-    }
-    if (end.reason !== 'outermost') note('debug-stop', `The backtrace stops here. ${end.message}`);
-    return rows;
+    const ownFrame = position === 0 ? report.ownFrame : undefined;
+    return expanded ? [...rows, ...frameRows(key, threadIds, group[0], ownFrame)] : rows;
   });
+}
+
+/** One stack, under the row whose key is `key`. */
+export function frameRows(
+  key: string,
+  threadIds: number[],
+  { frames, end }: Pick<ReportThread, 'frames' | 'end'>,
+  ownFrame?: number,
+): ReportRow[] {
+  const rows: ReportRow[] = [];
+  const note = (icon: string, text: string) =>
+    rows.push({ kind: 'note', key: `${key} note ${rows.length}`, depth: 1, icon, text });
+  for (const [at, frame] of frames.entries()) {
+    if (frame.omitted) {
+      note('ellipsis', `${grouped(frame.repeat ?? 1)} frames are left out`);
+      continue;
+    }
+    const isOwn = frame.index === ownFrame;
+    rows.push({ kind: 'frame', key: `${key} ${frame.index}`, depth: 1, threadIds, frame, isOwn });
+    const first = frame.repeat && cycleStart(frames, at);
+    if (first) note('sync', capitalised(foldNote(first)));
+  }
+  if (end.reason !== 'outermost') note('debug-stop', `The backtrace stops here. ${end.message}`);
+  return rows;
 }

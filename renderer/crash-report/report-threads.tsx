@@ -25,7 +25,7 @@ function FrameCells({ frame, isOwn }: { frame: ReportFrame; isOwn: boolean }): R
     <>
       <span className="report-index code">#{index}</span>{' '}
       {kind ? (
-        <em className="clip muted">Signal handler called</em>
+        <em className="clip muted">{frame.exception ?? 'Signal'} handler called</em>
       ) : (
         <span
           className={`clip code ${isOwn ? 'report-own' : isForeign ? 'muted' : ''}`}
@@ -49,7 +49,7 @@ function FrameCells({ frame, isOwn }: { frame: ReportFrame; isOwn: boolean }): R
   );
 }
 
-function RowView({ row }: { row: ReportRow }): ReactNode {
+export function RowView({ row }: { row: ReportRow }): ReactNode {
   if (row.kind === 'frame') return <FrameCells frame={row.frame} isOwn={row.isOwn} />;
   if (row.kind === 'note') {
     return (
@@ -77,6 +77,15 @@ function RowView({ row }: { row: ReportRow }): ReactNode {
   );
 }
 
+export function selectReportFrame({ threadIds, frame }: Extract<ReportRow, { kind: 'frame' }>) {
+  const { selection } = useSession.getState();
+  const threadId = threadIds.find((id) => id === selection?.threadId) ?? threadIds[0];
+  const shown = threadId === selection?.threadId ? selection?.frame : undefined;
+  // Selecting it again changes no state, and should still bring its source back.
+  if (shown?.level === frame.index && shown.file) openSource(shown.file, shown.line);
+  if (threadId) act('select', { threadId, level: frame.index });
+}
+
 /** The stacks. Picking a frame selects it in every panel. */
 export function ReportThreads({ report }: { report: CrashReport }): ReactNode {
   const [toggled, setToggled] = useState<Record<string, boolean>>({});
@@ -88,14 +97,7 @@ export function ReportThreads({ report }: { report: CrashReport }): ReactNode {
     row.frame.index === selected?.level &&
     row.threadIds.includes(selected.threadId);
   const toggle = ({ key, expanded }: ReportRow) => setToggled({ ...toggled, [key]: !expanded });
-  const select = (row: ReportRow) => {
-    if (row.kind !== 'frame') return;
-    const shown = useSession.getState().selection?.frame;
-    // Selecting it again changes no state, and should still bring its source back.
-    if (isSelected(row) && shown?.file) openSource(shown.file, shown.line);
-    const threadId = row.threadIds.find((id) => id === selected?.threadId) ?? row.threadIds[0]!;
-    act('select', { threadId, level: row.frame.index });
-  };
+  const select = (row: ReportRow) => row.kind === 'frame' && selectReportFrame(row);
 
   return (
     <Tree

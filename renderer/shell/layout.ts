@@ -79,6 +79,16 @@ const PLACES = {
     ],
   },
   crash: { title: 'Crash report', edge: 'left', beside: [] },
+  fault: { title: 'Fault report', edge: 'left', beside: [] },
+  peripherals: {
+    title: 'Peripherals',
+    edge: 'right',
+    beside: [
+      ['variables', 'within'],
+      ['source', 'right'],
+    ],
+  },
+  probeLog: { title: 'Probe log', edge: 'below', beside: [['console', 'within']] },
   registers: {
     title: 'Registers',
     edge: 'right',
@@ -168,6 +178,31 @@ function arrangeForCore(api: DockviewApi): void {
   resize(api, 'watches', 'height', 0.2);
 }
 
+/** The left is kept for the fault report, and firmware has no terminal. */
+function arrangeForFirmware(api: DockviewApi): void {
+  const { target } = useSession.getState();
+  addPanel(api, 'source');
+  addPanel(api, 'stack', [['source', 'right']]);
+  addPanel(api, 'variables', [['stack', 'below']]);
+  addPanel(api, 'watches', [['variables', 'within']]);
+  if (!isCore()) {
+    addPanel(api, 'peripherals');
+    addPanel(api, 'console', [['source', 'below']]);
+    addPanel(api, 'breakpoints', [['console', 'right']]);
+    if (target?.kind === 'probe') addPanel(api, 'probeLog');
+  }
+  for (const id of ['variables', 'console'] as const) api.getPanel(id)?.api.setActive();
+  resize(api, 'stack', 'width', 0.26);
+  resize(api, 'console', 'height', 0.29);
+}
+
+/** The source and what is below it give up the room. */
+function makeRoomForFault(api: DockviewApi, stackWidth: number | undefined): void {
+  resize(api, 'fault', 'width', 0.28);
+  api.getPanel('stack')?.group.api.setSize({ width: stackWidth });
+  resize(api, 'fault', 'width', 0.28);
+}
+
 function arrangeForProgram(api: DockviewApi): void {
   const panels: PanelId[] = [
     'source',
@@ -189,7 +224,8 @@ function arrangeForProgram(api: DockviewApi): void {
 
 function arrange(api: DockviewApi): void {
   api.clear();
-  if (isCore()) arrangeForCore(api);
+  if (useSession.getState().firmware) arrangeForFirmware(api);
+  else if (isCore()) arrangeForCore(api);
   else arrangeForProgram(api);
   api.getPanel('source')?.api.setActive();
 }
@@ -204,7 +240,7 @@ export function adoptDock(api: DockviewApi): () => void {
   } catch {
     arrange(api);
   }
-  if (isCore()) showPanel('crash', { focus: false });
+  showReport();
   if (awaitingDock) showPanel(awaitingDock, { focus: false });
   let timer: number | undefined;
   const save = () =>
@@ -222,6 +258,12 @@ export function adoptDock(api: DockviewApi): () => void {
 
 export function resetLayout(): void {
   if (dock) arrange(dock);
+  showReport();
+}
+
+function showReport(): void {
+  const { crashReport, faultReport } = useSession.getState();
+  if (crashReport ?? faultReport) showPanel(crashReport ? 'crash' : 'fault', { focus: false });
 }
 
 export function showPanel(id: PanelId, { focus } = { focus: true }): void {
@@ -229,7 +271,9 @@ export function showPanel(id: PanelId, { focus } = { focus: true }): void {
   if (!isDocked || id === awaitingDock) awaitingDock = isDocked ? undefined : id;
   if (!dock || !isDocked) return;
   if (!dock.getPanel(id)) {
+    const stackWidth = dock.getPanel('stack')?.group.api.width;
     addPanel(dock, id);
+    if (id === 'fault') makeRoomForFault(dock, stackWidth);
     if (id === 'trace') makeRoomForTrace(dock);
     if (id === 'bounds') resize(dock, id, 'height', 0.42);
     if (id === 'crash') resize(dock, id, 'width', 0.31);

@@ -13,6 +13,8 @@ import type { PanelId } from './layout';
 const labels = () => import('../labels/labels-panel');
 const memory = () => import('../memory/memory-panel');
 const recording = () => import('../reverse/recording-panel');
+const faultReport = () => import('../fault-report/fault-report-panel');
+const peripherals = () => import('../peripherals/peripherals-panel');
 const crashReport = () => import('../crash-report/crash-report-panel');
 
 /** Only those of the default layout are part of the first load. */
@@ -29,6 +31,15 @@ export const PANELS: Record<PanelId, { Body: ComponentType; Actions?: ComponentT
     Body: onDemand(async () => (await crashReport()).CrashReportPanel),
     Actions: onDemand(async () => (await crashReport()).CrashReportActions),
   },
+  fault: {
+    Body: onDemand(async () => (await faultReport()).FaultReportPanel),
+    Actions: onDemand(async () => (await faultReport()).FaultReportActions),
+  },
+  peripherals: {
+    Body: onDemand(async () => (await peripherals()).PeripheralsPanel),
+    Actions: onDemand(async () => (await peripherals()).PeripheralActions),
+  },
+  probeLog: { Body: onDemand(async () => (await import('../probe/probe-log')).ProbeLogPanel) },
   trace: { Body: onDemand(async () => (await import('../trace/trace-panel')).TracePanel) },
   registers: {
     Body: onDemand(async () => (await import('../registers/registers-panel')).RegistersPanel),

@@ -31,6 +31,7 @@ function toneOf({ phase, stop }: SessionView): string {
   const reason = stop?.reason;
   const failed =
     reason?.kind === 'signal' ||
+    reason?.kind === 'fault' ||
     (reason?.kind === 'core' && reason.crashed) ||
     (reason?.kind === 'exit' && !!(reason.code ?? reason.signal));
   return phase === 'lost' || (failed && phase !== 'running') ? 'failed' : phase;

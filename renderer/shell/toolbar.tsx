@@ -4,6 +4,7 @@ import { hasProcess } from '../../app/model/session-state';
 import { joinWords } from '../../app/shell-words';
 import { CommandButton } from '../commands/command-button';
 import { runCommand } from '../commands/run';
+import { ProbeControls } from '../probe/probe-controls';
 import { ReverseControls } from '../reverse/reverse-controls';
 import { useSession } from '../store/session';
 import { Icon } from '../ui/icon';
@@ -31,6 +32,7 @@ export function Toolbar(): ReactNode {
   const isLive = useSession(hasProcess);
   const isLaunch = useSession(({ target }) => target?.kind === 'launch');
   const isCore = useSession(({ target }) => target?.kind === 'core');
+  const isFirmware = useSession(({ firmware }) => !!firmware) && !isCore;
   const dark = useAppearance((state) => state.dark);
   const begin = isLaunch ? 'Run' : 'Connect Again';
   return (
@@ -48,7 +50,7 @@ export function Toolbar(): ReactNode {
         <CommandButton command="stepInto" />
         <CommandButton command="stepOut" />
         <hr aria-orientation="vertical" />
-        <CommandButton command="restart" />
+        {isFirmware ? <ProbeControls /> : <CommandButton command="restart" />}
         <CommandButton command={isLaunch || isCore ? 'stop' : 'detach'} />
         <ReverseControls />
       </div>

@@ -4,6 +4,7 @@ import type { Frame, Thread } from '../../app/model/execution';
 import { shortName } from '../../app/names';
 import { baseName, isSystemSource } from '../../app/paths';
 import { useLabelAt } from '../labels/labels';
+import { TaskFactsView } from '../fault-report/task-facts';
 import { ask } from '../store/answers';
 import { useSession } from '../store/session';
 import { useQuery } from '../store/use-query';
@@ -46,6 +47,16 @@ function ThreadView({ thread, showsPlace }: { thread: Thread; showsPlace: boolea
     useCallback(() => ask('threadDetails', { generation, threadIds: [id] }), [generation, id]),
   );
   const top = showsPlace ? details?.frame : undefined;
+  if (details?.task) {
+    return (
+      <>
+        <span className="thread-name clip" title={`Thread ${id}, ${details.systemId}`}>
+          {details.task.name}
+        </span>{' '}
+        {!running && <TaskFactsView task={details.task} />}
+      </>
+    );
+  }
   return (
     <>
       <span className="thread-name" title={details?.systemId}>

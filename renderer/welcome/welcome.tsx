@@ -13,13 +13,15 @@ const WAYS_IN: [CommandId, string, string][] = [
   ['openProgram', 'Open a program', 'Load it, set breakpoints, then run'],
   ['openCore', 'Open a core dump', 'Or drop it anywhere on this window'],
   ['attach', 'Attach to a process', 'One that runs now, or the next to start'],
-  ['connect', 'Connect to a server', 'gdbserver, QEMU or a debug probe'],
+  ['connect', 'Connect to a server', 'gdbserver, or any other that is running'],
+  ['connectProbe', 'Connect to a probe', 'A Cortex-M, through J-Link, OpenOCD, pyOCD or QEMU'],
 ];
 
 const DEMOS: typeof WAYS_IN = [
   ['openDemo', 'Try the demo', 'Threads and containers in C++'],
   ['openCoreDemo', 'A core dump', 'See why a program died'],
   ['openTraceDemo', 'Trace and plot', 'A variable over a whole run'],
+  ['openFaultDemo', 'A hardfault', 'Firmware and its tasks, on QEMU'],
   ['openMpxDemo', 'MPX bounds', 'A pointer that went too far'],
 ];
 

@@ -1,0 +1,115 @@
+import { type ReactNode, useMemo, useState } from 'react';
+import { printable } from '../../app/crash-report-text';
+import type { FaultReport, ReportTask } from '../../app/fault-report';
+import { asWord } from '../../app/fault-report-text';
+import { menuEntry } from '../commands/run';
+import { type ReportRow, frameRows } from '../crash-report/report-rows';
+import { RowView, selectReportFrame } from '../crash-report/report-threads';
+import { useSession } from '../store/session';
+import { useSelectedFrame } from '../store/use-selected-frame';
+import { showMenu } from '../ui/context-menu';
+import { Tree, type TreeRow } from '../ui/tree';
+import { TaskFactsView } from './task-facts';
+
+type Row =
+  | ReportRow
+  | (TreeRow &
+      (
+        | { kind: 'section'; title: string }
+        | { kind: 'task'; task: ReportTask }
+        | { kind: 'registers'; registers: [name: string, value: string][] }
+      ));
+
+const REGISTERS_IN_A_ROW = 3;
+
+export const useProcessorThread = () => useSession(({ stop }) => stop?.threadId ?? 1);
+
+function rowsOf(report: FaultReport, processor: number, toggled: Record<string, boolean>): Row[] {
+  const section = (key: string, title: string, rows: Row[]): Row[] => {
+    const expanded = toggled[key] ?? true;
+    return rows.length
+      ? [{ kind: 'section', key, depth: 0, expanded, title }, ...(expanded ? rows : [])]
+      : [];
+  };
+  const registers = Object.entries(report.registers);
+  const registerRows = Array.from(
+    { length: Math.ceil(registers.length / REGISTERS_IN_A_ROW) },
+    (_, at): Row => ({
+      kind: 'registers',
+      key: `registers ${at}`,
+      depth: 1,
+      registers: registers.slice(at * REGISTERS_IN_A_ROW, (at + 1) * REGISTERS_IN_A_ROW),
+    }),
+  );
+  const taskRows = report.tasks.flatMap((task): Row[] => {
+    const key = `task ${task.address}`;
+    const expanded = toggled[key] ?? false;
+    const frames = expanded ? frameRows(key, task.threadId ? [task.threadId] : [], task) : [];
+    return [
+      { kind: 'task', key, depth: 1, expanded, task },
+      ...frames.map((row) => ({ ...row, depth: 2 })),
+    ];
+  });
+  return [
+    ...section('stack', 'Stack', frameRows('stack', [processor], report, report.faultFrame)),
+    ...section(
+      'registers',
+      report.exception ? 'Registers at the fault' : 'Registers',
+      registerRows,
+    ),
+    ...section('tasks', 'Tasks', taskRows),
+  ];
+}
+
+function FaultRowView({ row }: { row: Row }): ReactNode {
+  switch (row.kind) {
+    case 'section':
+      return <span className="report-thread">{row.title}</span>;
+    case 'task':
+      return (
+        <>
+          <span className="clip">{printable(row.task.name)}</span> <TaskFactsView task={row.task} />
+        </>
+      );
+    case 'registers':
+      return (
+        <span className="fault-registers code">
+          {row.registers.map(([name, value]) => (
+            <span key={name}>
+              <span className="muted">{name}</span> {asWord(value).slice(2)}{' '}
+            </span>
+          ))}
+        </span>
+      );
+    default:
+      return <RowView row={row} />;
+  }
+}
+
+/** The stack, the registers and the tasks. Picking a frame selects it in every panel. */
+export function FaultTree({ report }: { report: FaultReport }): ReactNode {
+  const [toggled, setToggled] = useState<Record<string, boolean>>({});
+  const processor = useProcessorThread();
+  const selected = useSelectedFrame();
+  const rows = useMemo(() => rowsOf(report, processor, toggled), [report, processor, toggled]);
+  const toggle = ({ key, expanded }: Row) =>
+    expanded !== undefined && setToggled({ ...toggled, [key]: !expanded });
+  const select = (row: Row) => row.kind === 'frame' && selectReportFrame(row);
+  return (
+    <Tree
+      label="Stack, registers and tasks"
+      className="report-threads"
+      rows={rows}
+      isSelected={(row) =>
+        row.kind === 'frame' &&
+        row.frame.index === selected?.level &&
+        row.threadIds.includes(selected.threadId)
+      }
+      render={(row) => <FaultRowView row={row} />}
+      onToggle={toggle}
+      onPick={(row, by) => (row.kind !== 'frame' && by === 'pointer' ? toggle(row) : select(row))}
+      onActivate={select}
+      onMenu={(_, at) => showMenu(at, [[menuEntry('copyFaultReport'), menuEntry('saveSnapshot')]])}
+    />
+  );
+}

@@ -1,0 +1,62 @@
+import type { CommandId } from '../../app/commands';
+import { baseName } from '../../app/paths';
+import { afterConfirmingEnd } from '../launch/confirm-end';
+import { showPanel } from '../shell/layout';
+import { request } from '../store/requests';
+import { useSession } from '../store/session';
+import { copyText } from '../ui/clipboard';
+import { showDialog } from '../ui/dialog';
+
+const session = () => useSession.getState();
+
+async function connectProbe(): Promise<void> {
+  const { ProbeDialog } = await import('./probe-dialog');
+  showDialog(<ProbeDialog />);
+}
+
+async function saveSnapshot(): Promise<void> {
+  const name = `${baseName(session().program ?? 'firmware').replace(/\.(elf|axf|out)$/, '')}.core`;
+  const path = await request('chooseSavePath', { title: 'Save Snapshot', name });
+  if (path) await request('saveSnapshot', path);
+}
+
+async function loadSvd(): Promise<void> {
+  const svd = await request('choosePath', { title: 'Load SVD File', kind: 'file' });
+  if (!svd) return;
+  // One that cannot be read must not take the place of the one in use.
+  await request('deviceOutline', svd);
+  await request('setSettings', { svd });
+  showPanel('peripherals');
+}
+
+async function copyFaultReport(): Promise<void> {
+  const { faultReportAsText } = await import('../../app/fault-report-text');
+  const { faultReport } = session();
+  if (faultReport) await copyText(faultReportAsText(faultReport));
+}
+
+export const PROBE_ACTIONS = {
+  connectProbe: () => afterConfirmingEnd(connectProbe),
+  openFaultDemo: () => afterConfirmingEnd(() => request('openFaultDemo', undefined)),
+  resetAndHalt: () => request('resetTarget', { thenRun: false }),
+  resetAndRun: () => request('resetTarget', { thenRun: true }),
+  flashAndRun: () => request('flashTarget', undefined),
+  catchFaults: () => request('catchFaults', true),
+  ignoreFaults: () => request('catchFaults', false),
+  saveSnapshot,
+  copyFaultReport,
+  loadSvd,
+  showFaultReport: () => showPanel('fault'),
+  showPeripherals: () => showPanel('peripherals'),
+  showProbeLog: () => showPanel('probeLog'),
+} satisfies Partial<Record<CommandId, () => unknown>>;
+
+let wasInFault = false;
+
+// The report opens by itself, though not again at each step through the handler.
+useSession.subscribe((now, before) => {
+  if (now.stopCount === before.stopCount) return;
+  const isNew = !wasInFault || now.stop?.reason.kind === 'fault';
+  wasInFault = !!now.faultReport;
+  if (wasInFault && isNew && now.phase === 'stopped') showPanel('fault', { focus: false });
+});
