@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { scratchFolder } from '../support/compile';
+import { DapClient } from '../support/dap';
 import { EXTREMES, type Extreme, extreme, serverBehindLink } from '../support/extremes';
 import { type Faultline, expect, test } from '../support/window';
 import { ms, timed } from './figures';
@@ -108,3 +109,46 @@ test('window, a call that never returns and a server that goes silent', async ({
   console.log(`  Pause ends the call in ${ms(abandoned)}; Stop drops the server in ${ms(stop)}`);
   link.close();
 });
+
+const timedStop = (client: DapClient, command: string) =>
+  timed(() => client.until(command).then(() => client.refresh()));
+
+async function pauseAndEnd(client: DapClient): Promise<string> {
+  await client.send('continue', { threadId: client.threadId });
+  const pause = await timedStop(client, 'pause');
+  const end = await timed(() => client.finish('terminate'));
+  await client.close();
+  return `pause to first page ${ms(pause)}, terminate ${ms(end)}`;
+}
+
+for (const scale of [1, 10]) {
+  const cases = { ...EXTREMES, '100 MB of output': (by: number) => extreme('flood', 1e8 * by) };
+  for (const [name, build] of Object.entries(cases)) {
+    if (scale > 1 && build.length === 0) continue;
+    test(`DAP, ${name}, ×${scale}`, async () => {
+      const [{ program, args, stop }, clock] = [build(scale), newClock()];
+      const client = await new DapClient().open(
+        'launch',
+        { program, args: [...args, clock] },
+        stop,
+      );
+      await client.run();
+      expect((await client.refresh()).locals.witness?.value).toBe('42');
+      const first = Date.now() - Number(readFileSync(clock, 'utf8'));
+      await client.breakIn(stop.file, []);
+      console.log(`  first page ${ms(first)}, ${await pauseAndEnd(client)}`);
+    });
+  }
+
+  test(`DAP, 150 threads behind 20 ms, ×${scale}`, async () => {
+    const wanted = extreme('threads', 150 * scale);
+    const link = await serverBehindLink(wanted);
+    const { program, stop } = wanted;
+    const client = await new DapClient().open('attach', { program, target: link.address }, stop);
+    await client.run();
+    await client.until('continue');
+    link.delayMs = 20;
+    console.log(`  ${await pauseAndEnd(client)}`);
+    link.close();
+  });
+}

@@ -1,0 +1,74 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import { chromium } from '@playwright/test';
+import { compile, projectRoot, scratchFolder } from '../support/compile';
+import { printed } from '../support/live';
+import { test, testElectron } from '../support/window';
+import { median, ms } from './figures';
+
+const ROUNDS = 3;
+/** The debugging connection would slow the start, so it is made afterwards. */
+const SETTLE_MS = 2500;
+
+function emptyApp(): string {
+  const folder = scratchFolder();
+  writeFileSync(join(folder, 'package.json'), '{ "main": "main.js" }');
+  writeFileSync(join(folder, 'index.html'), '<!doctype html><p elementtiming="shown">Empty</p>');
+  writeFileSync(
+    join(folder, 'main.js'),
+    `const { app, BrowserWindow } = require('electron');
+app.whenReady().then(() =>
+  new BrowserWindow({ width: 1520, height: 940 }).loadFile(__dirname + '/index.html'));`,
+  );
+  return folder;
+}
+
+/** From the start of the process until Chromium painted each element that is marked for timing. */
+async function paintTimes(userData: string, args: string[]): Promise<Record<string, number>> {
+  const switches = ['--disable-gpu', '--remote-debugging-port=0', `--user-data-dir=${userData}`];
+  if (process.getuid?.() === 0) switches.push('--no-sandbox');
+  const started = Date.now();
+  const child = spawn(testElectron(), [...switches, ...args]);
+  const [address] = await printed(child, /ws:\/\/127\.0\.0\.1\S+(?=\n)/);
+  await delay(SETTLE_MS);
+  const browser = await chromium.connectOverCDP(address, { noDefaults: true });
+  const painted = await browser
+    .contexts()[0]!
+    .pages()[0]!
+    .evaluate(
+      () =>
+        new Promise<[string, number][]>((resolve) =>
+          new PerformanceObserver((list) => {
+            const entries = list.getEntries() as (PerformanceEntry & { identifier: string })[];
+            const all = [
+              ...entries.map((entry) => [entry.identifier, entry.startTime] as const),
+              ...performance
+                .getEntriesByType('mark')
+                .map((entry) => [entry.name, entry.startTime] as const),
+              ['origin', 0] as const,
+            ];
+            resolve(all.map(([name, time]) => [name, performance.timeOrigin + time]));
+          }).observe({ type: 'element', buffered: true }),
+        ),
+    );
+  await browser.close();
+  child.kill();
+  await once(child, 'exit');
+  return Object.fromEntries(painted.reverse().map(([name, time]) => [name, time - started]));
+}
+
+test('launch to source on screen, beside an empty window', async () => {
+  const program = compile('stepping.cpp');
+  const [empty, emptyData, ourData] = [emptyApp(), scratchFolder(), scratchFolder()];
+  const rounds = [];
+  for (let round = 0; round < ROUNDS; round++) {
+    const theirs = await paintTimes(emptyData, [empty]);
+    rounds.push({ theirs, ours: await paintTimes(ourData, [projectRoot, program]) });
+  }
+  for (const who of ['theirs', 'ours'] as const)
+    for (const name of Object.keys(rounds[0]![who]).reverse())
+      console.log(who, name, ms(median(rounds.map((round) => round[who][name]!))));
+});
