@@ -23,6 +23,8 @@ export class RawFrame {
   tracepoint = 0;
   /** The offset in the file of what follows the frame. */
   next = 0;
+  /** Where there is no frame, the offset of the head or the block that is at fault. */
+  soundUpTo = 0;
   bytes = new Uint8Array(0);
   view = new DataView(this.bytes.buffer);
   /** This and the following are offsets in `bytes`, just past each block's letter. */
@@ -44,6 +46,7 @@ export class RawFrame {
   load(offset: number): FrameOutcome {
     const { littleEndian } = this;
     const isInOrder = offset === this.next;
+    this.soundUpTo = offset;
     if (!this.cover(offset, 2, isInOrder)) return 'truncated';
     this.tracepoint = this.view.getUint16(offset - this.windowStart, littleEndian);
     if (this.tracepoint === 0) return 'end';
@@ -119,6 +122,7 @@ export class RawFrame {
         this.variablesAt[this.variableCount++] = at;
         at += VARIABLE_SIZE;
       } else {
+        this.soundUpTo = this.windowStart + at - 1;
         return false;
       }
     }

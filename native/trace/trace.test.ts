@@ -260,6 +260,7 @@ test('while-stepping, a fast tracepoint, and both saved forms read the same in g
     '-7',
     '-7',
   ]);
+  expect([7, 15, 23].map((frame) => texts(trace, 'round')[frame])).toEqual(['0', '1', '2']);
   expect(texts(trace, '{int[2]} 0x400000')[7]).toBe('{1179403647, 65794}');
 
   const origin = {

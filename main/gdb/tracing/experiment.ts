@@ -7,6 +7,8 @@ import { GdbError, type MiConnection } from '../mi/connection';
 import { cli, mi } from '../mi/quoting';
 import type { Emit, ThreadTable } from '../thread-table';
 import { type FetchedTrace, TraceFetcher } from './fetcher';
+import { bringJumpPadNear } from './jump-pad';
+import { RED_ZONE_REFUSAL, usesRedZone } from './red-zone';
 import { parseStatus } from './status';
 import { explainSlowness } from './tracepoints';
 
@@ -56,7 +58,12 @@ export class ExperimentControl {
   }
 
   async start(): Promise<void> {
+    // One that was pending, or typed at the console, has not been checked yet.
+    for (const tracepoint of this.tracepoints.filter(isFast))
+      if (await usesRedZone(this.gdb, tracepoint.locations))
+        await this.slowDown(tracepoint, RED_ZONE_REFUSAL);
     await this.breakpoints.tracepoints.beforeExperiment();
+    await bringJumpPadNear(this.gdb, this.tracepoints.filter(isFast).flatMap(addressesOf));
     try {
       await this.gdb.send(mi`-trace-start`, 'Starting to trace');
     } catch (error) {
@@ -140,10 +147,17 @@ export class ExperimentControl {
   private async slowDownOne(refusal: string): Promise<boolean> {
     const highest = (tracepoint: Breakpoint) => Math.max(0, ...addressesOf(tracepoint).map(Number));
     const [suspect] = this.tracepoints.filter(isFast).sort((a, b) => highest(b) - highest(a));
-    const trigger = suspect?.definition.trigger;
-    if (!suspect || trigger?.kind !== 'trace' || !FAST_REFUSAL.test(refusal)) return false;
-    await this.breakpoints.change(suspect.id, { trigger: { ...trigger, fast: false } });
-    this.emit({ type: 'notice', severity: 'warning', message: explainSlowness(refusal) });
+    if (!suspect || !FAST_REFUSAL.test(refusal)) return false;
+    await this.slowDown(suspect, refusal);
     return true;
+  }
+
+  private async slowDown(
+    { id, definition: { trigger } }: Breakpoint,
+    refusal: string,
+  ): Promise<void> {
+    if (trigger.kind === 'trace')
+      await this.breakpoints.change(id, { trigger: { ...trigger, fast: false } });
+    this.emit({ type: 'notice', severity: 'warning', message: explainSlowness(refusal) });
   }
 }

@@ -7,6 +7,7 @@ import { ScratchFolder } from '../../targets/scratch-folder';
 import type { MiConnection } from '../mi/connection';
 import { textOf, tuplesOf } from '../mi/fields';
 import { cli, mi } from '../mi/quoting';
+import { mendWrap } from './wrapped-buffer';
 
 /** Frames that have been taken off the server. Whoever gets them releases the folder. */
 export interface FetchedTrace {
@@ -30,6 +31,7 @@ export class TraceFetcher {
   private origin?: TraceOrigin;
   /** Keeps the build that runs readable, should it be rebuilt before its frames are fetched. */
   private descriptor?: number;
+  private littleEndian = true;
 
   constructor(private readonly gdb: MiConnection) {}
 
@@ -61,6 +63,7 @@ export class TraceFetcher {
     try {
       const path = join(folder.path, 'recording.tf');
       await this.gdb.send(mi`-trace-save ${path}`, 'Fetching the trace');
+      await mendWrap(this.gdb, path, this.littleEndian);
       if (buildIdOf(origin.program) === origin.buildId)
         return { folder, path, origin, program: origin.program };
       const program = join(folder.path, 'program');
@@ -83,6 +86,7 @@ export class TraceFetcher {
     const file = program === undefined ? undefined : ElfFile.tryOpen(program);
     if (!file) return;
     const { buildId } = file;
+    this.littleEndian = file.littleEndian;
     file.close();
     this.descriptor = openSync(file.path, 'r');
     const reply = await this.gdb.attempt(cli('info files'));

@@ -10,6 +10,7 @@ import type { MiTuple } from '../mi/parser';
 import { cli, flag, mi, oneLine } from '../mi/quoting';
 
 const MEGABYTE = 1 << 20;
+const PAGE = 4096;
 /** gdbserver touches only the part that it fills, but a remote machine may be a small one. */
 const DEFAULT_MEGABYTES = { local: 256, remote: 32 };
 /** gdbserver's own. */
@@ -49,7 +50,8 @@ export class TraceSetup {
 
   bufferSize(isLocal: boolean): number {
     const usual = DEFAULT_MEGABYTES[isLocal ? 'local' : 'remote'];
-    return Math.round((this.settings.bufferMegabytes ?? usual) * MEGABYTE);
+    // gdbserver reads past the end of a circular buffer, which is safe only after whole pages.
+    return Math.ceil(((this.settings.bufferMegabytes ?? usual) * MEGABYTE) / PAGE) * PAGE;
   }
 
   async configure(wanted: TraceSettings): Promise<void> {

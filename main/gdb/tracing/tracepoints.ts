@@ -2,11 +2,14 @@ import { isDeepStrictEqual } from 'node:util';
 import { UserError } from '../../../app/errors';
 import type { Definition, TraceTrigger } from '../../../app/model/breakpoints';
 import { createBreakpoint } from '../breakpoints/create';
+import { parseLocations } from '../breakpoints/records';
 import type { BreakpointTable } from '../breakpoints/table';
 import { GdbError, type MiConnection } from '../mi/connection';
+import { numberOf } from '../mi/fields';
 import type { MiTuple } from '../mi/parser';
 import { cli, mi, oneLine } from '../mi/quoting';
 import type { Emit } from '../thread-table';
+import { RED_ZONE_REFUSAL, usesRedZone } from './red-zone';
 
 const STRING_MODIFIER = /^(\s*co\w*)\s*\/s\d*/;
 
@@ -33,14 +36,20 @@ export class Tracepoints {
   async create(trigger: TraceTrigger): Promise<MiTuple> {
     // gdb would hand a running experiment the tracepoint before it had its actions.
     await this.gdb.attempt(cli('set remote install-in-trace-packet off'));
+    let refusal = RED_ZONE_REFUSAL;
     try {
-      return await createBreakpoint(this.gdb, trigger, false, true);
+      const record = await createBreakpoint(this.gdb, trigger, false, true);
+      if (!trigger.fast || !(await usesRedZone(this.gdb, parseLocations(record)))) return record;
+      const id = numberOf(record, 'number') ?? 0;
+      await this.gdb.send(mi`-break-delete ${id}`);
+      this.table.drop(id);
     } catch (error) {
       if (!(error instanceof GdbError && trigger.fast && /fast tracepoint/i.test(error.message)))
         throw error;
-      this.emit({ type: 'notice', severity: 'warning', message: explainSlowness(error.message) });
-      return this.create({ ...trigger, fast: false });
+      refusal = error.message;
     }
+    this.emit({ type: 'notice', severity: 'warning', message: explainSlowness(refusal) });
+    return this.create({ ...trigger, fast: false });
   }
 
   async configure(id: number, before: Definition, after: Definition): Promise<void> {

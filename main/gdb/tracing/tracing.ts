@@ -192,7 +192,7 @@ export class GdbTracing {
     if (!status) return;
     await this.setup.readVariables();
     this.publish();
-    if (status.running) await this.traps.exit.set();
+    if (status.running && this.parts.table.isLive) await this.traps.exit.set();
     if (control.unfetched <= 0 || (status.running && status.bufferUsed > mostBytes)) return;
     const fetched = await control.fetch();
     if (fetched && this.observer) this.observer.onFetched(fetched);
@@ -216,9 +216,9 @@ export class GdbTracing {
   private async afterEnd(hasDied: boolean): Promise<void> {
     const { control } = this;
     const wasRunning = control.status?.running;
-    // Asked now, a server that had loaded the fast tracepoints' library would crash.
+    // It would crash if told to stop now, or if asked anything once it has fast tracepoints.
     if (wasRunning && this.link.isConnected && !control.hasFast)
-      await this.finish(true).catch(() => {});
+      await this.look(Infinity).catch(() => {});
     const { unfetched } = control;
     control.abandon(hasDied ? 'exit' : 'disconnection');
     if (wasRunning && unfetched > 0 && !this.setup.settings.disconnected) {
