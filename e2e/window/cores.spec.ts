@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import type { Locator } from '@playwright/test';
 import { compile, compileTo, fixture, lineOf, scratchFolder } from '../support/compile';
 import { makeCore, makeQemuCore } from '../support/cores';
+import { drop } from '../support/drop';
 import { type Faultline, expect, test } from '../support/window';
 
 const SOURCE = 'crashes/crash.c';
@@ -15,20 +16,6 @@ const reportOf = ({ page }: Faultline) => page.getByRole('region', { name: 'Cras
 const selectedIn = (tree: Locator) => tree.getByRole('treeitem', { selected: true });
 const engineOf = ({ page }: Faultline) => page.locator('.status-bar > :last-child');
 const servedByGdb = (window: Faultline) => expect(engineOf(window)).toHaveText(/^gdb \d/);
-
-/** Drags files in from outside, as a file manager does, and lets go over an element. */
-async function drop({ page }: Faultline, files: string[], over = page.locator('main')) {
-  await expect(over).toBeVisible();
-  const box = (await over.boundingBox())!;
-  const data = { items: [], files, dragOperationsMask: 1 };
-  const at = { x: box.x + box.width / 2, y: box.y + box.height / 2, data };
-  const devTools = await page.context().newCDPSession(page);
-  await devTools.send('Input.dispatchDragEvent', { type: 'dragEnter', ...at });
-  await devTools.send('Input.dispatchDragEvent', { type: 'dragOver', ...at });
-  await expect(page.getByText('Drop to open')).toBeVisible();
-  await devTools.send('Input.dispatchDragEvent', { type: 'drop', ...at });
-  await expect(page.getByText('Drop to open')).toBeHidden();
-}
 
 /** A core whose program has since moved, under another name, to where nothing would look. */
 function coreOfMovedProgram() {
