@@ -39,7 +39,7 @@ test("the console is gdb's own command line", async ({ debug }) => {
   await expect(window.variable('total')).toContainText('= 41');
 
   await window.gdb('delete');
-  await expect(window.console).toContainText('Delete all breakpoints? (y or n)');
+  await expect(window.console).toContainText(/Delete all breakpoints.*\(y or n\)/);
   await expect(window.breakpoint(1)).toBeVisible();
   await window.gdb('y');
   await expect(window.breakpoint(1)).toHaveCount(0);

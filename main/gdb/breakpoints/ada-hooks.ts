@@ -61,3 +61,10 @@ export async function raisedName(gdb: MiConnection): Promise<string | undefined>
   const reply = await gdb.attempt(cli(`output ${RAISED_NAME}`, IN_C));
   return /"([\w.]+)"/.exec(reply?.output ?? '')?.[1];
 }
+
+/** From gdb 14, a catchpoint made before the runtime is loaded is accepted, and may never fire. */
+export async function awaitsAdaRuntime(gdb: MiConnection, trigger: Trigger): Promise<boolean> {
+  const hooks = Object.entries(HOOKS);
+  const [name] = hooks.find(([, { event }]) => 'event' in trigger && trigger.event === event) ?? [];
+  return name !== undefined && !(await gdb.attempt(cli(`info address ${name}`, IN_C)));
+}

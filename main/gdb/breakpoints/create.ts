@@ -4,7 +4,7 @@ import { GdbError, type MiConnection } from '../mi/connection';
 import { tupleOf } from '../mi/fields';
 import { type MiTuple, unescapeBytes } from '../mi/parser';
 import { type MiCommand, cli, flag, mi } from '../mi/quoting';
-import { IN_C, hookFor } from './ada-hooks';
+import { IN_C, awaitsAdaRuntime, hookFor } from './ada-hooks';
 import { lineOptions } from './hidden';
 
 export const WATCH_COMMANDS = { write: 'watch', read: 'rwatch', access: 'awatch' };
@@ -59,6 +59,8 @@ export async function createBreakpoint(
   if ('place' in trigger && 'spec' in trigger.place && !trigger.place.spec.trim()) {
     throw new UserError('Say where to stop: a function, file:line or *address.');
   }
+  if (!isLive && (await awaitsAdaRuntime(gdb, trigger)))
+    throw new NeedsProcessError('The Ada runtime is not loaded yet.');
   try {
     const { data, notifications, log } = await gdb.request(
       commandFor(trigger, temporary, settings),
