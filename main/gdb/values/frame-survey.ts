@@ -1,7 +1,6 @@
-import { z } from 'zod';
 import type { FrameRef } from '../../../app/model/execution';
 import { GdbError, type MiReply } from '../mi/connection';
-import { textOf } from '../mi/fields';
+import { textOf, tuplesOf } from '../mi/fields';
 import { cli, mi, python } from '../mi/quoting';
 import type { GdbStack } from '../stack';
 import { ROW, TEXT_ROW } from './printing';
@@ -9,6 +8,7 @@ import { ROW, TEXT_ROW } from './printing';
 const DEFINE = `
 import json
 UNLISTED = (gdb.SYMBOL_LOC_CONST, gdb.SYMBOL_LOC_CONST_BYTES, gdb.SYMBOL_LOC_OPTIMIZED_OUT)
+NUMBERS = (gdb.TYPE_CODE_INT, gdb.TYPE_CODE_FLT)
 AGGREGATES = (gdb.TYPE_CODE_STRUCT, gdb.TYPE_CODE_UNION, gdb.TYPE_CODE_ARRAY)
 
 def line(symbol, frame):
@@ -21,15 +21,17 @@ def line(symbol, frame):
     except (gdb.error, UnicodeError):
         return None
 
-def survey():
-    frame = gdb.selected_frame()
+def scalar(symbol, frame, is_number):
     try:
-        block = frame.block()
-    except RuntimeError:
-        block = None
-    rows = []
-    while block and not block.is_static and not block.is_global:
-        for symbol in block:
+        return symbol.value(frame).format_string(raw=is_number, deref_refs=True)
+    except (gdb.error, UnicodeError):
+        return None
+
+class Scope:
+    def __init__(self, key, blocks, serial):
+        self.key, self.blocks, self.serial = key, blocks, serial
+        self.others, self.scalars = [], []
+        for symbol in (symbol for block in blocks for symbol in block):
             if symbol.type is None or symbol.addr_class == gdb.SYMBOL_LOC_LABEL:
                 continue
             code = symbol.type.strip_typedefs().code
@@ -37,11 +39,35 @@ def survey():
                 is_enumerator = code == gdb.TYPE_CODE_ENUM and any(
                     name.split('::')[-1] == symbol.name.split('::')[-1] for name in symbol.type.keys())
                 if not is_enumerator and '__CORE_ADDR' not in str(symbol.type):
-                    rows.append([symbol.print_name, line(symbol, frame), str(symbol.type), symbol.is_argument])
-            elif code in AGGREGATES and (symbol.is_variable or symbol.is_argument):
-                rows.append([symbol.print_name, line(symbol, frame), None, symbol.is_argument])
+                    self.others.append((symbol, symbol.print_name, str(symbol.type), symbol.is_argument))
+            elif not symbol.is_variable and not symbol.is_argument:
+                continue
+            elif code in AGGREGATES:
+                self.others.append((symbol, symbol.print_name, None, symbol.is_argument))
+            else:
+                self.scalars.append((symbol, symbol.print_name, symbol.type.code in NUMBERS))
+
+last = [Scope([], [], 0)]
+
+def survey():
+    frame = gdb.selected_frame()
+    try:
+        block = frame.block()
+    except RuntimeError:
+        block = None
+    blocks = []
+    while block and not block.is_static and not block.is_global:
+        blocks.append(block)
         block = None if block.function else block.superblock
-    return json.dumps(rows)
+    key = [(each.start, each.end, str(each.function)) for each in blocks]
+    is_same = key == last[0].key and all(each.is_valid() for each in last[0].blocks)
+    scope = last[0] = last[0] if is_same else Scope(key, blocks, last[0].serial + 1)
+    is_c = hasattr(frame, 'language') and frame.language() in ('c', 'c++')
+    return json.dumps([
+        scope.serial,
+        [[name, line(symbol, frame), kind, is_argument] for symbol, name, kind, is_argument in scope.others],
+        [[name, scalar(symbol, frame, is_number)] for symbol, name, is_number in scope.scalars if is_same and is_c],
+    ])
 
 gdb._faultline_survey = survey
 if hasattr(gdb, 'MICommand'):
@@ -52,25 +78,77 @@ if hasattr(gdb, 'MICommand'):
     print('as MI')
 `;
 
-const rowsSchema = z.array(
-  z.tuple([z.string(), z.string().nullable(), z.string().nullable(), z.boolean()]),
-);
+type Text = string | null;
+/** The scope's serial, its aggregates and constants, and on a second visit its scalars. */
+type Survey = [number, [string, Text, type: Text, argument: boolean][], [string, Text][]];
 
-export interface Survey {
-  /** One bounded line for each aggregate, by name, innermost scope first. */
-  printed: Map<string, string | undefined>;
-  /** Those that the compiler made constants of, or dropped, which MI's list leaves out. */
-  unlisted: { name: string; type: string; argument: boolean }[];
+export interface Local {
+  name: string;
+  type: string;
+  argument: boolean;
+  /** Hidden by an earlier one of its name. */
+  shadowed: boolean;
+  /** One bounded line. Absent if it must be printed by itself. */
+  text?: string;
 }
 
-/** Gets what MI's list of variables lacks in one round trip, where gdb has Python. */
+/** Lists a frame's variables, innermost scope first, in few round trips where gdb has Python. */
 export class FrameSurveyor {
   private defined?: Promise<MiReply>;
+  private last?: { scope: number; listed: Local[] };
 
   constructor(private readonly stack: GdbStack) {}
 
-  async survey(frame: FrameRef): Promise<Survey> {
-    const survey: Survey = { printed: new Map(), unlisted: [] };
+  async locals(frame: FrameRef): Promise<Local[]> {
+    const [scope, others = [], scalars = []] = (await this.survey(frame)) ?? [];
+    const listed = this.listAgain(scope, scalars) ?? (await this.list(frame));
+    this.last = scope === undefined ? undefined : { scope, listed };
+
+    const printed = new Map<string, Text>();
+    // MI's list leaves out those that the compiler made constants of, or dropped.
+    const unlisted: Local[] = [];
+    for (const [name, text, type, argument] of others) {
+      if (printed.has(name)) continue;
+      printed.set(name, text);
+      if (type !== null && !listed.some((local) => local.name === name))
+        unlisted.push({ name, type, argument, shadowed: false });
+    }
+    return [...listed, ...unlisted]
+      .filter(({ name }) => name && !name.endsWith('@entry') && !name.startsWith('__for_'))
+      .map((local) =>
+        local.text !== undefined || local.shadowed
+          ? local
+          : { ...local, text: printed.get(local.name) ?? undefined },
+      );
+  }
+
+  private async list(frame: FrameRef): Promise<Local[]> {
+    const { data } = await this.stack.request(frame, mi`-stack-list-variables --simple-values`);
+    const seen = new Set<string>();
+    return tuplesOf(data, 'variables').map((row) => {
+      const name = textOf(row, 'name') ?? '';
+      const shadowed = seen.has(name);
+      seen.add(name);
+      const type = textOf(row, 'type') ?? '';
+      return { name, type, argument: row.arg === '1', shadowed, text: textOf(row, 'value') };
+    });
+  }
+
+  /** A step within a scope changes only values, and naming the types is most of a list's cost. */
+  private listAgain(scope: number | undefined, scalars: Survey[2]): Local[] | undefined {
+    if (!this.last || scope !== this.last.scope) return undefined;
+    const texts = new Map(scalars);
+    const listed: Local[] = [];
+    for (const { name, type, argument, shadowed, text: before } of this.last.listed) {
+      const text = before === undefined ? undefined : texts.get(name);
+      if (shadowed || text === null || (before !== undefined && text === undefined))
+        return undefined;
+      listed.push({ name, type, argument, shadowed, text });
+    }
+    return listed;
+  }
+
+  private async survey(frame: FrameRef): Promise<Survey | undefined> {
     try {
       const defined = await (this.defined ??= this.stack.request(null, python(DEFINE, '')));
       // gdb writes console output one system call a character, and an MI result in one.
@@ -78,16 +156,10 @@ export class FrameSurveyor {
         ? mi`-faultline-survey`
         : cli('python print(gdb._faultline_survey())');
       const { data, output } = await this.stack.request(frame, command);
-      const json = textOf(data, 'json') ?? output.trim().split('\n').pop()!;
-      const rows = rowsSchema.parse(JSON.parse(json));
-      for (const [name, printed, type, argument] of rows) {
-        if (survey.printed.has(name)) continue;
-        survey.printed.set(name, printed ?? undefined);
-        if (type !== null) survey.unlisted.push({ name, type, argument });
-      }
+      return JSON.parse(textOf(data, 'json') ?? output.trim().split('\n').pop()!) as Survey;
     } catch (error) {
-      if (!(error instanceof GdbError)) throw error;
+      if (error instanceof GdbError) return undefined;
+      throw error;
     }
-    return survey;
   }
 }

@@ -4,7 +4,6 @@ import type { FrameRef } from '../../../app/model/execution';
 import type { ValueFormat, Variable, VariablePage } from '../../../app/model/variables';
 import type { FunctionCalls } from '../calls';
 import { GdbError, type MiConnection } from '../mi/connection';
-import { textOf, tuplesOf } from '../mi/fields';
 import { cli, mi } from '../mi/quoting';
 import type { GdbStack } from '../stack';
 import { FrameSurveyor } from './frame-survey';
@@ -58,26 +57,8 @@ export class GdbValues implements ValueReader {
 
   async locals(frame: FrameRef): Promise<Variable[]> {
     const { handles } = this;
-    const { data } = await this.stack.request(frame, mi`-stack-list-variables --simple-values`);
     const variables: Variable[] = [];
-    const seen = new Set<string>();
-    const listed = tuplesOf(data, 'variables').map((row) => ({
-      name: textOf(row, 'name') ?? '',
-      type: textOf(row, 'type') ?? '',
-      argument: row.arg === '1',
-      simple: textOf(row, 'value'),
-    }));
-    const { printed, unlisted: constants } = await this.surveyor.survey(frame);
-    const unlisted = constants.filter(({ name }) => !listed.some((row) => row.name === name));
-    for (const { name, type, argument, simple } of [
-      ...listed,
-      ...unlisted.map((row) => ({ ...row, simple: undefined })),
-    ]) {
-      if (!name || name.endsWith('@entry') || name.startsWith('__for_')) continue;
-      const shadowed = seen.has(name);
-      seen.add(name);
-
-      const text = simple ?? (shadowed ? undefined : printed.get(name));
+    for (const { name, type, argument, shadowed, text } of await this.surveyor.locals(frame)) {
       let described = text === undefined ? undefined : describeValue(type, text);
       // Its name would give gdb the inner variable.
       if (shadowed)

@@ -49,6 +49,9 @@ export function isFloat({ type, value }: Pick<Variable, 'type' | 'value'>): bool
 
 /** Judges from the text alone, which saves a round trip for every row. */
 export function describeValue(type: string, printed: string): Omit<Variable, 'ref' | 'name'> {
+  // Most values are numbers, which need none of the work below.
+  if (/^-?[\d.]+$/.test(printed))
+    return { type, value: printed, expandable: false, editable: true };
   const value = tidyValue(printed);
   if (value === '<optimized out>') {
     return { type, value, expandable: false, editable: false, problem: 'optimized-out' };
