@@ -12,7 +12,8 @@ export interface Variable {
   /** Known for arrays, whose elements can be asked for in any order. */
   length?: number;
   editable: boolean;
-  problem?: 'optimized-out' | 'unreadable';
+  /** What is `unavailable` was not collected in the trace frame that is shown. */
+  problem?: 'optimized-out' | 'unavailable' | 'unreadable';
   argument?: boolean;
   /** Hidden by a variable of the same name in an inner scope. */
   shadowed?: boolean;

@@ -170,7 +170,7 @@ export class TraceService extends ReadingService<ShownFrame> {
       variable.value.startsWith('Cannot access memory') ||
       (variable.problem === 'optimized-out' && !this.target.hasRegisters);
     return isMissing
-      ? { ...variable, value: '<unavailable>', problem: 'optimized-out' }
+      ? { ...variable, value: '<unavailable>', problem: 'unavailable' }
       : { ...variable, value: asUnavailable(variable.value) };
   };
 

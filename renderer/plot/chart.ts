@@ -100,7 +100,8 @@ export class Chart {
         cursor: {
           y: false,
           points: { show: false },
-          drag: { setScale: false, dist: LEAST_DRAG },
+          // By default, uPlot swallows a click during which the pointer moved at all.
+          drag: { setScale: false, dist: LEAST_DRAG, click: () => {} },
           bind: { dblclick: () => () => (this.show(undefined), null) },
         },
         hooks: { setSelect: [() => this.zoomToSelection()], draw: [() => this.drawMarker()] },

@@ -9,6 +9,7 @@ import { menuEntry, whyNot } from '../commands/run';
 import { afterConfirmingEnd } from '../launch/confirm-end';
 import { showPanel } from '../shell/layout';
 import { chooseAndOpen } from '../shell/open-files';
+import { openSource } from '../source/tabs';
 import { showHint } from '../store/messages';
 import { request } from '../store/requests';
 import { useSession } from '../store/session';
@@ -131,9 +132,15 @@ export function sourceEntries(
   ];
 }
 
+async function openTraceDemo(): Promise<void> {
+  await request('openTraceDemo', undefined);
+  const [at] = useSession.getState().breakpoints.find(isTracepoint)?.locations ?? [];
+  if (at?.file) openSource(at.file, at.line);
+}
+
 export const TRACE_ACTIONS = {
   openTrace: () => chooseAndOpen('Open Trace'),
-  openTraceDemo: () => afterConfirmingEnd(() => request('openTraceDemo', undefined)),
+  openTraceDemo: () => afterConfirmingEnd(openTraceDemo),
   addTracepoint: traceSelectedLines,
   startTracing,
   stopTracing: () => request('stopTracing', undefined),
