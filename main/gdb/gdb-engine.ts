@@ -61,6 +61,7 @@ export class GdbEngine implements Engine {
   private readonly processes: ProcessControl;
   private readonly signals: SignalTable;
   private readonly calls: FunctionCalls;
+  private hasNewFile = false;
   private started = false;
   private disposed = false;
 
@@ -128,7 +129,9 @@ export class GdbEngine implements Engine {
       emit,
     });
     this.terminals = {
-      console: watchConsole(keepPrompt(this.process.console), () => this.afterConsoleCommand()),
+      console: watchConsole(keepPrompt(this.process.console), (isAsking) =>
+        this.afterConsoleCommand(isAsking),
+      ),
       program: this.process.programTerminal,
     };
 
@@ -172,7 +175,7 @@ export class GdbEngine implements Engine {
     await Promise.all([this.tracing.dispose(), this.process.terminate()]);
   }
 
-  private async afterConsoleCommand(): Promise<void> {
+  private async afterConsoleCommand(isAsking = () => false): Promise<void> {
     if (!this.started) return;
     await this.calls.awaitConsoleCall();
     const before = this.table.inferiors[0]?.program;
@@ -184,8 +187,11 @@ export class GdbEngine implements Engine {
     const signals = await this.signals.takeChanges();
 
     const loaded = this.table.inferiors[0]?.program;
-    const switched = !this.table.isLive && loaded !== before && loaded !== this.processes.program;
-    if (switched) this.processes.program = loaded;
+    this.hasNewFile ||=
+      !this.table.isLive && loaded !== before && loaded !== this.processes.program;
+    // `file` takes the new program's code, and then asks before it takes its symbols.
+    const switched = this.hasNewFile && !isAsking();
+    if (switched) [this.processes.program, this.hasNewFile] = [loaded, false];
     // `return` and `set $pc` move the frame with no notification.
     const selection = this.table.isLive ? await this.stack.readSelection() : undefined;
     if (selection?.frame) this.emit({ type: 'selected', selection });

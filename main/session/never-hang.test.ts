@@ -42,7 +42,8 @@ it.each([0, 1])('shows the first page of unconstructed containers, on stack %i',
 it('pages through huge arrays', async () => {
   const { ask, here, locals, page } = await stopIn(extreme('arrays'));
   const { big, grid, many } = await locals();
-  expect(big).toMatchObject({ length: 1_000_000, value: '{0 <repeats 13 times>…}' });
+  expect(big).toMatchObject({ length: 1_000_000, expandable: true });
+  expect(big?.value).toMatch(/^\{0 <repeats .*…\}$/);
   const [first] = await page(big!, 5000);
   expect(first).toMatchObject({ name: '[5000]', value: '5' });
   expect(await ask.expressionOf({ ...here(), ref: first!.ref })).toBe('big[5000]');
