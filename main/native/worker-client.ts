@@ -49,10 +49,10 @@ export class WorkerClient<Service extends Methods<Service> = CoreService> {
   }
 
   call<Name extends keyof Service & string>(method: Name, ...args: Parameters<Service[Name]>) {
-    return new Promise((resolve, reject) => {
+    return new Promise<Awaited<ReturnType<Service[Name]>>>((resolve, reject) => {
       if (this.disposed) throw new StaleError();
       if (this.queue.push({ method, args, resolve, reject }) === 1) this.sendNext();
-    }) as Promise<Awaited<ReturnType<Service[Name]>>>;
+    });
   }
 
   cancel(): void {

@@ -29,7 +29,7 @@ export function FrameView({ frame }: { frame: Frame }): ReactNode {
       >
         {frame.function ? shortName(frame.function) : (label ?? shortAddress(frame.pc))}
       </span>{' '}
-      {frame.function && label && <span className="frame-label clip code">{label}</span>}{' '}
+      {frame.function && label && <span className="frame-label clip code">{label} </span>}
       {frame.inlined && <span className="badge">inlined</span>}{' '}
       {frame.guessed && <span className="badge">guess</span>}{' '}
       <span className="frame-place clip muted" title={frame.file ?? frame.library}>
