@@ -26,17 +26,23 @@ export interface ChartEvents {
 }
 
 /** As many digits as it takes to tell the ticks apart. */
-function tickLabels(_chart: uPlot, ticks: number[]): string[] {
+function tickLabels(_chart: uPlot, shown: (number | null)[]): string[] {
+  const ticks = shown.filter((tick) => tick !== null);
   const step = Math.abs((ticks[1] ?? 1) - (ticks[0] ?? 0));
   const largest = Math.max(...ticks.map(Math.abs));
-  const digits = Math.min(15, Math.max(1, Math.ceil(Math.log10(largest / step)) + 1));
+  const digits = Math.min(15, Math.max(1, Math.ceil(Math.log10(largest / step)) + 1 || 1));
   const isExtreme = largest >= 1e12 || largest < 1e-4;
-  return ticks.map((tick) =>
-    isExtreme && tick !== 0
-      ? tick.toExponential(digits)
-      : tick.toLocaleString('en', { maximumSignificantDigits: digits + 2 }),
+  return shown.map((tick) =>
+    tick === null
+      ? ''
+      : isExtreme && tick !== 0
+        ? tick.toExponential(digits)
+        : tick.toLocaleString('en', { maximumSignificantDigits: digits + 2 }),
   );
 }
+
+const wholeOnly = (ticks: number[], applies: boolean) =>
+  ticks.map((tick) => (applies && !Number.isInteger(tick) ? null : tick));
 
 /** A span of nothing, or of less than a double can split, would leave uPlot no ticks to draw. */
 function valueRange(min: number | null, max: number | null, fromZero: boolean): uPlot.Range.MinMax {
@@ -94,8 +100,13 @@ export class Chart {
           y: { range: (_, min, max) => valueRange(min, max, bars) },
         },
         axes: [
-          { ...axis, size: 24, space: 90 },
-          { ...axis, space: 28, size: (_, labels) => 16 + 6.6 * widest(labels) },
+          { ...axis, size: 24, space: 90, filter: (_, ticks) => wholeOnly(ticks, this.hasWholeXs) },
+          {
+            ...axis,
+            space: 28,
+            filter: (_, ticks) => wholeOnly(ticks, bars),
+            size: (_, labels) => 16 + 6.6 * widest(labels),
+          },
         ],
         cursor: {
           y: false,
@@ -151,6 +162,13 @@ export class Chart {
     cancelAnimationFrame(this.frame);
     this.resizing.disconnect();
     this.plot.destroy();
+  }
+
+  private get hasWholeXs(): boolean {
+    return (
+      this.span.every((index) => Number.isInteger(xAt(this.points, index))) &&
+      this.span[1] > this.span[0]
+    );
   }
 
   private fit(): void {

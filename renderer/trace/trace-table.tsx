@@ -17,7 +17,7 @@ import { Icon } from '../ui/icon';
 import { Empty } from '../ui/messages';
 import { showTraceFrame } from './commands';
 import { useRowWindow } from './use-row-window';
-import { useChoices } from './view';
+import { plottedIn, useChoices } from './view';
 
 const PAGE = 50;
 const CHARACTER_WIDTH = 7.3;
@@ -90,6 +90,14 @@ export function TraceTable({ trace, view }: { trace: TraceSummary; view: TraceVi
   useEffect(() => {
     if (active >= 0) reveal(active);
   }, [active, reveal]);
+
+  const plotted = useChoices((state) => plottedIn(trace, state.plotted)[0]);
+  const isLoaded = page !== undefined;
+  useEffect(() => {
+    const headers = scroller.current?.querySelectorAll('[role="columnheader"]');
+    if (isLoaded && plotted !== undefined)
+      headers?.[plotted + 1]?.scrollIntoView({ block: 'nearest', inline: 'nearest' });
+  }, [plotted, isLoaded]);
 
   // A key that is held down is ahead of the row that is shown.
   const wanted = useRef<number>(undefined);

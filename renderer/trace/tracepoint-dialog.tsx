@@ -114,6 +114,11 @@ export function TracepointDialog({ subject }: { subject: Subject }): ReactNode {
             <TextField
               label="Condition"
               placeholder="Always"
+              hint={
+                steps &&
+                condition.trim() &&
+                'gdbserver steps at every hit, even where this is false'
+              }
               autoFocus
               value={condition}
               onChange={setCondition}
