@@ -82,6 +82,9 @@ test('shows the code and the symbols of a C++ program', async ({ debug }) => {
     await expect(page.getByRole('tooltip')).toContainText(
       /Expands to \(\(bonus\) > \(\(4 \* 8\)\).*Value 32/,
     );
+    await window.source.locator('.view-line', { hasText: '// macros' }).getByText('LIMIT').click();
+    await window.press('Control+I');
+    await expect(page.getByRole('tooltip')).toContainText('#define LIMIT (4 * SHELVES)');
     await page.getByRole('button', { name: 'Show Arguments' }).click();
     await expect(window.stack).toContainText('numbers = size=3 {1, 2, 3}');
     await expect(window.stack).toContainText('ages = size=1 {["ada"] = 36}');
