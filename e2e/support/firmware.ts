@@ -4,12 +4,13 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import type { ReportFrame } from '../../app/crash-report';
+import { joinWords } from '../../app/shell-words';
 import { inspectServer } from '../../main/cortex-m/inspect';
 import { writePacket } from '../../main/cortex-m/remote-target';
 import { SocketTransport } from '../../main/cortex-m/socket-transport';
 import { ServerProcess, freePorts } from '../../main/targets/server-process';
 import { Firmware, readFirmwareFile } from '../../native/cortex-m/firmware';
-import { fixture, projectRoot } from './compile';
+import { fixture, projectRoot, scratchFolder } from './compile';
 
 const HARD_FLOAT = ['-mfloat-abi=hard'];
 export const BOARDS = {
@@ -196,3 +197,18 @@ export class Board {
 
 const wordPacket = (address: bigint, word: number) =>
   writePacket(address, new Uint8Array(Uint32Array.of(word).buffer));
+
+export type Trouble =
+  'none' | 'no-probe' | 'unpowered' | 'unwired' | 'busy-port' | 'crash' | 'capitals' | 'no-status';
+
+/** A JLinkGDBServerCLExe in a folder of its own, whose probe is wired to the board. */
+export function jlinkStandIn(board: Board | undefined, trouble: Trouble = 'none'): string {
+  const path = join(scratchFolder(), 'JLinkGDBServerCLExe');
+  const port = board?.address.split(':')[1] ?? '0';
+  const command = joinWords([process.execPath, firmwareSource('jlink-stand-in.js'), port, trouble]);
+  fs.writeFileSync(path, `#!/bin/sh\necho $$ > "$0.pid"\nexec ${command} "$@"\n`, { mode: 0o755 });
+  return path;
+}
+
+/** Of the stand-in that was last run. */
+export const pidOf = (standIn: string) => Number(fs.readFileSync(`${standIn}.pid`, 'utf8'));

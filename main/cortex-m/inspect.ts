@@ -73,7 +73,8 @@ export async function inspectServer(
     leave = async () => {
       if (!running && !inspection.resume) await tell(dialect.stayHalted);
       else if (dialect.resume) await tell(dialect.resume);
-      else await ask('D');
+      // Once gdb has been connected, QEMU wants a process's number from every client.
+      else if ((await ask('D')) !== 'OK') await ask('D;1');
     };
 
     const target = new RemoteTarget(

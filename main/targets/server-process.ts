@@ -12,7 +12,7 @@ import { messageOf } from '../../app/errors';
 const LEASH = `exec 3<&0
 "$@" </dev/null 3<&- &
 server=$!
-{ read -r _ <&3; kill $server; sleep 2; kill -KILL $server; } >/dev/null 2>&1 &
+{ read -r _ <&3; kill $server; command -p sleep 2; kill -KILL $server; } >/dev/null 2>&1 &
 wait $server 2>/dev/null
 status=$?
 kill $! 2>/dev/null

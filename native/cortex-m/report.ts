@@ -7,6 +7,7 @@ import { explainStatus, hasCause } from './causes';
 import type { Task } from './freertos/tasks';
 import type { HaltedTarget } from './halted-target';
 import { readInstruction, readJump } from './instruction-reading';
+import { BLOCK_SIZE } from './target-cache';
 import type { Crossing } from './unwinder';
 
 const FRAME_PROBLEMS: Record<NonNullable<Crossing['problem']>, string> = {
@@ -54,8 +55,10 @@ function buildWarning({ firmware, cache, fault }: HaltedTarget): string[] {
     (address) => address !== undefined && firmware.constantAt(address, 1, true).length > 0,
   );
   if (pc === undefined) return [];
-  const theirs = cache.targetBlock(pc);
-  const ours = firmware.constantAt(pc, theirs.length, true);
+  const [block, section] = [pc & -BigInt(BLOCK_SIZE), firmware.sectionAt(pc)!.start];
+  const start = block > section ? block : section;
+  const theirs = cache.targetBlock(start);
+  const ours = firmware.constantAt(start, theirs.length, true);
   // A server may leave its breakpoints in the code.
   const isBreakpoint = (at: number) => theirs[at | 1] === 0xbe;
   if (ours.every((byte, at) => byte === theirs[at] || isBreakpoint(at))) return [];

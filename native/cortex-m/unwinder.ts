@@ -75,7 +75,9 @@ export class FirmwareUnwinder extends Unwinder {
     const sp = registers.get(SP) ?? 0n;
     if (registers.get(Note.scanning)) {
       const caller = this.isStartUp(frame) ? undefined : scanStack(this.setting, registers, sp);
-      return caller ? { caller } : { end: SCANNED };
+      // A function pushes lr first, so its frame begins where that was found.
+      const cfa = registers.get(LR) === undefined ? caller?.registers.get(SP) : undefined;
+      return caller ? { cfa, caller } : { end: SCANNED };
     }
     if (interrupted && !this.setting.moduleAt(pc)) return this.leaveBadAddress(frame, sp);
 
@@ -97,7 +99,10 @@ export class FirmwareUnwinder extends Unwinder {
           message: `The return address ${hex(caller.pc)} follows no call, so the stack was probably overwritten.`,
         };
     // A smashed frame pointer makes for a frame address that is nowhere near the stack.
-    return { cfa, ...this.search(registers, sp, why) };
+    return {
+      cfa,
+      ...((isLost && this.guessFromLink(frame, why)) || this.search(registers, sp, why)),
+    };
   }
 
   private isBoundary(address: bigint, inHandler: boolean): boolean {
@@ -148,10 +153,20 @@ export class FirmwareUnwinder extends Unwinder {
     const message = isLockup(pc)
       ? 'The processor does not say where it locked up.'
       : `${hex(pc)} is not code and was not called, so a return address was probably overwritten.`;
-    if (!isThumbReturn(this.setting, lr))
-      return this.search(registers, sp, { reason: 'corrupt', message });
-    if (wasCalledThere(this.setting, frame)) return { cfa: sp, caller };
-    this.warnOfGuesses(message);
+    if (isThumbReturn(this.setting, lr) && wasCalledThere(this.setting, frame))
+      return { cfa: sp, caller };
+    const why: StackEnd = { reason: 'corrupt', message };
+    return this.guessFromLink(frame, why) ?? this.search(registers, sp, why);
+  }
+
+  /** A function that has yet to push lr has left no trace of its caller on the stack. */
+  private guessFromLink(frame: Frame, why: StackEnd): Step | undefined {
+    const { registers, interrupted } = frame;
+    const lr = registers.get(LR);
+    if (!interrupted || !isThumbReturn(this.setting, lr)) return undefined;
+    const caller = callerFrame(cortexM, registers.copy(), lr, registers.get(SP));
+    if (this.returnsToItself(frame, caller)) return undefined;
+    this.warnOfGuesses(why.message);
     for (let number = 0; number < SP; number++) caller.registers.set(number, undefined);
     caller.registers.set(Note.scanning, 1n);
     return { caller: { ...caller, guessed: true } };

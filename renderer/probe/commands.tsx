@@ -1,4 +1,5 @@
 import type { CommandId } from '../../app/commands';
+import { faultReportAsText } from '../../app/fault-report-text';
 import { baseName } from '../../app/paths';
 import { afterConfirmingEnd } from '../launch/confirm-end';
 import { showPanel } from '../shell/layout';
@@ -30,7 +31,6 @@ async function loadSvd(): Promise<void> {
 }
 
 async function copyFaultReport(): Promise<void> {
-  const { faultReportAsText } = await import('../../app/fault-report-text');
   const { faultReport } = session();
   if (faultReport) await copyText(faultReportAsText(faultReport));
 }

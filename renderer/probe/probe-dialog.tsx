@@ -78,13 +78,6 @@ export function ProbeDialog(): ReactNode {
       action={mode === 'flash' && server !== 'qemu' ? 'Flash and Run' : 'Connect'}
       wide
       onSubmit={submit}
-      aside={
-        <Check
-          label="Halt on faults (vector catch)"
-          value={catchFaults}
-          onChange={setCatchFaults}
-        />
-      }
     >
       <div className="columns">
         <ChoiceField
@@ -125,8 +118,8 @@ export function ProbeDialog(): ReactNode {
           hint={
             server !== 'qemu' &&
             (mode === 'attach'
-              ? 'A fault that the target is in is kept.'
-              : 'A fault that the target is in is lost.')
+              ? 'This preserves a fault.'
+              : 'This resets the target, and wipes out a fault.')
           }
           value={mode}
           onChange={setMode}
@@ -140,6 +133,7 @@ export function ProbeDialog(): ReactNode {
           />
         )}
       </div>
+      <Check label="Halt on faults (vector catch)" value={catchFaults} onChange={setCatchFaults} />
       {hasLog && <ProbeLog className="well" />}
     </FormDialog>
   );

@@ -188,11 +188,13 @@ function arrangeForFirmware(api: DockviewApi): void {
   if (!isCore()) {
     addPanel(api, 'peripherals');
     addPanel(api, 'console', [['source', 'below']]);
-    addPanel(api, 'breakpoints', [['console', 'right']]);
+    addPanel(api, 'breakpoints', [['variables', 'below']]);
     if (target?.kind === 'probe') addPanel(api, 'probeLog');
   }
   for (const id of ['variables', 'console'] as const) api.getPanel(id)?.api.setActive();
   resize(api, 'stack', 'width', 0.26);
+  resize(api, 'stack', 'height', 0.38);
+  resize(api, 'variables', 'height', 0.38);
   resize(api, 'console', 'height', 0.29);
 }
 

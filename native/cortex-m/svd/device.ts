@@ -14,7 +14,7 @@ import {
 import { fieldsOf } from './fields';
 
 const MAX_FILE_MB = 64;
-const MAX_ELEMENTS = 500_000;
+const MAX_ELEMENTS = 1_000_000;
 const MAX_CLUSTER_DEPTH = 16;
 const MAX_WARNINGS = 5;
 
@@ -37,6 +37,9 @@ function membersOf(parent: Element): Element[] {
   return holders.flatMap((holder) => tags.flatMap((tag) => childrenOf(holder, tag)));
 }
 
+/** Placed within its cluster or its peripheral. */
+type Relative = Omit<PeripheralRegister, 'address'> & { offset: bigint };
+
 class DeviceReader {
   readonly warnings = new Set<string>();
   private elements = 0;
@@ -52,58 +55,60 @@ class DeviceReader {
     return all.flatMap((element) => {
       const base = numberOf(element, 'baseAddress');
       if (base === undefined) return this.warn(`${textOf(element, 'name')} has no base address.`);
-      return this.instances(element).map(({ shift, ...named }) => {
-        const [holder] = childrenOf(element, 'registers');
-        const registers = this.registersIn(holder, [element, this.device], base + shift, '');
-        return { ...named, address: hex(base + shift), registers: inOrder(registers) };
-      });
+      const registers = this.registersIn(childrenOf(element, 'registers')[0], [
+        element,
+        this.device,
+      ]);
+      markAliases(registers.sort((a, b) => Number(a.offset - b.offset)));
+      return this.instances(element, registers).map(({ shift, ...named }) => ({
+        ...named,
+        address: hex(base + shift),
+        registers: registers.map(({ offset, ...register }) => ({
+          ...register,
+          address: hex(base + shift + offset),
+        })),
+      }));
     });
   }
 
   /** `scopes` are the elements around the holder's members, innermost first. */
-  private registersIn(
-    holder: Element | undefined,
-    scopes: Element[],
-    base: bigint,
-    prefix: string,
-  ) {
-    const placed = (tag: string) =>
-      this.members(holder, tag, scopes).flatMap((element) => {
+  private registersIn(holder: Element | undefined, scopes: Element[]): Relative[] {
+    const tags = scopes.length > MAX_CLUSTER_DEPTH ? [] : ['register', 'cluster'];
+    return tags.flatMap((tag) =>
+      this.members(holder, tag, scopes).flatMap((element): Relative[] => {
         const offset = numberOf(element, 'addressOffset');
         if (offset === undefined) return this.warn(`${textOf(element, 'name')} has no offset.`);
-        return this.instances(element).map(({ shift, name, description }) => ({
-          inner: [element, ...scopes],
-          named: { name: prefix + name, description },
-          address: base + offset + shift,
-        }));
-      });
-    const clusters = scopes.length > MAX_CLUSTER_DEPTH ? [] : placed('cluster');
-    return [
-      ...placed('register').map(({ inner, named, address }) =>
-        this.register(inner, named, address),
-      ),
-      ...clusters.flatMap(({ inner, named, address }): PeripheralRegister[] =>
-        this.registersIn(inner[0], inner, address, `${named.name}.`),
-      ),
-    ];
+        const inner = [element, ...scopes];
+        if (tag === 'register') {
+          const register = this.register(inner);
+          return this.instances(element, [register]).map(({ shift, ...named }) => ({
+            ...register,
+            ...named,
+            offset: offset + shift,
+          }));
+        }
+        const members = this.registersIn(element, inner);
+        return this.instances(element, members).flatMap(({ name, shift }) =>
+          members.map((member) => ({
+            ...member,
+            name: `${name}.${member.name}`,
+            offset: offset + shift + member.offset,
+          })),
+        );
+      }),
+    );
   }
 
-  private register(
-    scopes: Element[],
-    named: Pick<PeripheralRegister, 'name' | 'description'>,
-    address: bigint,
-  ): PeripheralRegister {
+  private register(scopes: Element[]): Omit<Relative, 'name' | 'offset'> {
     const fields = this.members(childrenOf(scopes[0], 'fields')[0], 'field', scopes);
     const bits = Number(scopes.map((scope) => numberOf(scope, 'size')).find(Boolean) ?? 32);
     const access = scopes.map((scope) => textOf(scope, 'access')).find(Boolean);
     const isWriteOnly = (own = access) => own === 'write-only' || own === 'writeOnce';
     const accesses = fields.length ? fields.map((field) => textOf(field, 'access')) : [access];
     const action = [scopes[0], ...fields].map((each) => textOf(each, 'readAction')).find(Boolean);
-    const isData = DATA_REGISTER.test(named.name);
+    const isData = DATA_REGISTER.test(textOf(scopes[0], 'name')?.replace(/\[?%s\]?/, '') ?? '');
     this.count(fields.length);
     return {
-      ...named,
-      address: hex(address),
       size: [1, 2, 4].find((size) => bits <= 8 * size) ?? 8,
       writeOnly: accesses.every((own) => isWriteOnly(own)) || undefined,
       readEffect: action
@@ -155,16 +160,17 @@ class DeviceReader {
     return this.enumerations.get(name);
   }
 
-  private instances(element: Element) {
+  /** Counts what they will come to before any of it is made. */
+  private instances(element: Element, registers: object[]) {
     const instances = instancesOf(element);
-    this.count(instances.length);
+    this.count(instances.length * Math.max(registers.length, 1));
     return instances;
   }
 
   private count(more: number): void {
     if ((this.elements += more) <= MAX_ELEMENTS) return;
     throw new UserError(
-      'This SVD file comes to over 500,000 registers and fields. Check its dim elements.',
+      'This SVD file comes to over a million registers and fields. Check its dim elements.',
     );
   }
 
@@ -174,10 +180,10 @@ class DeviceReader {
   }
 }
 
-/** Sorts by address. Another view of a register that a read changes is as harmful to read. */
-function inOrder(registers: PeripheralRegister[]): PeripheralRegister[] {
-  const bytesOf = ({ address, size }: PeripheralRegister) =>
-    Array.from({ length: size }, (_, at) => BigInt(address) + BigInt(at));
+/** Another view of a register that a read changes is as harmful to read. */
+function markAliases(registers: Relative[]): void {
+  const bytesOf = ({ offset, size }: Relative) =>
+    Array.from({ length: size }, (_, at) => offset + BigInt(at));
   const harmful = new Map(
     registers
       .filter(({ readEffect }) => readEffect)
@@ -190,7 +196,6 @@ function inOrder(registers: PeripheralRegister[]): PeripheralRegister[] {
     if (other)
       register.readEffect ??= `It shares its address with ${other}, which a read may change.`;
   }
-  return registers.sort((a, b) => Number(BigInt(a.address) - BigInt(b.address)));
 }
 
 function decode(bytes: Uint8Array): string {

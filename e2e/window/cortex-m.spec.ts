@@ -1,0 +1,107 @@
+import { dirname, join } from 'node:path';
+import { violations } from '../support/accessibility';
+import { scratchFolder } from '../support/compile';
+import { drop } from '../support/drop';
+import { Board, jlinkStandIn, pidOf } from '../support/firmware';
+import { stateOf } from '../support/live';
+import { type Faultline, expect, test } from '../support/window';
+
+const reportOf = ({ page }: Faultline) => page.getByRole('region', { name: 'Fault report' });
+const rowIn = ({ stack }: Faultline, text: string) =>
+  stack.getByRole('treeitem').filter({ hasText: text });
+
+test('the hardfault demo shows its fault, its tasks and its peripherals, and saves a snapshot', async ({
+  open,
+}) => {
+  const window = await open();
+  const { page } = window;
+  const report = reportOf(window);
+  const snapshot = join(scratchFolder(), 'weather.core');
+
+  await test.step('the report opens by itself, at the line that faulted', async () => {
+    await page.getByRole('button', { name: 'A hardfault' }).click();
+    await expect(report).toContainText('HardFault: bus error on a load or store');
+    await expect(report).toContainText(/read_port at weather.c:\d+Address0xf0000004Tasksensors/);
+    await expect(report).toContainText('r0 f0000000');
+    await expect(window.status).toContainText('read_port');
+    await expect(window.source).toContainText('return port->data');
+    await expect(window.variable('port')).toContainText('0xf0000000');
+  });
+
+  await test.step("recovered frames, and other tasks', have their variables", async () => {
+    await rowIn(window, 'measure').click();
+    await window.expand(window.variable('sensor'));
+    await expect(window.variable('name')).toContainText('"humidity"');
+    await expect(rowIn(window, 'radio')).toContainText(/blocked P4 \d+ B free/);
+    await rowIn(window, 'radio').click();
+    await rowIn(window, 'send_packet').click();
+    await expect(window.variable('text')).toContainText('"station 7 is up"');
+    await report.getByRole('button', { name: 'read_port at' }).click();
+    await expect(window.variable('port')).toBeVisible();
+  });
+
+  await test.step('a register with a side effect is read only on request', async () => {
+    await window.command('Show Peripherals');
+    const tree = page.getByRole('tree', { name: 'Peripherals' });
+    const row = (text: string) => tree.getByRole('treeitem').filter({ hasText: text });
+    await page.getByLabel('Filter peripherals').fill('systick');
+    await row('SysTick').click();
+    await expect(row('RVR')).toContainText('0x000061a7');
+    await expect(row('CSR')).toHaveText('CSR Read');
+    await row('CSR').getByText('CSR').click();
+    await window.press('Space');
+    await expect(row('CLKSOURCE')).toContainText('Processor 1');
+    expect(await violations(window)).toEqual([]);
+  });
+
+  await test.step('after a reset the fault is gone, and it comes again', async () => {
+    await page.getByRole('button', { name: 'Reset and Halt' }).click();
+    await expect(window.status).toContainText('Reset_Handler');
+    await expect(report).toContainText('When the target stops in a fault');
+    await window.pressUntil('F5', 'HardFault');
+  });
+
+  await test.step('a dropped snapshot opens with no gdb', async () => {
+    await window.answerFileDialog(snapshot);
+    await page.getByRole('button', { name: 'Save Snapshot…' }).click();
+    await expect(page.getByText('The snapshot was saved')).toBeVisible();
+    await page.getByRole('button', { name: 'Detach' }).click();
+    await expect(window.status).toContainText('Detached');
+    await drop(window, [snapshot]);
+    await expect(page.locator('.status-bar')).toContainText('Native engine');
+    await expect(report).toContainText('read_port at weather.c');
+    await rowIn(window, 'sensor_task').click();
+    await expect(window.variable('channel')).toContainText('= 2');
+  });
+});
+
+test('the J-Link form says what is wrong, then attaches to a fault without a reset', async ({
+  open,
+}) => {
+  const board = await Board.faulted({ fault: 'overflow' });
+  const standIn = jlinkStandIn(board);
+  try {
+    const window = await open([], { env: { PATH: `${dirname(standIn)}:${process.env.PATH}` } });
+    const { dialog, page } = window;
+    await page.getByRole('button', { name: 'Connect to a probe' }).click();
+    await expect(dialog.getByLabel('On connecting')).toHaveValue('attach');
+    await dialog.getByLabel('Device').fill('STM99');
+    await dialog.getByLabel('Firmware').fill(board.elf);
+    await window.press('Enter');
+    await expect(dialog.getByRole('alert')).toContainText('J-Link knows no device named STM99');
+    await expect(dialog.getByRole('log')).toContainText('Failed to get index');
+    expect(await violations(window)).toEqual([]);
+
+    await dialog.getByLabel('Device').fill('Cortex-M3');
+    await window.submit('Connect');
+    await expect(reportOf(window)).toContainText('The pc cannot be trusted');
+    await expect(rowIn(window, 'overflowed')).toContainText('worker');
+    await expect(rowIn(window, 'recurse').first()).toContainText('guess');
+    await window.command('Show Probe Log');
+    await expect(page.getByRole('log')).toContainText('Waiting for GDB connection');
+    await window.close();
+    await expect.poll(() => stateOf(pidOf(standIn))).toBe('gone');
+  } finally {
+    await board.stop();
+  }
+});

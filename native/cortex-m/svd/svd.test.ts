@@ -1,0 +1,190 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { UserError } from '../../../app/errors';
+import { readField } from '../../../app/model/peripherals';
+import { projectRoot } from '../../../e2e/support/compile';
+import { parseSvd } from './device';
+
+const tags = (children: Record<string, string | number>) =>
+  Object.entries(children)
+    .map(([tag, text]) => `<${tag}>${text}</${tag}>`)
+    .join('');
+const element =
+  (tag: string) =>
+  (children: Record<string, string | number>, from?: string, inner = '') =>
+    `<${tag}${from ? ` derivedFrom="${from}"` : ''}>${tags(children)}${inner}</${tag}>`;
+const [peripheral, cluster, register, field, value] = [
+  'peripheral',
+  'cluster',
+  'register',
+  'field',
+  'enumeratedValue',
+].map(element) as [Make, Make, Make, Make, Make];
+type Make = ReturnType<typeof element>;
+
+const device = (...peripherals: string[]) =>
+  `<?xml version="1.0"?><device>${tags({ name: 'X', size: 32, peripherals: peripherals.join('') })}</device>`;
+const parse = (text: string) => parseSvd(Buffer.from(text), 'x.svd');
+const timer = (...registers: string[]) =>
+  peripheral({ name: 'T', baseAddress: '0x40000000', registers: registers.join('') });
+const registersOf = (...registers: string[]) =>
+  parse(device(timer(...registers))).peripherals[0]!.registers;
+const placed = (registers: { name: string; address: string; size: number }[]) =>
+  registers.map(({ name, address, size }) => `${name} ${address} ${size}`);
+
+test('dim repeats registers, clusters and peripherals, under each kind of index', () => {
+  const channel = register({
+    name: 'CC%s',
+    addressOffset: 0,
+    dim: 2,
+    dimIncrement: 2,
+    dimIndex: 'A-B',
+  });
+  expect(
+    placed(
+      registersOf(
+        register({ name: 'R%s', addressOffset: 0, dim: 2, dimIncrement: '0x4', dimIndex: '7-8' }),
+        register({
+          name: 'B_%s',
+          addressOffset: '#1000',
+          size: 8,
+          dim: 2,
+          dimIncrement: 1,
+          dimIndex: 'lo, hi',
+        }),
+        cluster(
+          { name: 'CH[%s]', addressOffset: '0X10', size: 16, dim: 2, dimIncrement: 16 },
+          undefined,
+          channel,
+        ),
+      ),
+    ),
+  ).toEqual([
+    ...['R7 0x40000000 4', 'R8 0x40000004 4', 'B_lo 0x40000008 1', 'B_hi 0x40000009 1'],
+    ...[
+      'CH[0].CCA 0x40000010 2',
+      'CH[0].CCB 0x40000012 2',
+      'CH[1].CCA 0x40000020 2',
+      'CH[1].CCB 0x40000022 2',
+    ],
+  ]);
+  const ports = parse(
+    device(peripheral({ name: 'P%s', baseAddress: 256, dim: 2, dimIncrement: 256 })),
+  );
+  expect(ports.peripherals).toMatchObject([
+    { name: 'P0', address: '0x100' },
+    { name: 'P1', address: '0x200' },
+  ]);
+});
+
+test('derivedFrom copies what an element does not say itself, along a chain and across peripherals', () => {
+  const fields =
+    field({ name: 'EN', bitOffset: 0, bitWidth: 1 }) +
+    field({ name: 'MODE', lsb: 4, msb: 6 }, 'EN');
+  const { peripherals, warnings } = parse(
+    device(
+      peripheral(
+        {
+          name: 'V',
+          baseAddress: 512,
+          registers: register({ name: 'EXTRA', addressOffset: 8 }, 'T.CR'),
+        },
+        'U',
+      ),
+      peripheral({ name: 'U', baseAddress: 256 }, 'T'),
+      timer(
+        register({ name: 'CR', addressOffset: 0, size: 16, fields }),
+        register({ name: 'CR2', addressOffset: 4 }, 'CR'),
+      ),
+    ),
+  );
+  const { registers } = peripherals[2]!;
+  expect(warnings).toEqual([]);
+  expect(placed(registers)).toEqual(['CR 0x200 2', 'CR2 0x204 2', 'EXTRA 0x208 2']);
+  expect(registers[2]?.fields).toMatchObject([
+    { name: 'EN', offset: 0, width: 1 },
+    { name: 'MODE', offset: 4, width: 3 },
+  ]);
+});
+
+test('a field takes the name of its value, of a pattern, or of the default', () => {
+  const read =
+    value({ name: 'Other', isDefault: 'true' }) +
+    value({ name: 'Off', value: 0 }) +
+    value({ name: 'High', value: '#1x1' });
+  const written = tags({ usage: 'write' }) + value({ name: 'Start', value: 1 });
+  const inner = `<enumeratedValues>${written}</enumeratedValues><enumeratedValues>${read}</enumeratedValues>`;
+  const fields = field({ name: 'F', bitRange: '[6:4]' }, undefined, inner);
+  const [only] = registersOf(register({ name: 'R', addressOffset: 0, fields }))[0]!.fields;
+  const names = [0x8fn, 0x10n, 0x50n, 0x70n].map((bits) => readField(only!, bits).named?.name);
+  expect(names).toEqual(['Off', 'Other', 'High', 'High']);
+});
+
+test('a register is harmful to read if it, a field or another view of it says so, or by its name', () => {
+  const registers = registersOf(
+    register({
+      name: 'SR',
+      addressOffset: 0,
+      fields: field({ name: 'F', bitRange: '[0:0]', readAction: 'clear' }),
+    }),
+    register({ name: 'SR_HIGH', addressOffset: 2, size: 16 }),
+    register({ name: 'DR', addressOffset: 4 }),
+    register({ name: 'IDR', addressOffset: 8 }),
+    register({ name: 'KEY', addressOffset: 12, access: 'write-only' }),
+  );
+  expect(
+    registers.map(({ readEffect, writeOnly }) => readEffect?.split(' ', 3).join(' ') ?? writeOnly),
+  ).toEqual(['A read clears', 'It shares its', 'Going by its', undefined, true]);
+});
+
+test('a file is read in whichever encoding it was saved', () => {
+  const text = device(
+    peripheral({ name: 'ADC', baseAddress: 0, description: '5 µs &amp;\r\n  25 &#176;C' }),
+  );
+  const utf16 = Buffer.from(`\ufeff${text}`, 'utf16le');
+  for (const bytes of [
+    Buffer.from(`\ufeff\n${text}`),
+    Buffer.from(text, 'latin1'),
+    utf16,
+    Buffer.from(utf16).swap16(),
+  ])
+    expect(parseSvd(bytes, 'x.svd').peripherals[0]?.description).toBe('5 µs & 25 °C');
+});
+
+test('what is wrong with a file is said, and the rest of it is kept', () => {
+  const circular =
+    register({ name: 'A', addressOffset: 0 }, 'B') + register({ name: 'B', addressOffset: 4 }, 'A');
+  const { peripherals, warnings } = parse(
+    device(timer(circular), peripheral({ name: 'U', baseAddress: 0 }, 'Nowhere')),
+  );
+  expect(peripherals.map(({ registers }) => registers.length)).toEqual([2, 0]);
+  expect(warnings.join()).toMatch(/U is derived from Nowhere, which is not in the file.*in turn/);
+
+  expect(() => parse(device(timer()).slice(0, -20))).toThrow('is damaged at line 1');
+  expect(() => parse('<html></html>')).toThrow('describes no peripherals');
+  const many = { name: 'R%s', addressOffset: 0, dim: 2000, dimIncrement: 4 };
+  expect(() => registersOf(register({ ...many, dim: 2 ** 40 }))).toThrow('the limit is 65,536');
+  expect(() => registersOf(cluster(many, undefined, register(many)))).toThrow('over a million');
+});
+
+test('a file with any text changed is read or refused', () => {
+  const parts = readFileSync(join(projectRoot, 'assets/demo/hardfault/cortex-m.svd'), 'utf8').split(
+    /(?<=[>"])|(?=[<"])/,
+  );
+  const text = fc.oneof(
+    fc.constantFrom(...parts),
+    fc.string(),
+    fc.constantFrom('-1', '0x', '99', '[0:9]', '&#x110000;'),
+  );
+  fc.assert(
+    fc.property(fc.nat(parts.length - 1), text, (at, replacement) => {
+      try {
+        parse(parts.map((part, index) => (index === at ? replacement : part)).join(''));
+      } catch (error) {
+        expect(error).toBeInstanceOf(UserError);
+      }
+    }),
+  );
+});
