@@ -96,7 +96,7 @@ test('a bad watch spoils only its own row, and a call runs once a stop', async (
   await window.variable('next_call()', window.watches).click();
   await window.press('Delete');
   await expect(window.watches.getByRole('treeitem')).toHaveCount(2);
-  await expect(await window.addWatch('crash()')).toContainText('Its call was stopped');
+  await expect(await window.addWatch('crash()')).toContainText('The call crashed');
   await expect(window.variable('count')).toContainText('= 256');
   await window.pressUntil('F5', 'Exited with code 0');
 });

@@ -51,7 +51,9 @@ export class FunctionCalls {
     await this.gdb.whenQuiet(() => Promise.resolve());
     const known = this.abandoned.get(expression);
     if (known) throw new UserError(known);
-    const line = `set var ${variable} = (${expression})`;
+    const { output: language } = await this.parts.stack.request(frame, cli('show language'));
+    const assign = /\b(ada|pascal|modula-2)"/.test(language) ? ':=' : '=';
+    const line = `set var ${variable} ${assign} (${expression})`;
     try {
       await this.send(frame, cli(line, ['scheduler-locking on'])).catch((error: unknown) => {
         const cannotLock = error instanceof GdbError && /cannot support this/.test(error.message);

@@ -6,6 +6,7 @@ import type { LinkedFiles } from './linked-files';
 import type { MiConnection } from './mi/connection';
 import { textOf } from './mi/fields';
 import { cli, cliWord, mi } from './mi/quoting';
+import { addRustSupport } from './rust-support';
 import type { StopMonitor } from './stop-monitor';
 import type { ThreadTable } from './thread-table';
 
@@ -38,6 +39,7 @@ export class GdbCores {
     await gdb.send(cli(`set sysroot ${sysroot}`));
     await gdb.send(cli(`set solib-search-path ${libraries}`));
     await gdb.send(cli(`file ${cliWord(program)}`), 'Reading symbols');
+    await addRustSupport(gdb);
     await this.inFolder(folder, () =>
       gdb.send(mi`-target-select core core`, 'gdb is reading the core'),
     );

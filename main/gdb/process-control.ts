@@ -5,6 +5,7 @@ import type { HiddenBreakpoints } from './breakpoints/hidden';
 import type { LaunchSetup } from './launch-setup';
 import { GdbError, type MiConnection } from './mi/connection';
 import { cli, cliWord, flag, mi } from './mi/quoting';
+import { addRustSupport } from './rust-support';
 import type { StopMonitor } from './stop-monitor';
 import type { ThreadTable } from './thread-table';
 
@@ -64,6 +65,7 @@ export class ProcessControl {
   async load(program: string): Promise<void> {
     await this.returnToFirstInferior();
     await this.gdb.send(cli(`file ${cliWord(program)}`), 'Reading symbols');
+    await addRustSupport(this.gdb);
     await this.table.refreshPrograms();
     this.program = this.table.inferiors[0]?.program;
     this.table.publish();

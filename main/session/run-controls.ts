@@ -16,27 +16,22 @@ export class RunControls {
 
   /** A held key only steps when the last step is done, so it never builds a backlog. */
   async step(kind: StepKind, repeat: boolean, direction?: 'backward'): Promise<void> {
-    const deadline = performance.now() + CHAIN_MS;
-    const chained = this.run.stepEnded !== undefined;
-    while (this.run.stepEnded) {
-      const left = deadline - performance.now();
-      if (repeat || left <= 0) return;
-      await Promise.race([this.run.stepEnded, delay(left, undefined, { ref: false })]);
-    }
-    if ((chained || repeat) && this.run.phase !== 'stopped') return;
-
-    const frame = this.run.stoppedFrame;
-    this.run.beginStep();
-    try {
-      await (direction ? this.reverse : this.execution).step(kind, frame);
-    } catch (error) {
-      this.run.endStep();
-      throw error;
-    }
+    if (repeat && (this.run.stepEnded || this.run.phase !== 'stopped')) return;
+    await this.afterStep(async () => {
+      const frame = this.run.stoppedFrame;
+      this.run.beginStep();
+      try {
+        await (direction ? this.reverse : this.execution).step(kind, frame);
+      } catch (error) {
+        this.run.endStep();
+        throw error;
+      }
+    });
   }
 
   resume(allThreads: boolean): Promise<void> {
-    return this.execution.resume(allThreads ? undefined : this.run.stoppedFrame.threadId);
+    if (allThreads) return this.execution.resume();
+    return this.afterStep(() => this.execution.resume(this.run.stoppedFrame.threadId));
   }
 
   resumeBackward(): Promise<void> {
@@ -53,5 +48,16 @@ export class RunControls {
 
   returnNow(value: string): Promise<void> {
     return this.execution.returnNow(this.run.stoppedFrame, value);
+  }
+
+  private async afterStep(move: () => Promise<void>): Promise<void> {
+    const deadline = performance.now() + CHAIN_MS;
+    const chained = this.run.stepEnded !== undefined;
+    while (this.run.stepEnded) {
+      const left = deadline - performance.now();
+      if (left <= 0) return;
+      await Promise.race([this.run.stepEnded, delay(left, undefined, { ref: false })]);
+    }
+    if (!chained || this.run.phase === 'stopped') await move();
   }
 }

@@ -162,6 +162,10 @@ it("finds a Rust program's own main, and reads its values", async () => {
   const locals = await ask.locals({ generation, frame: top });
   const point = locals.find(({ name }) => name === 'point')!;
   expect(locals.find(({ name }) => name === 'name')?.value).toBe('"corner"');
+  const words = locals.find(({ name }) => name === 'words')!;
+  expect(words.value).toBe('size=2 {Some("one"), None}');
+  const page = await ask.children({ generation, ref: words.ref, from: 0, count: 10 });
+  expect(page.variables.map(({ value }) => value)).toEqual(['Some("one")', 'None']);
   const { variables } = await ask.children({ generation, ref: point.ref, from: 0, count: 10 });
   expect(variables.map(({ name, value }) => `${name} ${value}`)).toEqual(['x 1', 'y 2']);
   expect(
@@ -174,6 +178,21 @@ it("finds a Rust program's own main, and reads its values", async () => {
       })
     ).value,
   ).toBe('5');
+});
+
+it('evaluates an Ada expression that looks like a call', async () => {
+  const cwd = scratchFolder();
+  execFileSync('gnatmake', ['-q', '-g', '-gnatws', source('raises.adb')], { cwd });
+  const { ask, run } = await open(join(cwd, 'raises'));
+  await ask.toggleBreakpoint(at('raises.adb', 'the constraint'));
+  const { generation } = await run();
+  const sum = await ask.evaluate({
+    generation,
+    frame: top,
+    expression: 'Sums (4)',
+    allowCalls: true,
+  });
+  expect(sum.value).toBe('8');
 });
 
 it('keeps a location disabled across unloading and across sessions', async () => {

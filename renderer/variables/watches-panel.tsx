@@ -36,7 +36,13 @@ export function WatchesPanel(): ReactNode {
       frame
         ? ask('evaluate', { generation, frame, expression, allowCalls: true })
         : Promise.resolve(unevaluated(expression));
-    return { generation, scope, load: () => Promise.all(watches.map(evaluate)) };
+    // In order, since one may change what the next one reads.
+    const load = async () => {
+      const values: Variable[] = [];
+      for (const expression of watches) values.push(await evaluate(expression));
+      return values;
+    };
+    return { generation, scope, load };
   }, [frame, generation, scope, watches]);
 
   return (

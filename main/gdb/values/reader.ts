@@ -12,6 +12,7 @@ import {
   describeValue,
   isFloat,
   isPointer,
+  isPointerType,
   mayHaveEffects,
   tidyExpression,
   tidyValue,
@@ -32,6 +33,8 @@ interface Handle {
 
 /** Past this, an array's page comes from an object on just that page. */
 const LARGE_ARRAY = 200;
+/** gdb puts the names that GNAT made up in angle brackets. */
+const COMPILERS_OWN = /^(<.*>|__(PRETTY_FUNCTION|FUNCTION|func)__)$/;
 
 export class GdbValues implements ValueReader {
   private readonly objects: VariableObjects;
@@ -59,6 +62,7 @@ export class GdbValues implements ValueReader {
     const { handles } = this;
     const variables: Variable[] = [];
     for (const { name, type, argument, shadowed, text } of await this.surveyor.locals(frame)) {
+      if (COMPILERS_OWN.test(name)) continue;
       let described = text === undefined ? undefined : describeValue(type, text);
       // Its name would give gdb the inner variable.
       if (shadowed)
@@ -122,6 +126,11 @@ export class GdbValues implements ValueReader {
       if (target?.dynamic) container = target;
     }
     container ??= await this.objectOf(parent);
+    if (container.dynamic && container.hint === undefined && isPointerType(parent.variable.type)) {
+      // A printer for the pointer itself, such as CPython's, gives only text.
+      const pointer = await this.exactPath(parent);
+      container = (pointer && (await this.tryCreate(parent, `*(${pointer})`))) || container;
+    }
 
     const { objects, more } = await this.objects.children(container, from - offset, count);
     const variables: Variable[] = [];
@@ -129,7 +138,8 @@ export class GdbValues implements ValueReader {
       const name = /^\d+$/.test(object.name) ? `[${Number(object.name) + offset}]` : object.name;
       // To sum an element up from its children, gdb would make an object for each of them.
       const expression = path && length && name[0] === '[' ? `(${path})${name}` : undefined;
-      variables.push(await this.childRow(handles, parent, object, name, expression));
+      const shown = name.replace(/^__(?=\d+$)/, '');
+      variables.push(await this.childRow(handles, parent, object, shown, expression));
     }
     return { variables, more: length ? from + count < length : more };
   }

@@ -17,6 +17,10 @@ it.each([
   ['(const char *) 0x10 "x"', '0x10 "x"'],
   ['(Point &) @0x10: {x = 1}', '{x = 1}'],
   ['(Circle) {_vptr.Shape = 0x10 <vtable for Circle+16>, r = 1}', '{r = 1}'],
+  ['core::option::Option<alloc::boxed::Box<fn() -> u8>>::Some("a<b")', 'Some("a<b")'],
+  ['x::P {at: core::ops::range::Range<u8> {start: 1}}', 'x::P {at: Range {start: 1}}'],
+  ['[5] "Alice"', '"Alice"'],
+  ['&[u8](size=2) = {1, 2}', 'size=2 {1, 2}'],
 ])('tidies %j', (printed, tidy) => expect(tidyValue(printed)).toBe(tidy));
 
 it.each([
@@ -30,6 +34,7 @@ it.each([
   ['Node *', '0x10', true],
   ['Node *', '0x0', false],
   ['void *', '0x10', false],
+  ['PyObject *', 'None', true],
   ['std::string', '"{not, a struct}"', false],
   ['char', "123 '{'", false],
   ['Flags', '(A | B)', false],

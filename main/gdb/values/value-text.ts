@@ -4,10 +4,27 @@ const QUOTED = /("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.[0-7]{0,2})')/;
 const CONTAINER =
   /std::[\w:]+(?:<bool>)? (?:of length (\d+), capacity -?\d+|with (\d+) elements?)( = )?/g;
 
+/** A type of Rust's library, up to its generics. C++ has no modules between `std` and a class. */
+const RUST_TYPE = /\b(?:alloc|core|std)(?:::[a-z_]+)+::([A-Z]\w*)/;
+
+/** `core::option::Option<alloc::string::String>::Some(…)` becomes `Some(…)`. */
+function withShortRustTypes(code: string): string {
+  let short = '';
+  for (let match; (match = RUST_TYPE.exec(code));) {
+    short += code.slice(0, match.index) + match[1];
+    let end = match.index + match[0].length;
+    for (let depth = 0; end < code.length && (depth > 0 || code[end] === '<'); end++)
+      if (code[end] === '<') depth++;
+      else if (code[end] === '>' && code[end - 1] !== '-') depth--;
+    code = code.slice(end);
+  }
+  return (short + code).replace(/\b(?:Option|Result)::(?=(Some|None|Ok|Err)\b)/g, '');
+}
+
 /** Makes one calm line of what gdb prints for a value. Strings inside it stay as they are. */
 export function tidyValue(printed: string, limit = 1000): string {
   const tidy = (code: string) =>
-    code
+    withShortRustTypes(code)
       .replace(/\{\n\s*/g, '{')
       .replace(/\n\s*(?=\})/g, '')
       .replace(/\s*\n\s*/g, ' ')
@@ -17,13 +34,17 @@ export function tidyValue(printed: string, limit = 1000): string {
         (_, length?: string, size?: string, hasItems?: string) =>
           `size=${length ?? size}${hasItems ? ' ' : ''}`,
       )
+      .replace(
+        /(?:\bVec(?:Deque)?|\b(?:Hash|BTree)(?:Map|Set)|&(?:mut )?\[[^=]*?\])\((size=\d+)\)( = )?/g,
+        (_, size: string, hasItems?: string) => size + (hasItems ? ' ' : ''),
+      )
       // From gdb 14, this is how the part of an array past max-value-size is printed.
       .replace(/, <unavailable> <repeats \d+ times>\}$/, '…}')
       .replaceAll('...', '…');
   const text = printed
     .trim()
     .replace(/^\(.*?[*&)]( const)?\) (?=@?0x)/, '')
-    .replace(/^@0x[\da-f]+: /, '')
+    .replace(/^@0x[\da-f]+: |^\[\d+\] (?=")/, '')
     .replace(/^\([^{"]*\) (?=\{)/, '')
     .split(QUOTED)
     .map((piece, index) => (index % 2 ? piece : tidy(piece)))
@@ -39,6 +60,10 @@ export function arrayLength(type: string): number | undefined {
 
 export function isPointer(value: string): boolean {
   return /^0x[\da-f]+/.test(value);
+}
+
+export function isPointerType(type: string): boolean {
+  return /\*( const)?$/.test(type);
 }
 
 export function isFloat({ type, value }: Pick<Variable, 'type' | 'value'>): boolean {
@@ -66,6 +91,8 @@ export function describeValue(type: string, printed: string): Omit<Variable, 're
     const leadsNowhere = /^0x0$|"/.test(value) || /\bvoid \*|\)\(/.test(type);
     return { type, value, expandable: !leadsNowhere, editable: true };
   }
+  if (isPointerType(type) && !/^(L?"|<synthetic)/.test(value))
+    return { type, value, expandable: true, editable: false };
   const code = value
     .split(QUOTED)
     .filter((_, index) => index % 2 === 0)

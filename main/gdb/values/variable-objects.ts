@@ -21,6 +21,7 @@ export interface VariableObject {
 export interface ObjectPage {
   objects: VariableObject[];
   more: boolean;
+  variant?: string;
 }
 
 const SUMMARY_CHILDREN = 5;
@@ -73,8 +74,13 @@ export class VariableObjects {
     if (parent.dynamic || /^\[\d+\]$/.test(parent.value))
       return this.list(parent, from, from + count);
 
+    const { objects } = await this.list(parent, 0, parent.childCount);
+    // A Rust enum lists its tag, and then the variant that it holds.
+    const variant = objects.find(({ name, type }) => type === `${parent.type}::${name}`);
+    if (variant) return { ...(await this.children(variant, from, count)), variant: variant.name };
+
     const members: VariableObject[] = [];
-    for (const child of (await this.list(parent, 0, parent.childCount)).objects) {
+    for (const child of objects) {
       const isAccessGroup = !child.type && /^(public|protected|private)$/.test(child.name);
       if (isAccessGroup) members.push(...(await this.list(child, 0, child.childCount)).objects);
       else members.push(child);
@@ -94,14 +100,17 @@ export class VariableObjects {
     const length = arrayLength(object.type);
     // Listing even one element makes gdb build an object for each.
     if (depth === 0 || (length ?? 0) > 10_000) return '{…}';
-    const { objects, more } = await this.children(object, 0, width);
-    const named = length === undefined && object.hint !== 'array';
+    const { objects, more, variant = '' } = await this.children(object, 0, width);
+    if (variant && objects.length === 0) return variant;
+    const isTuple = objects[0]?.name === '__0';
+    const named = length === undefined && object.hint !== 'array' && !isTuple;
     const parts: string[] = [];
     for (const child of objects) {
       const text = (await this.summarise(child, format, depth - 1, width)) || '?';
       parts.push(named ? `${child.name} = ${text}` : text);
     }
-    return `{${parts.join(', ')}${more ? '…' : ''}}`;
+    const inside = parts.join(', ') + (more ? '…' : '');
+    return isTuple ? `${variant}(${inside})` : `${variant} {${inside}}`.trim();
   }
 
   /** gdb has no expression for what lies under a pretty-printer. */
