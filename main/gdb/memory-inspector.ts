@@ -5,7 +5,7 @@ import type {
   MemoryInspector,
   MemoryRegion,
 } from '../../app/model/machine';
-import { refuseEffects } from './memory';
+import { askHarmlessly } from './memory';
 import { parseMappings, parseMemoryAttributes, parseSections } from './memory-map';
 import { GdbError, type MiConnection } from './mi/connection';
 import { cli } from './mi/quoting';
@@ -17,7 +17,7 @@ const KINDS: [Measurement['kind'] | 'char', RegExp][] = [
   ['array', /\[\d*\]$|^\[.*; \d+\]$|vector_size/],
   ['signed', /^(const |volatile )*enum /],
   ['other', /\{\}|[cC]omplex|\)$/],
-  ['float', /\b(float|double|_Float\d+|__bf16|f32|f64)\b/],
+  ['float', /\b(float|double|_Float\d+|__bf16|f32|f64)\b|_ieee_/],
   ['unsigned', /\b(unsigned|bool|_Bool|char\d+_t|u\d+|usize)\b/],
   ['signed', /\b(signed|int|long|short|wchar_t|__int128|i\d+|isize)\b/],
   ['char', /\bchar\b/],
@@ -47,8 +47,7 @@ export class GdbInspector implements MemoryInspector {
   }
 
   async measure(frame: FrameRef, expression: string): Promise<Measurement> {
-    refuseEffects(expression);
-    const ask = async (line: string) => (await this.stack.request(frame, cli(line))).output;
+    const ask = (line: string) => askHarmlessly(this.stack, frame, line);
     const typeBy = async (command: string) =>
       (await ask(`${command} (${expression})`)).replace(/^type = (\/\*.*\*\/\s*)?/, '').trim();
 
@@ -80,8 +79,8 @@ export class GdbInspector implements MemoryInspector {
   async bytesOf(frame: FrameRef, expression: string): Promise<Uint8Array> {
     const { size } = await this.measure(frame, expression);
     const settings = ['language c', 'print repeats unlimited', `print elements ${size}`];
-    const print = cli(`output/x (unsigned char [${size}]) (${expression})`, settings);
-    const { output } = await this.stack.request(frame, print);
+    const line = `output/x (unsigned char [${size}]) (${expression})`;
+    const output = await askHarmlessly(this.stack, frame, line, settings);
     const bytes = Uint8Array.from(output.match(/0x[\da-f]+/g) ?? [], Number);
     if (bytes.length < size) throw new GdbError(`${expression} is not available here.`);
     return bytes;

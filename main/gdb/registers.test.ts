@@ -25,12 +25,15 @@ test('x86 registers are written whole, by lanes and by expression', async () => 
   await set('eflags', { bits: '0x243' });
   expect(await opened.evaluate('$eflags')).toBe('[ CF ZF IF ]');
 
+  // Another language prints a vector in another way.
+  await opened.ask.setLanguage('rust');
   const vector = (await all()).find(({ name }) => /^[xyz]mm1$/.test(name))!;
   const bits = `0x8${'0'.repeat(vector.size * 2 - 17)}402000003fc00000`;
   await set(vector.name, { bits });
   expect(await opened.evaluate('$xmm1.v4_float[1]')).toBe('2.5');
   expect((await get(vector.name))?.value).toBe(bits);
 
+  await opened.ask.setLanguage('auto');
   await set('rip', { expression: 'add' });
   expect(opened.store.state.selection?.frame?.function).toBe('add');
   await expect(set('rax', { expression: 'nonsense' })).rejects.toThrow('No symbol');

@@ -56,11 +56,13 @@ export class GdbRegisters implements RegisterReader, RegisterWriter {
     if (!register.parts)
       throw new UserError(`${name} was not saved in this frame. Select the innermost frame.`);
     const { size, parts } = register;
-    const changes =
+    const commands =
       typeof value === 'string'
-        ? [`$${name} = (${value})`]
-        : assignments(name, size, parts, value, 'changed');
-    for (const change of changes) await this.stack.request(frame, cli(`set var ${change}`));
+        ? [cli(`set var $${name} = (${value})`)]
+        : assignments(name, size, parts, value, 'changed').map((change) =>
+            cli(`set var ${change}`, ['language c']),
+          );
+    for (const command of commands) await this.stack.request(frame, command);
   }
 
   /**
@@ -112,7 +114,8 @@ export class GdbRegisters implements RegisterReader, RegisterWriter {
     });
     if (shown.length === 0) return [];
     const numbers = shown.map(({ number }) => number);
-    const { data } = await this.stack.request(frame, mi`-data-list-register-values r ${numbers}`);
+    const command = mi`-data-list-register-values --language c r ${numbers}`;
+    const { data } = await this.stack.request(frame, command);
     const printed = new Map(
       tuplesOf(data, 'register-values').map((row) => [
         numberOf(row, 'number'),

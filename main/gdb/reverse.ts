@@ -44,6 +44,8 @@ function explainRefusal(method: RecordingMethod, message: string): string {
 /** Recording, and running backwards through what was recorded. */
 export class GdbReverse implements Reverse {
   private method: RecordingMethod | null = null;
+  /** The process that is being recorded. */
+  private group?: string;
   /** What gdb said of the stop that is on its way, and that its reason does not show. */
   private sign?: 'no-history' | 'gave-up';
   private wentBack = false;
@@ -156,9 +158,12 @@ export class GdbReverse implements Reverse {
   }
 
   private onRecord(name: string, data: MiTuple): void {
-    if (name === 'record-started')
+    const recordedEnded =
+      name === 'thread-group-exited' && (this.method === 'server' || data.id === this.group);
+    if (name === 'record-started') {
+      this.group = textOf(data, 'thread-group');
       this.setMethod(textOf(data, 'method') === 'btrace' ? 'btrace' : 'full');
-    else if (name === 'record-stopped' || name === 'thread-group-exited') this.setMethod(null);
+    } else if (name === 'record-stopped' || recordedEnded) this.setMethod(null);
     else if (name === 'thread-group-started') this.isNewProcess = true;
     else if (name === 'stopped') {
       this.stops++;

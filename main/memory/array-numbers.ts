@@ -1,6 +1,7 @@
 import type { ValueReader } from '../../app/engine';
 import { UserError } from '../../app/errors';
 import type { ArrayNumbers, DataFormat, Measurement } from '../../app/model/machine';
+import type { Variable } from '../../app/model/variables';
 import type { ArraySubject } from '../../app/requests/machine';
 import { decodeFloat, floatFormatOf } from '../../native/dwarf/float-formats';
 import { integerOfBytes } from '../../native/dwarf/reader';
@@ -8,7 +9,7 @@ import { type MemoryAccess, type Task, inStrides, numberOf, readChunks } from '.
 
 const MOST_ELEMENTS = 1_000_000;
 const MOST_BYTES = 64 << 20;
-/** A container's elements are asked for as values, which is far slower than reading memory. */
+/** A list's elements are asked for as values, which is far slower than reading memory. */
 const MOST_CHILDREN = 10_000;
 const PAGE = 1000;
 
@@ -53,13 +54,22 @@ function numberInText(text: string): number {
   return word ? Number(word) : NaN;
 }
 
-async function fromContainer(
-  { frame }: MemoryAccess,
+/** How many elements a container has, if they lie in a row as an array's do. */
+async function rowLengthOf({ inspector, frame }: MemoryAccess, container: Variable) {
+  const count = container.length ?? Number(/^size=(\d+)/.exec(container.value)?.[1] ?? 0);
+  if (count === 0) return undefined;
+  const measure = (index: number) =>
+    inspector.measure(frame, `(${container.name})[${index}]`).catch(() => undefined);
+  const [first, last] = [await measure(0), await measure(count - 1)];
+  const distance = first?.address && last?.address && BigInt(last.address) - BigInt(first.address);
+  return first && distance === BigInt((count - 1) * first.size) ? count : undefined;
+}
+
+async function fromChildren(
   values: ValueReader,
-  expression: string,
+  container: Variable,
   length = Infinity,
 ): Promise<ArrayNumbers> {
-  const container = await values.evaluate(frame, expression, false);
   const wanted = Math.min(length, MOST_CHILDREN);
   const numbers: number[] = [];
   let [more, type] = [container.expandable, ''];
@@ -74,7 +84,7 @@ async function fromContainer(
   const isEmpty = length === 0 || /^size=0\b/.test(container.value);
   if (!isEmpty && numbers.every(Number.isNaN)) {
     throw new UserError(
-      `${expression} does not hold numbers in a row. Give an array, a container, or a pointer and a length.`,
+      `${container.name} does not hold numbers in a row. Give an array, a container, or a pointer and a length.`,
     );
   }
   const isWhole = !more || numbers.length === length || isEmpty;
@@ -92,11 +102,15 @@ export async function readArray(
   const { inspector, frame } = access;
   const { expression } = subject;
   const whole = await inspector.measure(frame, expression);
-  const length = await lengthOf(access, subject);
+  let length = await lengthOf(access, subject);
   const member = subject.member.trim().replace(/^\.?(?=\w)/, '.');
   if (whole.kind !== 'array' && whole.kind !== 'pointer') {
-    if (member) throw new UserError('A member needs an array, or a pointer to the first element.');
-    return fromContainer(access, values, expression, length);
+    const container = await values.evaluate(frame, expression, false);
+    const count = await rowLengthOf(access, container);
+    if (count === undefined && member)
+      throw new UserError('A member needs elements that lie in a row, as in an array or a vector.');
+    if (count === undefined) return fromChildren(values, container, length);
+    length = Math.min(length ?? count, count);
   }
   if (length === undefined && (whole.kind === 'pointer' || whole.size === 0))
     throw new UserError(`${expression} does not say how many elements it has. Give a length.`);

@@ -95,8 +95,7 @@ export async function dump(
   const encoder = text?.encoder(start - bias, size);
 
   await writeFile(path, format === 'append', async (file) => {
-    const print = (lines: string[] = []) =>
-      file.writeFile(lines.map((line) => `${line}\n`).join(''));
+    const print = (lines: string[] = []) => file.writeFile([...lines, ''].join('\n'));
     await print(encoder?.head);
     for (const [at, length] of inStrides([{ start, end }], task)) {
       const piece = bytes ?? (await readAll(access, at, length)).bytes;

@@ -2,21 +2,23 @@ import { UserError } from '../../app/errors';
 import {
   CUT_SHORT,
   type Chunk,
+  type Data,
+  NO_DATA,
   type TextFormat,
   badLine,
   bytesOfHex,
-  digits,
-  hexOfBytes,
+  hexOf,
   inRecords,
   sumOf,
+  sumOfWord,
 } from './records';
 
 const [DATA, END, SEGMENT, SEGMENT_START, UPPER_ADDRESS, LINEAR_START] = [0, 1, 2, 3, 4, 5];
 const OVERHEAD = 5;
 
-function record(type: number, offset: number, data: Uint8Array): string {
-  const sum = data.length + (offset >> 8) + offset + type + sumOf(data);
-  return `:${digits(data.length, 2)}${digits(offset, 4)}0${type}${hexOfBytes(data)}${digits(-sum & 0xff, 2)}`;
+function record(type: number, offset: number, { text, sum }: Data): string {
+  const head = ((text.length / 2) << 24) | (offset << 8) | type;
+  return `:${hexOf(head, 4)}${text}${hexOf(-(sumOfWord(head) + sum))}`;
 }
 
 export const intelHex: TextFormat = {
@@ -29,16 +31,19 @@ export const intelHex: TextFormat = {
       head: [],
       data(chunk) {
         const lines: string[] = [];
-        for (const { address, bytes } of inRecords(chunk, 16)) {
-          const wanted = Number(address >> 16n);
+        const start = Number(chunk.address);
+        for (const [offset, data] of inRecords(chunk, 16)) {
+          const wanted = (start + offset) >>> 16;
           if (wanted !== upper)
-            lines.push(record(UPPER_ADDRESS, 0, Uint8Array.of(wanted >> 8, wanted)));
+            lines.push(
+              record(UPPER_ADDRESS, 0, { text: hexOf(wanted, 2), sum: sumOfWord(wanted) }),
+            );
           upper = wanted;
-          lines.push(record(DATA, Number(address & 0xffffn), bytes));
+          lines.push(record(DATA, (start + offset) & 0xffff, data));
         }
         return lines;
       },
-      tail: () => [record(END, 0, new Uint8Array())],
+      tail: () => [record(END, 0, NO_DATA)],
     };
   },
 

@@ -175,6 +175,30 @@ describe('a live process', () => {
     expect(readFileSync(path, 'latin1')).toBe('needle\x05\0\0\0');
   });
 
+  test('a long search shows its progress, and keeps its matches when cancelled', async () => {
+    const { ask, at, until, store } = targets.live!;
+    const start = await ask.locateMemory({ ...at(), expression: 'greeting' });
+    const range = { start, length: 2 ** 44 };
+    const search = ask.searchMemory({ ...at(), pattern: Buffer.from('needle'), range });
+    await until(({ busy }) => !!busy?.startsWith('Searching memory'));
+    await ask.cancel(undefined);
+    expect(await search).toEqual({ matches: [start], cutShort: 'cancelled' });
+    expect(store.state.busy).toBeNull();
+  });
+
+  test('a write to the stack shows in the frames', async () => {
+    const { ask, at, stopAfter } = targets.live!;
+    await stopAfter(() => ask.step({ kind: 'into', repeat: false }));
+    const caller = async () =>
+      (await ask.frames({ ...at(), threadId: 1, from: 1, count: 1 })).frames[0];
+    expect((await caller())?.function).toBe('main');
+    const bytes = Buffer.alloc(8);
+    bytes.writeBigUInt64LE((await addressOf(targets.live!, 'add')) + 8n);
+    const address = await ask.locateMemory({ ...at(), expression: '$rbp + 8' });
+    await ask.writeMemory({ ...at(), address, bytes });
+    expect((await caller())?.function).toBe('add');
+  });
+
   test('shows the regions that mem declares', async () => {
     await gdb('mem 0x1000 0x2000 ro 32 cache');
     const { ask, at } = targets.live!;
@@ -200,10 +224,16 @@ test('a core refuses to be written', async () => {
   await expect(write).rejects.toThrow('read-only');
 });
 
-test('containers are read through their elements', async () => {
-  const { ask, at, session } = await runTo('values.cpp', '// all set');
+test('containers are read from memory where they can be, and else element by element', async () => {
+  const { ask, at, session } = await runTo('plotted.cpp', '// all set');
   onTestFinished(() => session.close());
-  const subject = { expression: 'numbers', length: '', member: '' };
-  const { values, total } = await ask.readArray({ ...at(), ...subject });
-  expect([total, ...values]).toEqual([250, ...Array<number>(250).fill(4)]);
+  const read = (expression: string, length = '', member = '') =>
+    ask.readArray({ ...at(), expression, length, member });
+  const { values, total } = await read('ramp');
+  expect([total, values.length, values.at(-1)]).toEqual([50000, 50000, 49999]);
+  expect([...(await read('points', '', 'y')).values]).toEqual([4, 6]);
+  expect([...(await read('(int *) (&ramp[7])', 'points.size()')).values]).toEqual([7, 8]);
+  expect([...(await read('chain')).values]).toEqual([2.5, -1, 8]);
+  await expect(read('ramp', 'next()')).rejects.toThrow('could change the program');
+  await expect(read('ramp', 'calls++')).rejects.toThrow('could change the program');
 });

@@ -34,8 +34,37 @@ export function badLine({ number }: Line, fault: string): UserError {
 export const digits = (value: bigint | number, count: number): string =>
   value.toString(16).toUpperCase().padStart(count, '0');
 
-export const hexOfBytes = (bytes: Uint8Array): string =>
-  Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('hex').toUpperCase();
+const PAIRS = Array.from({ length: 256 }, (_, byte) => digits(byte, 2));
+
+/** The lowest bytes of a number in hex, most significant first. */
+export function hexOf(value: number, size = 1): string {
+  let text = '';
+  for (let shift = (size - 1) * 8; shift >= 0; shift -= 8) text += PAIRS[(value >>> shift) & 0xff];
+  return text;
+}
+
+export const sumOfWord = (word: number) => word + (word >>> 8) + (word >>> 16) + (word >>> 24);
+
+/** A record's data in hex, and the sum of its bytes. */
+export interface Data {
+  text: string;
+  sum: number;
+}
+
+export const NO_DATA: Data = { text: '', sum: 0 };
+
+/** Cuts at multiples of the size, so that no record crosses one of Intel HEX's 64 kB segments. */
+export function* inRecords({ address, bytes }: Chunk, size: number): Generator<[number, Data]> {
+  const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
+    .toString('hex')
+    .toUpperCase();
+  for (let at = 0, next = size - Number(address % BigInt(size)); at < bytes.length; next += size) {
+    const [offset, end] = [at, Math.min(next, bytes.length)];
+    let sum = 0;
+    while (at < end) sum += bytes[at++]!;
+    yield [offset, { text: text.slice(offset * 2, end * 2), sum }];
+  }
+}
 
 export function bytesOfHex(text: string, line: Line): Buffer {
   const bytes = Buffer.from(text, 'hex');
@@ -49,13 +78,6 @@ export function sumOf(bytes: Uint8Array): number {
   return sum & 0xff;
 }
 
-/** Cuts at multiples of the size, so that no record crosses one of Intel HEX's 64 kB segments. */
-export function* inRecords({ address, bytes }: Chunk, size: number): Generator<Chunk> {
-  let length = size - Number(address % BigInt(size));
-  for (let at = 0; at < bytes.length; at += length, length = size)
-    yield { address: address + BigInt(at), bytes: bytes.subarray(at, at + length) };
-}
-
 /** Puts records that follow each other together. */
 export function joinChunks(chunks: Chunk[]): Chunk[] {
   const runs: { address: bigint; end: bigint; pieces: Uint8Array[] }[] = [];
@@ -66,7 +88,10 @@ export function joinChunks(chunks: Chunk[]): Chunk[] {
     run.pieces.push(bytes);
     run.end += BigInt(bytes.length);
   }
-  return runs.map(({ address, pieces }) => ({ address, bytes: Buffer.concat(pieces) }));
+  return runs.map(({ address, pieces }) => ({
+    address,
+    bytes: pieces.length > 1 ? Buffer.concat(pieces) : pieces[0]!,
+  }));
 }
 
 /** The part of a chunk from `start` up to `end`, which may be empty. */

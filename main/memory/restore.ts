@@ -3,13 +3,18 @@ import type { MemoryWriter } from '../../app/engine';
 import { DUMP_FORMAT_NAMES, hexAddress, sizeText } from '../../app/model/machine';
 import type { RestoreOrder } from '../../app/requests/machine';
 import { countOf } from '../../app/wording';
-import { type MemoryAccess, type Task, numberOf, readAll } from './access';
+import { type MemoryAccess, STRIDE, type Task, numberOf, readAll } from './access';
 import { readImage } from './image-file';
-import { type Chunk, clip, inRecords } from './records';
-
-const WRITTEN_AT_ONCE = 1 << 16;
+import { type Chunk, clip } from './records';
 
 const endOf = ({ address, bytes }: Chunk) => address + BigInt(bytes.length);
+
+function piecesOf({ address, bytes }: Chunk): Chunk[] {
+  return Array.from({ length: Math.ceil(bytes.length / STRIDE) }, (_, index) => ({
+    address: address + BigInt(index * STRIDE),
+    bytes: bytes.subarray(index * STRIDE, (index + 1) * STRIDE),
+  }));
+}
 
 function spanOf(chunks: Chunk[]): string {
   const start = chunks.map(({ address }) => address).reduce((a, b) => (a < b ? a : b));
@@ -64,7 +69,7 @@ export async function restore(
   task: Task,
 ): Promise<string> {
   const { format, placed } = await placeImage(access, order);
-  const pieces = placed.flatMap((chunk) => [...inRecords(chunk, WRITTEN_AT_ONCE)]);
+  const pieces = placed.flatMap(piecesOf);
   await checkMapped(access, pieces, task);
   const total = pieces.reduce((sum, { bytes }) => sum + bytes.length, 0);
   let done = 0;

@@ -2,23 +2,24 @@ import { UserError } from '../../app/errors';
 import {
   CUT_SHORT,
   type Chunk,
+  type Data,
+  NO_DATA,
   type TextFormat,
   badLine,
   bytesOfHex,
-  digits,
-  hexOfBytes,
+  hexOf,
   inRecords,
   sumOf,
+  sumOfWord,
 } from './records';
 
 /** By record type. S1 to S3 hold data, S5 and S6 count those, and S7 to S9 end the file. */
 const ADDRESS_SIZES = [2, 2, 3, 4, undefined, 2, 3, 4, 3, 2];
 
-function record(type: number, { address, bytes }: Chunk): string {
+function record(type: number, address: number, { text, sum }: Data): string {
   const size = ADDRESS_SIZES[type]!;
-  const head = digits(size + bytes.length + 1, 2) + digits(address, size * 2);
-  const sum = sumOf(Buffer.from(head, 'hex')) + sumOf(bytes);
-  return `S${type}${head}${hexOfBytes(bytes)}${digits(~sum & 0xff, 2)}`;
+  const count = size + text.length / 2 + 1;
+  return `S${type}${hexOf(count)}${hexOf(address, size)}${text}${hexOf(~(count + sumOfWord(address) + sum))}`;
 }
 
 export const sRecord: TextFormat = {
@@ -28,11 +29,13 @@ export const sRecord: TextFormat = {
   encoder(start, size) {
     const end = start + BigInt(size);
     const type = end <= 1n << 16n ? 1 : end <= 1n << 24n ? 2 : 3;
-    const nothing = { address: 0n, bytes: new Uint8Array() };
     return {
-      head: [record(0, nothing)],
-      data: (chunk) => Array.from(inRecords(chunk, 16), (piece) => record(type, piece)),
-      tail: () => [record(10 - type, nothing)],
+      head: [record(0, 0, NO_DATA)],
+      data(chunk) {
+        const first = Number(chunk.address);
+        return Array.from(inRecords(chunk, 16), ([at, data]) => record(type, first + at, data));
+      },
+      tail: () => [record(10 - type, 0, NO_DATA)],
     };
   },
 

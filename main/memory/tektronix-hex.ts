@@ -8,7 +8,6 @@ import {
   bytesOfHex,
   clip,
   digits,
-  hexOfBytes,
   inRecords,
   joinChunks,
 } from './records';
@@ -59,7 +58,7 @@ function fillSections(sections: [bigint, bigint][], chunks: Chunk[]): Chunk[] {
     throw new UserError('Its sections are over the limit of 256 MB.');
   const runs = joinChunks(chunks);
   return sections.map(([address, end]) => {
-    const bytes = new Uint8Array(Number(end - address));
+    const bytes = Buffer.alloc(Number(end - address));
     for (const piece of runs.map((run) => clip(run, address, end)))
       if (piece.bytes.length > 0) bytes.set(piece.bytes, Number(piece.address - address));
     return { address, bytes };
@@ -90,8 +89,8 @@ export const tektronixHex: TextFormat = {
       // gdb restores only what lies in a section.
       head: [record(SYMBOLS, `${field('.data')}1${ends.join('')}`)],
       data: (chunk) =>
-        Array.from(inRecords(chunk, 32), ({ address, bytes }) =>
-          record(DATA, field(digits(address, 1)) + hexOfBytes(bytes)),
+        Array.from(inRecords(chunk, 32), ([offset, { text }]) =>
+          record(DATA, field(digits(chunk.address + BigInt(offset), 1)) + text),
         ),
       tail: () => [record(END, field('0'))],
     };

@@ -152,6 +152,18 @@ export function HexView({ at, origin }: { at: At | undefined; origin: Origin }):
     if (rows) scroll(rows);
   };
 
+  // The browser sends a paste to where the text selection is, which is never in this grid.
+  useEffect(() => {
+    const onPaste = (event: ClipboardEvent) => {
+      if (document.activeElement !== grid.current) return;
+      event.stopPropagation();
+      event.preventDefault();
+      reportFailure(paste(sheet, event.clipboardData?.getData('text') ?? ''));
+    };
+    window.addEventListener('paste', onPaste, true);
+    return () => window.removeEventListener('paste', onPaste, true);
+  });
+
   const isCursorShown = cursor !== undefined && cursor >= top && cursor < end;
   return (
     <>
@@ -170,7 +182,6 @@ export function HexView({ at, origin }: { at: At | undefined; origin: Origin }):
         onWheel={onWheel}
         onBlur={() => setDraft(undefined)}
         onContextMenu={({ clientX: x, clientY: y }) => openMenu({ x, y })}
-        onPaste={({ clipboardData }) => reportFailure(paste(sheet, clipboardData.getData('text')))}
       >
         {Array.from({ length: rowCount }, (_, row) => (
           <HexRow key={row} sheet={sheet} start={top + BigInt(row * rowBytes)} />

@@ -32,7 +32,7 @@ function beginSearch(): void {
 }
 
 function onKeyDown(event: KeyboardEvent): void {
-  if (event.key !== 'f' || !(event.ctrlKey || event.metaKey)) return;
+  if (event.key.toLowerCase() !== 'f' || !(event.ctrlKey || event.metaKey)) return;
   event.preventDefault();
   beginSearch();
 }

@@ -34,7 +34,7 @@ function Cells({ entry, isCurrent }: Row, kind: HistoryKind): ReactNode {
   );
 }
 
-/** What a branch trace holds, a page at a time. It opens on the page where the program is. */
+/** What a branch trace holds, a page at a time. Instructions open on the page where the program is. */
 export function HistoryList({
   generation,
   extent,

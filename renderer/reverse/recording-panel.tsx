@@ -14,6 +14,10 @@ import { Empty } from '../ui/messages';
 import { hasRecordableLibc, restartWithRecordableLibc, stopRecordingAndContinue } from './actions';
 import { HistoryList } from './history-list';
 
+const GLIBC_ROUTINE = /^_+(mem|str|wcs|wmem|raw|stp|dl_runtime)|_(avx|evex|fma)/;
+/** Without glibc's debug symbols, its routines have no names. */
+const GLIBC_FILE = /\/(lib[cm]\.so|ld-linux)/;
+
 function Button({ command, children }: { command: CommandId; children: string }): ReactNode {
   const reason = useSession(() => whyNot(command));
   return (
@@ -33,9 +37,8 @@ function Obstacle(): ReactNode {
   const canTune = useSession(({ target }) => target?.kind === 'launch' && !hasRecordableLibc());
   const reason = stop?.reason;
   if (reason?.kind !== 'unrecordable' && reason?.kind !== 'before-exit') return null;
-  const isInLibc = /^_+(mem|str|wcs|wmem|raw|stp|dl_runtime)|_(avx|evex|fma)/.test(
-    stop?.frame?.function ?? '',
-  );
+  const { function: name = '', library = '' } = stop?.frame ?? {};
+  const isInLibc = GLIBC_ROUTINE.test(name) || GLIBC_FILE.test(library);
   return (
     <div className="recording-obstacle" role="alert">
       <Icon name="warning" />
