@@ -95,10 +95,10 @@ export class CurrentStop {
       try {
         return await ask(generation);
       } catch (error) {
-        if (!(error instanceof StaleError)) throw error;
         const now = store.state;
         const hasMoved = now.stopCount !== stopCount || now.phase === 'running';
-        if (hasMoved || now.generation === generation) throw new NotStoppedError();
+        if (!(error instanceof StaleError) || hasMoved || now.generation === generation)
+          throw error;
       }
     }
   }

@@ -7,6 +7,7 @@ export type Body<Response extends DebugProtocol.Response> = NonNullable<Response
 export interface RequestContext {
   /** Runs once the request has been answered, whether or not it failed. */
   afterResponse(task: () => void): void;
+  isCancelled(): boolean;
 }
 
 /**

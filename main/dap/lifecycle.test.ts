@@ -173,9 +173,19 @@ test('attaches to a process, moves one thread alone, and leaves it running', asy
   expect(client.output).toMatchObject({ console: '', important: '' });
 });
 
-test('ends the session when gdb is gone, and can restart it', async () => {
+test('cancels a launch, ends the session when gdb is gone, and can restart it', async () => {
   const configuration = { program: program('steps.c'), stopAtBeginningOfMainSubprogram: true };
-  const client = await startAdapter().open('launch', configuration);
+  const silent = join(scratchFolder(), 'gdb');
+  writeFileSync(silent, '#!/bin/sh\nexec sleep 600\n', { mode: 0o755 });
+  const client = startAdapter();
+  await client.initializeRequest(FULL_EDITOR);
+  const stuck = expect(client.send('launch', { ...configuration, gdb: silent })).rejects.toThrow(
+    'cancelled',
+  );
+  const requestId = client.lastSeq;
+  expect(await client.next('progressStart')).toMatchObject({ title: 'Starting gdb' });
+  await Promise.all([client.send('cancel', { requestId }), stuck]);
+  await client.send('launch', configuration);
   await client.run();
   const terminated = client.next('terminated');
   process.kill(childNamed(client.process.pid!, 'gdb'), 'SIGKILL');

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { z } from 'zod';
 import type { FirstStop } from '../../app/engine';
-import { UserError, messageOf } from '../../app/errors';
+import { StaleError, UserError, messageOf } from '../../app/errors';
 import type { StopReason } from '../../app/model/execution';
 import type { Target } from '../../app/model/target';
 import type { Parts } from './adapter';
@@ -93,17 +93,18 @@ export class Lifecycle {
     const { stop } = session.store.state;
     output.drain();
     await session.close();
+    session.store.flush();
     return stop?.reason;
   }
 
   private async begin(configuration: Configuration, request: RequestContext): Promise<void> {
     if (this.configuration)
       throw new UserError('This session has its program already. Restart it, or begin another.');
-    await this.open(configuration);
+    await this.open(configuration, request);
     if (this.isConfigured) await this.start(configuration, request);
   }
 
-  private async open(configuration: Configuration): Promise<void> {
+  private async open(configuration: Configuration, request: RequestContext): Promise<void> {
     const { session, editor, breakpoints, output } = this.parts;
     const { target, pathMappings } = configuration;
     breakpoints.unplace();
@@ -122,7 +123,10 @@ export class Lifecycle {
       output.showsConsole = canRun;
       await this.runInitCommands(configuration);
       await breakpoints.placeAll(configuration.noDebug);
+      if (request.isCancelled()) throw new StaleError();
+      this.configuration = configuration;
     } catch (error) {
+      breakpoints.unplace();
       await session.close();
       throw error;
     }
@@ -131,7 +135,6 @@ export class Lifecycle {
   private async configure(configuration: Configuration): Promise<void> {
     if (configuration.target.kind === 'launch')
       await this.parts.session.current.binding.setSettings(configuration.settings);
-    this.configuration = configuration;
   }
 
   private async runInitCommands({ initCommands }: Configuration): Promise<void> {
@@ -188,9 +191,10 @@ export class Lifecycle {
       isDeepStrictEqual(setUpOf(before), setUpOf(after));
     if (keepsEngine) {
       await this.configure(after);
+      this.configuration = after;
       await breakpoints.beforeRestart();
     } else {
-      await this.open(after).catch((error: unknown) => {
+      await this.open(after, request).catch((error: unknown) => {
         request.afterResponse(() => events.announceEnd());
         throw error;
       });

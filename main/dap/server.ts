@@ -2,7 +2,7 @@ import { PassThrough, type Readable, type Writable } from 'node:stream';
 import { Event, Response } from '@vscode/debugadapter/lib/messages.js';
 import { ProtocolServer } from '@vscode/debugadapter/lib/protocol.js';
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import { UserError, messageOf } from '../../app/errors';
+import { StaleError, UserError, messageOf } from '../../app/errors';
 import { Framing } from './framing';
 import { type Handler, type Handlers, NotStoppedError, type Timing } from './handler';
 
@@ -17,7 +17,7 @@ const ERROR_IDS = { refused: 1, notStopped: 2, internal: 3 };
 
 function failure(error: unknown): Pick<DebugProtocol.ErrorResponse, 'message' | 'body'> {
   const text = messageOf(error);
-  const isRunning = error instanceof NotStoppedError;
+  const isRunning = error instanceof NotStoppedError || error instanceof StaleError;
   const kind = isRunning ? 'notStopped' : error instanceof UserError ? 'refused' : 'internal';
   // A brace in the format would be read as a variable.
   const wording = /[{}]/.test(text)
@@ -101,7 +101,8 @@ export class DapServer extends ProtocolServer {
     void (timing === 'inTurn' ? this.turn : Promise.resolve())
       .then(() => {
         const afterResponse = (task: () => void) => void followUps.push(task);
-        return isAnswered ? undefined : handler.serve(request.arguments, { afterResponse });
+        const context = { afterResponse, isCancelled: () => isAnswered };
+        return isAnswered ? undefined : handler.serve(request.arguments, context);
       })
       .finally(() => this.pending.delete(entry))
       .then(
