@@ -97,15 +97,19 @@ test('function, instruction, data and C++ exception breakpoints', async () => {
   const client = await openPlaces();
   const set = async (kind: string, args: object) =>
     (await client.ask<Dap.SetBreakpointsResponse>(`set${kind}Breakpoints`, args)).breakpoints;
+  // This one waits for main, by way of a breakpoint of the engine's own that is older than ours.
+  await set('Exception', { filters: ['assert'] });
   const functions = await set('Function', {
     breakpoints: [
+      { name: 'main' },
       { name: 'overloaded', hitCondition: '2' },
       { name: 'count_to' },
       { name: 'nope' },
     ],
   });
-  expect(functions.map(({ verified }) => verified)).toEqual([true, true, false]);
-  expect(await client.run()).toMatchObject({ reason: 'function breakpoint' });
+  expect(functions.map(({ verified }) => verified)).toEqual([true, true, true, false]);
+  expect(await client.run()).toMatchObject({ hitBreakpointIds: [functions[0]!.id] });
+  expect(await client.until('continue')).toMatchObject({ reason: 'function breakpoint' });
   expect(Object.keys(await client.locals())).toEqual(['d']);
 
   const instructionReference = (await client.frames(2))[1]!.instructionPointerReference;

@@ -14,7 +14,7 @@ const PROGRESS_ID = 'busy';
 
 /** What gdb's console says about things that have events of their own, or that are its own affair. */
 const CHATTER =
-  /^(\s*$|Using host libthread_db|No more reverse-execution|Program stopped\.$|\[(Thread|New (Thread|LWP)|Switching to|Inferior) |.* received signal SIGSTOP,)/;
+  /^(\s*$|Using host libthread_db|No more reverse-execution|Program (stopped\.$|terminated with)|The program no longer exists|\[(Thread|New (Thread|LWP)|Switching to|Inferior) |(Program|Thread .*) received signal )/;
 
 /** Everything that the editor prints: the program's output, gdb's, notices and progress. */
 export class Output {

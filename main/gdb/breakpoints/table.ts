@@ -98,7 +98,8 @@ export class BreakpointTable {
     const previous = this.byId.get(id);
     if (previous) {
       definition.group = previous.definition.group;
-      if (breakpoint.hits > previous.hits) this.lastHit = breakpoint;
+      const stops = previous.ignoreRemaining === 0 && definition.trigger.kind !== 'log';
+      if (breakpoint.hits > previous.hits && stops) this.lastHit = breakpoint;
       // gdb counts the ignore count down, and the definition keeps where it started.
       if (
         breakpoint.hits !== previous.hits ||
@@ -156,6 +157,10 @@ export class BreakpointTable {
       return this.nameCaughtSignal(stop, lastHit?.id);
     }
     if (stop.reason.kind !== 'breakpoint') return undefined;
+    // gdb names only the oldest breakpoint at a place, and ours would be passed over in silence.
+    const isHere = lastHit?.locations.some((at) => at.address === stop.frame?.pc);
+    if (lastHit && isHere && this.hidden.has(stop.reason.breakpointId))
+      stop.reason.breakpointId = lastHit.id;
     const { breakpointId } = stop.reason;
     const breakpoint = this.byId.get(breakpointId);
     const trigger = breakpoint?.definition.trigger;
