@@ -1,8 +1,10 @@
 import { execFileSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { type SymbolKind, type SymbolQuery, nextAvailable } from '../../app/model/symbols';
-import { compile, fixture, lineOf } from '../../e2e/support/compile';
+import { compile, fixture, lineOf, scratchFolder } from '../../e2e/support/compile';
 import { manySymbols } from '../../e2e/support/many-symbols';
 import { ElfFile } from '../../native/elf/elf-file';
 import { DebugInfo } from '../../native/dwarf/debug-info';
@@ -280,4 +282,33 @@ describe('the locations of a variable', () => {
     fc.assert(fc.property(fc.uint8Array({ maxLength: 30 }), (code) => say(...code).length > 0));
     file.close();
   });
+});
+
+test('damage to the symbols or the debug information loses only what it touches', () => {
+  const program = compile(LIFETIMES, { flags: ['-O2', '-g3'] });
+  const intact = open(program);
+  const address = BigInt(intact.find('function', 'work').address!) + 8n;
+  const elf = ElfFile.open(program);
+  const sections = elf.sections.filter(({ name }) => /^\.(debug_(?!str)|symtab)/.test(name));
+  elf.close();
+  const damage = fc.record({
+    section: fc.constantFrom(...sections),
+    at: fc.nat(),
+    byte: fc.nat(255),
+  });
+  const copy = join(scratchFolder(), 'damaged');
+  const survives = fc.property(fc.array(damage, { minLength: 1, maxLength: 12 }), (changes) => {
+    const bytes = readFileSync(program);
+    for (const { section, at, byte } of changes) bytes[section.offset + (at % section.size)] = byte;
+    writeFileSync(copy, bytes);
+    const { service, context, page } = open(copy);
+    expect(page('function', '').total).toBeGreaterThan(0);
+    page('variable', 'a');
+    page('file', '');
+    for (const { id } of page('type', '', 'padding').entries)
+      service.layout(context, copy, id, [0]);
+    service.macro(context, fixture(LIFETIMES), 5, '__GNUC__');
+    service.locations(context, { name: 'seed', address, inlining: 0, hiddenBy: 0 });
+  });
+  fc.assert(survives);
 });

@@ -140,3 +140,13 @@ test("finds the files of a server's program when they are on this machine too", 
     symbols: 'names',
   });
 });
+
+test("a program's labels do not carry over to one that it executes", async () => {
+  const { session, store, ask, gdb, stopAfter } = await open('/usr/bin/env');
+  const [program] = await ask.modules(undefined);
+  await ask.setLabel({ name: 'first', address: program!.entry });
+  await gdb('set args /bin/true');
+  await gdb('catch exec');
+  await stopAfter(() => session.start(false));
+  await expect.poll(() => store.state.labels).toEqual([{ name: 'first', module: '' }]);
+});

@@ -8,7 +8,12 @@ import type { StateStore } from './state-store';
 import type { WorkspaceBinding } from './workspace-binding';
 
 /** These change when a workspace is taken on, when gdb joins or leaves, and after a rebuild. */
-const UNSETTLING: (keyof SessionState)[] = ['targetSerial', 'capabilities', 'sourceRevision'];
+const UNSETTLING: (keyof SessionState)[] = [
+  'targetSerial',
+  'program',
+  'capabilities',
+  'sourceRevision',
+];
 
 /** What disassembly, labels and symbols share: the modules, and the thread that reads their files. */
 export class CodeViews {
@@ -27,6 +32,7 @@ export class CodeViews {
     this.labels = new LabelKeeper({
       engine,
       modules: () => this.modules(),
+      program: () => store.state.program,
       saved: () => binding.workspace?.data.labels ?? [],
       save: (labels) => binding.save({ labels }),
       publish: (labels) => this.unsubscribe && store.set({ labels }),

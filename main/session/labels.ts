@@ -18,19 +18,26 @@ export interface LabelRequest {
 interface Surroundings {
   engine: Engine;
   modules(): Promise<LoadedModule[]>;
+  program(): string | null;
   saved(): SavedLabel[];
   save(labels: SavedLabel[]): void;
   publish(labels: Label[]): void;
 }
 
-const keyOf = ({ isProgram, path }: LoadedModule) => (isProgram ? '' : baseName(path));
+/** After an exec the process has another program, in which the first one's labels mean nothing. */
+function keyOf({ isProgram, path, file = path }: LoadedModule, program: string | null): string {
+  return isProgram && (!program || baseName(file) === baseName(program)) ? '' : baseName(path);
+}
+
 const shifted = (address: string, by: bigint) =>
   hexAddress(BigInt.asUintN(64, BigInt(address) + by));
 
-function resolve(label: SavedLabel, modules: LoadedModule[]): Label {
+function resolve(label: SavedLabel, modules: LoadedModule[], program: string | null): Label {
   const { name, size, address, buildId } = label;
   if (label.module === undefined) return { name, size, address };
-  const module = modules.find((each) => keyOf(each) === label.module && each.end !== each.start);
+  const module = modules.find(
+    (each) => keyOf(each, program) === label.module && each.end !== each.start,
+  );
   if (!module) return { name, size, module: label.module };
   return {
     name,
@@ -90,14 +97,18 @@ export class LabelKeeper {
     const module = moduleAt(await this.around.modules(), BigInt(address));
     if (!module) return { address };
     const inFile = shifted(address, -BigInt(module.loadBias));
-    return { address: inFile, module: keyOf(module), buildId: module.buildId };
+    return {
+      address: inFile,
+      module: keyOf(module, this.around.program()),
+      buildId: module.buildId,
+    };
   }
 
   private async update(): Promise<void> {
     const saved = this.around.saved();
     const needsModules = saved.some(({ module }) => module !== undefined);
     const modules = needsModules ? await this.around.modules() : [];
-    const labels = saved.map((label) => resolve(label, modules));
+    const labels = saved.map((label) => resolve(label, modules, this.around.program()));
     await this.tellGdb(labels);
     this.around.publish(labels);
   }
