@@ -117,9 +117,10 @@ describe('search', () => {
     const { page } = open(manySymbols(20_000));
     expect(page('function', 'handle19999(')).toMatchObject({ total: 1, isPartial: true });
     // No linkage name has this word, so it is only found by demangling them all.
-    const answers = [page('function', 'allocator'), page('function', 'allocator')];
+    const answers = Array.from({ length: 3 }, () => page('function', 'allocator'));
     expect(answers.map(({ total, isPartial }) => [total, isPartial])).toEqual([
-      [16_000, true],
+      [8001, true],
+      [16_001, true],
       [20_000, false],
     ]);
   });

@@ -98,8 +98,10 @@ export class SymbolTable {
       'latin1',
     );
     const isPlain = !/[\x80-\xff]/.test(text);
-    const nameAt = (start: number) =>
-      text.slice(start, text.indexOf('\0', start)).split('@', 1)[0]!;
+    const nameAt = (start: number) => {
+      const name = text.slice(start, text.indexOf('\0', start));
+      return name.includes('@') ? name.slice(0, name.indexOf('@')) : name;
+    };
     for (const index of (this.sorted ??= this.sortByAddress()).order) {
       const entry = this.entry(index);
       const { type, section, value, size } = entry;

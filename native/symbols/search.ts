@@ -25,7 +25,10 @@ const NAMES_AT_A_TIME = 8000;
 function demangleSome(catalogues: Catalogue[], pattern: string): boolean {
   const [word = ''] = (pattern.match(/\w+/g) ?? []).sort((a, b) => b.length - a.length);
   let left = NAMES_AT_A_TIME;
+  const count = catalogues.reduce((sum, catalogue) => sum + catalogue.count, 0);
   for (const likely of [new RegExp(word, 'i'), undefined]) {
+    // In a large program, the likely ones are shown before the rest are begun.
+    if (left < NAMES_AT_A_TIME && count > NAMES_AT_A_TIME) return true;
     for (const catalogue of catalogues) {
       for (let id = 0; id < catalogue.count; id++) {
         const mangled = catalogue.stillMangled?.(id);
