@@ -53,10 +53,9 @@ async function openTarget(): Promise<void> {
   const target = targetOf(wanted, kindOfFile);
   if (target) await session.open(target);
 }
+// gdb reads its symbols while Chromium starts.
+openTarget().catch(report);
 app
   .whenReady()
-  .then(() => {
-    serveRequests(createWindow(root, session), session);
-    return openTarget();
-  })
+  .then(() => serveRequests(createWindow(root, session), session))
   .catch(report);

@@ -85,9 +85,11 @@ export default function SourceEditor({
 }): ReactNode {
   const host = useRef<HTMLDivElement>(null);
   const [editor, setEditor] = useState<Editor>();
-  useEffect(() => {
+  // Before the next paint, or the plain lines that it replaces would blink.
+  useLayoutEffect(() => {
     const created = createEditor(host.current!);
     setEditor(created);
+    performance.mark('editor');
     return () => created.dispose();
   }, []);
   return (

@@ -11,11 +11,9 @@ import { useQuery } from '../store/use-query';
 import { useView } from '../store/view';
 import { Icon } from '../ui/icon';
 import { Empty } from '../ui/messages';
-import { onDemand } from '../ui/on-demand';
+import { EditorAfterFirstSight } from './first-sight';
 import { TabStrip } from './tab-strip';
 import { closeSource, followExecution, renameSource, useShowing } from './tabs';
-
-const SourceEditor = onDemand(async () => (await import('./source-editor')).default);
 
 function NoSource({ frame }: { frame: Frame }): ReactNode {
   const title = `No source for ${shortName(frame.function ?? shortAddress(frame.pc))}`;
@@ -100,7 +98,7 @@ export function SourcePanel(): ReactNode {
         </div>
       )}
       <div className="source-body">
-        <SourceEditor file={readable} />
+        <EditorAfterFirstSight file={readable} />
         {sourceless && <NoSource frame={sourceless} />}
         {!sourceless && file && 'problem' in file && <MissingSource {...file} />}
         {!sourceless && error && <Empty icon="go-to-file">{error}</Empty>}
