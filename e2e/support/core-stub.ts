@@ -45,7 +45,7 @@ export class CoreStub {
   readonly boundsAtCalls: bigint[][] = [];
   /** The straight runs of code that it claims to have traced, oldest first. */
   branches: [begin: bigint, end: bigint][] = [];
-  /** Makes it claim that it can run backwards, as rr does. */
+  /** Makes it claim that it can run backwards, as rr does, in place of tracing branches. */
   replays = false;
   private tracing = false;
   private readonly core: CoreDump;
@@ -113,8 +113,8 @@ export class CoreStub {
 
     if (packet.startsWith('qSupported')) {
       const btrace = 'Qbtrace:bts+;Qbtrace:off+;qXfer:btrace:read+;qXfer:btrace-conf:read+';
-      const reverse = this.replays ? ';ReverseStep+;ReverseContinue+' : '';
-      return `PacketSize=8000;qXfer:features:read+;swbreak+;${btrace}${reverse}`;
+      const past = this.replays ? 'ReverseStep+;ReverseContinue+' : btrace;
+      return `PacketSize=8000;qXfer:features:read+;swbreak+;${past}`;
     }
     if (packet.startsWith('qXfer:features')) return whole(this.description());
     if (packet.startsWith('qXfer:btrace-conf'))

@@ -90,7 +90,8 @@ export class GdbRegisters implements RegisterReader, RegisterWriter {
   }
 
   private async entryOf(frame: FrameRef, call: string): Promise<string> {
-    const callee = calleeOf(call);
+    // A function with no debug information is called as `(int) name()`.
+    const callee = calleeOf(call)?.replace(/^\([^()]*\)\s*(?=\w)/, '');
     const print = cli(`output/x (unsigned long long) (${callee})`, ['may-call-functions off']);
     const reply =
       callee &&

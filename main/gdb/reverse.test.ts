@@ -66,7 +66,6 @@ test('says what gdb cannot record, however it is run into, and goes on', async (
     kind: 'unrecordable',
     instruction: expect.stringMatching(/^xsave \S+$/) as string,
   };
-  await expect(ask.startRecording('btrace')).rejects.toThrow('no branch tracing');
   session.terminalInput('console', 'record\r');
   await opened.until(({ recording }) => recording === 'full');
 
@@ -138,7 +137,8 @@ test('lists the calls and instructions of a branch trace, and goes to them', asy
 });
 
 test('goes backwards with a server that replays by itself', async () => {
-  const { until, resumeBack } = await connect((stub) => (stub.replays = true));
+  const { ask, until, resumeBack } = await connect((stub) => (stub.replays = true));
   await until(({ recording }) => recording === 'server');
+  await expect(ask.startRecording('btrace')).rejects.toThrow('no branch tracing');
   expect(await resumeBack()).toMatchObject({ kind: 'history-start' });
 });

@@ -156,7 +156,7 @@ describe.each([64, 32] as const)('%i bits', (bits) => {
 
     const before = bounds();
     await ask.callFunction({ ...at(), expression: callee, bounds: 'keep' });
-    await ask.callFunction({ ...at(), expression: callee, bounds: 'reset' });
+    await ask.callFunction({ ...at(), expression: `(int) ${callee}`, bounds: 'reset' });
     expect(stub.boundsAtCalls).toEqual([before, [0n, 0n, 0n, 0n]]);
     expect(store.state.notices.at(-1)?.message).toMatch(/returned (42|0x2a)/);
     expect([bounds(), store.snapshot().breakpoints]).toEqual([before, []]);

@@ -1,10 +1,9 @@
-import { execFileSync } from 'node:child_process';
 import { statSync, truncateSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { functionsFrom, reportOf, runGdb, withCore } from '../../e2e/support/backtraces';
-import { compile, scratchFolder } from '../../e2e/support/compile';
+import { compile } from '../../e2e/support/compile';
 import { makeCore, makeGcore, makeQemuCore } from '../../e2e/support/cores';
+import { realMpxCore } from '../../e2e/support/mpx';
 import { hex, hexOfBytes } from '../binary/hex';
 import { readString } from '../binary/words';
 import { ElfFile } from '../elf/elf-file';
@@ -75,10 +74,7 @@ test('a vector register is put together from its pieces in the XSAVE area', () =
 });
 
 test("MPX bounds from the XSAVE area equal gdb's", () => {
-  const mpx = compile('crashes/mpx-core.c', { flags: ['-static', '-no-pie'] });
-  const folder = scratchFolder();
-  execFileSync('qemu-x86_64', ['-cpu', 'max', mpx], { cwd: folder });
-  const core = join(folder, 'mpx.core');
+  const { program: mpx, core } = realMpxCore();
   const prints = [0, 1, 2, 3].flatMap((i) => [`p/x $bnd${i}.lbound`, `p/x $bnd${i}.ubound`]);
   const [thread] = reportOf(core, { program: mpx }).threads;
   expect(thread!.bounds!.flatMap(({ lower, upper }) => [lower, upper])).toEqual(
