@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from '@playwright/test';
 import type { FaultReport } from '../../app/fault-report';
+import { GdbRemote } from '../../main/gdb/remote';
 import { projectRoot } from '../support/compile';
 import { BOARDS, Board, type BoardName } from '../support/firmware';
 import { openSession } from '../support/session';
@@ -34,10 +35,20 @@ async function countPackets(board: Board, work: (address: string) => Promise<unk
 
 const run = promisify(execFile);
 
+/** Those that the native engine has sent through gdb. */
+let sessionPackets = 0;
+// eslint-disable-next-line @typescript-eslint/unbound-method -- it is given its object below.
+const { exchange } = GdbRemote.prototype;
+GdbRemote.prototype.exchange = function (packets, at) {
+  sessionPackets += packets.length;
+  return exchange.call(this, packets, at);
+};
+
 test('round trips for a fault report with 10 tasks', async () => {
   const rows = [];
   for (const name of Object.keys(BOARDS) as BoardName[]) {
     const board = await Board.faulted({}, name);
+    let report = 0;
     const command = await countPackets(board, async (address) => {
       const args = ['fault', '--elf', board.elf, '--server', address, '--json'];
       const { stdout } = await run(process.execPath, [
@@ -55,16 +66,19 @@ test('round trips for a fault report with 10 tasks', async () => {
         ...commands.flatMap((line) => ['-ex', line]),
       ]);
     });
+    sessionPackets = 0;
     const session = await countPackets(board, async (address) => {
       const { session, until } = await openSession({ kind: 'remote', address, program: board.elf });
       expect((await until(({ phase }) => phase === 'stopped')).faultReport?.tasks).toHaveLength(10);
+      expect((report = sessionPackets)).toBeLessThanOrEqual(MOST_ROUND_TRIPS);
       await session.close();
     });
     await board.stop();
     rows.push({
       board: name,
       'faultline fault': command,
-      'session, with gdb connecting': session,
+      'session: the report': report,
+      'session: that, and gdb joining and leaving': session,
       'gdb: one backtrace, no tasks': gdb,
       'fault / gdb': (command / gdb).toFixed(2),
     });

@@ -32,6 +32,10 @@ export class FirmwareClient {
     return this.worker?.isBusy ?? false;
   }
 
+  get link(): TargetLink | undefined {
+    return this.halt?.link;
+  }
+
   /** All that has been read in this halt. */
   get fetched(): Fact[] {
     return this.halt?.facts ?? [];
@@ -58,8 +62,7 @@ export class FirmwareClient {
     method: Name,
     ...args: Parameters<FirmwareService[Name]>
   ) {
-    const { cancellations } = this;
-    const link = this.halt?.link;
+    const { cancellations, link } = this;
     const check = () => {
       if (!link || link !== this.halt?.link) throw new StaleError();
       if (cancellations !== this.cancellations) throw new UserError('This was cancelled.');

@@ -99,6 +99,8 @@ export class Recovery {
   async hold<Result>(work: () => Promise<Result>): Promise<Result> {
     this.holds++;
     try {
+      // A recovery that is under way may be about to step the target.
+      await this.pumping;
       return await work();
     } finally {
       if (--this.holds === 0) {

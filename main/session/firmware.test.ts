@@ -163,7 +163,7 @@ test('J-Link: flashes with progress, and says so when its server dies', async ()
   store.throttleMs = 0;
   store.subscribe(({ state }) => shown.add(state.busy));
   await ask.flashTarget(undefined);
-  expect([...shown].filter((text) => /^Flashing: \d+%$/.test(text ?? ''))).not.toEqual([]);
+  expect([...shown].filter((text) => /^Flashing: [1-9]\d*%$/.test(text ?? ''))).not.toEqual([]);
   expect(store.state.probeLog).toContainEqual(expect.stringMatching(/^Writing M0,/));
   expect(store.state).toMatchObject({ phase: 'running', faultReport: null });
 

@@ -61,8 +61,11 @@ export interface Likeness {
 export function likenessAt(target: UnwindTarget, address: bigint): Likeness | undefined {
   if (address % 4n) return undefined;
   const [lr, pc, xpsr] = readWords(target.memory, cortexM, address + 20n, 3);
-  if (pc === undefined || xpsr === undefined || xpsr & XPSR_RESERVED || pc % 2n) return undefined;
+  if (pc === undefined || xpsr === undefined || xpsr & XPSR_RESERVED) return undefined;
   const isThread = exceptionIn(xpsr) === 0;
+  // A kernel may leave the Thumb bit on the entry of a task that has yet to run.
+  const isEntry = target.moduleAt(pc)?.symbolAt(pc)?.address === pc - 1n;
+  if (pc % 2n && !isEntry) return undefined;
   if (hasBit(xpsr, XPSR_THUMB) && target.moduleAt(pc)) return { kind: 'whole', pc, isThread };
   const wasCalled = hasBit(lr, 0) && !isExceptionReturn(lr) && isReturnAddress(target, lr);
   return wasCalled ? { kind: 'bad-jump', pc, isThread } : undefined;

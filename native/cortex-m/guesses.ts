@@ -23,8 +23,10 @@ const TASK_EXIT = /TaskExitError|ThreadExit|thread_exit/;
 /** The target, and what else is known about the stack that is being unwound. */
 export interface StackSetting extends UnwindTarget {
   moduleAt(address: bigint): Module | undefined;
-  /** Where the main stack starts, and the stack of the task, if there is one. */
+  /** The first two vectors. */
   mainTop(): bigint | undefined;
+  resetHandler(): bigint | undefined;
+  /** The task whose stack it is. */
   task?: { bottom: bigint; top: bigint | undefined };
   floatContext(): FloatContext;
   /** Whether the processor says that it could not write the frame of a fault. */

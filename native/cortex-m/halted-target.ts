@@ -2,6 +2,7 @@ import type { ReportFrame } from '../../app/crash-report';
 import { UserError } from '../../app/errors';
 import type { TaskFacts } from '../../app/fault-report';
 import { lazy } from '../binary/lazy';
+import { readWords } from '../binary/words';
 import { reportFrame } from '../report/wire-forms';
 import { Stack } from '../unwind/stack';
 import { FrameScope } from '../values/frame-scope';
@@ -13,7 +14,7 @@ import { savedRegisters } from './freertos/context';
 import { fillsStacks, stackUse } from './freertos/headroom';
 import { NO_TASKS, readTasks, type Task, type Tasks } from './freertos/tasks';
 import type { StackSetting } from './guesses';
-import { readFaultStatus, readFloatContext, readProcessor, wordAt } from './system-control';
+import { readFaultStatus, readFloatContext, readProcessor } from './system-control';
 import type { TargetCache } from './target-cache';
 import { FUNCTION_RETURN, FirmwareUnwinder, UNKNOWN_EXCEPTION, type Crossing } from './unwinder';
 
@@ -42,10 +43,11 @@ export class HaltedTarget {
   readonly processor = lazy(() => readProcessor(this.cache.anyMemory));
   readonly status = lazy(() => readFaultStatus(this.cache.anyMemory, this.processor()));
 
-  readonly mainTop = lazy(() => {
+  private readonly vectors = lazy(() => {
     const { vectorTable } = this.processor();
-    return vectorTable === undefined ? undefined : wordAt(this.cache.memory, vectorTable);
+    return vectorTable === undefined ? [] : readWords(this.cache.memory, cortexM, vectorTable, 2);
   });
+  readonly mainTop = () => this.vectors()[0];
 
   readonly tasks = lazy((): Tasks => {
     const layout = this.firmware.kernel();
@@ -105,6 +107,7 @@ export class HaltedTarget {
       moduleAt: (address) => (firmware.isCode(address) ? firmware.module : undefined),
       mayBeCode: (address) => firmware.isCode(address) || address >= FUNCTION_RETURN - 1n,
       mainTop: this.mainTop,
+      resetHandler: () => this.vectors()[1],
       floatContext: () =>
         this.processor().isBaseline
           ? { isPending: false, isSecureWide: false }

@@ -110,7 +110,9 @@ export class FirmwareUnwinder extends Unwinder {
   }
 
   private isStartUp(frame: Frame): boolean {
-    return START_UP.test(symbolAt(this.setting, lookupAddress(frame))?.name ?? '');
+    const symbol = symbolAt(this.setting, lookupAddress(frame));
+    if (!symbol) return false;
+    return START_UP.test(symbol.name) || symbol.address + 1n === this.setting.resetHandler();
   }
 
   private isOutermost(frame: Frame, { cfa, caller, end }: Step): boolean {

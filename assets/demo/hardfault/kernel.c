@@ -43,7 +43,7 @@ void task_create(TCB_t *task, const char *name, uint32_t priority, void (*entry)
   uint32_t *top = stack + words - 8;
   top[0] = (uint32_t) argument;
   top[5] = (uint32_t) prvTaskExitError;
-  top[6] = (uint32_t) entry & ~1u;
+  top[6] = (uint32_t) entry & (__ARM_ARCH == 7 ? ~1u : ~0u); /* As FreeRTOS's ports have it. */
   top[7] = 1 << 24;
 #if defined __ARM_ARCH_8M_MAIN__
   top -= 10;
