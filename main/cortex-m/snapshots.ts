@@ -72,7 +72,9 @@ export async function saveSnapshot(path: string, saving: Saving): Promise<void> 
   );
   const memory = await readRam(joinRanges([...ram, ...seen]), saving);
   if (client.link !== link)
-    throw new UserError('The target ran while it was being saved. Leave it halted, and save again.');
+    throw new UserError(
+      'The target ran while it was being saved. Leave it halted, and save again.',
+    );
   await writeFileAtomic(path, encodeSnapshot({ registers, memory, firmware })).catch(
     ({ code }: NodeJS.ErrnoException) => {
       throw new UserError(`${path} could not be written (${code}). Choose another folder.`);

@@ -112,11 +112,13 @@ export async function stepMrs(
     ...(scratch ? [writePacket(address, scratch.saved)] : []),
   ];
   const { transport } = target;
-  const replies = await transport.exchange([...setUp, 's', 'g', ...restore]).catch(async (error: unknown) => {
-    // It may have been cancelled half-way.
-    await transport.exchange(restore).catch(() => {});
-    throw error;
-  });
+  const replies = await transport
+    .exchange([...setUp, 's', 'g', ...restore])
+    .catch(async (error: unknown) => {
+      // It may have been cancelled half-way.
+      await transport.exchange(restore).catch(() => {});
+      throw error;
+    });
   const after = target.decodeAll(replies[setUp.length + 1]!);
   const isRestored = replies.slice(-restore.length).every((reply) => reply === 'OK');
   if (isRestored && after.get('sp') === sp && after.get('xpsr') === stepXpsr)

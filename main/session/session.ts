@@ -5,7 +5,7 @@ import type { TerminalName } from '../../app/ipc';
 import { NO_TARGET } from '../../app/model/session-state';
 import type { CoreTarget, Target } from '../../app/model/target';
 import type { Theme } from '../../app/model/workspace';
-import { isSnapshotFile } from '../../native/cortex-m/snapshot';
+import { isSnapshotFile } from '../../native/cortex-m/snapshot-note';
 import { CORE_DEMOS } from '../targets/core-demos';
 import { buildDemo } from '../targets/demo';
 import { type Preferences, openPreferences, withRecent } from '../workspace/preferences';

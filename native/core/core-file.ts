@@ -3,6 +3,7 @@ import type { Architecture } from '../arch/architecture';
 import { architectureOf } from '../arch/architectures';
 import { byStart, type AddressRange } from '../binary/search';
 import { FileSource } from '../binary/source';
+import { isSnapshot } from '../cortex-m/snapshot-note';
 import { ElfFile } from '../elf/elf-file';
 import { SegmentType, segmentEntrySize } from '../elf/headers';
 import { readProcessNotes, type ProcessNotes } from './process-notes';
@@ -52,6 +53,11 @@ function readCore(file: ElfFile): CoreFile {
   if (file.type !== 'core') {
     const kind = file.isProgram ? 'a program' : 'an ELF file';
     throw new UserError(`${file.path} is ${kind}, not a core dump. Choose the core that it left.`);
+  }
+  if (isSnapshot(file)) {
+    throw new UserError(
+      `${file.path} is a snapshot of a Cortex-M. Unpack it if it is compressed, and read it with faultline fault --snapshot, or in the window.`,
+    );
   }
   const architecture = architectureOf(file);
   const notes = readProcessNotes(file.notes, architecture);

@@ -4,12 +4,11 @@ import { NoteType, STATUS_LAYOUT } from '../arch/linux-notes';
 import { hex } from '../binary/hex';
 import { byStart, rangeAt, type AddressRange } from '../binary/search';
 import { NO_BYTES } from '../binary/source';
-import { ElfFile } from '../elf/elf-file';
+import type { ElfFile } from '../elf/elf-file';
 import { ElfMachine, SegmentFlag, SegmentType } from '../elf/headers';
 import { CORE_REGISTERS } from './architecture';
+import { STATE_NOTE, stateNoteOf } from './snapshot-note';
 
-const OWNER = 'FAULTLINE';
-const STATE_NOTE = 0x4d435446;
 /** In the range that ELF leaves to operating systems. It holds the firmware's whole file. */
 const FIRMWARE_SEGMENT = 0x6d435446;
 const VERSION = 1;
@@ -55,7 +54,7 @@ export function encodeSnapshot({ registers, memory, firmware }: SnapshotContent)
   };
   const notes = [
     statusNote(registers),
-    note(OWNER, STATE_NOTE, Buffer.from(JSON.stringify(state))),
+    note(STATE_NOTE.owner, STATE_NOTE.type, Buffer.from(JSON.stringify(state))),
   ];
   const segments = [
     { type: SegmentType.note, address: 0n, bytes: Buffer.concat(notes) },
@@ -77,20 +76,6 @@ export function encodeSnapshot({ registers, memory, firmware }: SnapshotContent)
     return entry;
   });
   return Buffer.concat([header, ...table, ...segments.map(({ bytes }) => padded(bytes))]);
-}
-
-const stateNoteOf = (file: ElfFile) =>
-  file.type === 'core'
-    ? file.notes.find(({ owner, type }) => owner === OWNER && type === STATE_NOTE)
-    : undefined;
-
-export function isSnapshotFile(path: string): boolean {
-  const file = ElfFile.tryOpen(path);
-  try {
-    return !!file && !!stateNoteOf(file);
-  } finally {
-    file?.close();
-  }
 }
 
 function readState(file: ElfFile) {

@@ -38,7 +38,8 @@ function explainFailure(launcher: Launcher, request: ServerRequest, log: string[
 }
 
 function lastWords(log: string[]): string {
-  const line = log.findLast((each) => /error|fatal/i.test(each)) ?? log.findLast((each) => each.trim());
+  const line =
+    log.findLast((each) => /error|fatal/i.test(each)) ?? log.findLast((each) => each.trim());
   return line ? ` It said: ${line.trim().slice(0, 300)}` : '';
 }
 
