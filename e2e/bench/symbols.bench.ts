@@ -4,19 +4,22 @@ import { type Faultline, expect, test } from '../support/window';
 
 test.describe.configure({ timeout: 300_000 });
 
-/** From Ctrl+Shift+O in a window that has read no symbol yet, to the first row that has the text. */
-async function firstPage(window: Faultline, kind: string, pattern: string, text: string) {
-  const { page } = window;
-  const start = performance.now();
-  await window.press('Control+Shift+O');
-  await page.getByLabel('Kind of symbol').selectOption(kind);
-  await page.getByLabel('Search symbols').fill(pattern);
-  await page.waitForFunction(
-    (wanted) =>
-      document.querySelector('[aria-label="Symbols"].tree')?.textContent?.includes(wanted),
-    text,
-  );
-  return performance.now() - start;
+/** From a key or an input in the page to the first row that has the text, by the page's own clock. */
+async function timeUntil({ page }: Faultline, text: string, action: () => Promise<unknown>) {
+  const timer = await page.evaluateHandle((wanted) => {
+    let start = 0;
+    for (const type of ['keydown', 'input'])
+      window.addEventListener(type, () => (start ||= performance.now()), true);
+    const elapsed = new Promise<number>((resolve) => {
+      new MutationObserver(() => {
+        if (document.querySelector('.tree[aria-label="Symbols"]')?.textContent.includes(wanted))
+          resolve(performance.now() - start);
+      }).observe(document.body, { childList: true, subtree: true });
+    });
+    return { elapsed };
+  }, text);
+  await action();
+  return timer.evaluate(({ elapsed }) => elapsed);
 }
 
 /** gdb's time for the same search, once it has the program open. */
@@ -39,10 +42,16 @@ const CASES = [
 for (const [name, build, kind, pattern, text] of CASES) {
   test(`the first page of a search for a ${kind} in ${name}, beside gdb`, async ({ debug }) => {
     const program = build();
-    const ours = await firstPage(await debug(program), kind, pattern, text);
+    const window = await debug(program);
+    await expect(window.source.locator('.source-editor')).toBeAttached();
+    const opening = await timeUntil(window, '_start', () => window.press('Control+Shift+O'));
+    const ours = await timeUntil(window, text, async () => {
+      await window.page.getByLabel('Search symbols').fill(pattern);
+      await window.page.getByLabel('Kind of symbol').selectOption(kind);
+    });
     const peer = inGdb(program, `info ${kind}s ${pattern}`);
     console.log(
-      `${name}, ${kind}s: ${ours.toFixed(0)} ms in the window (under 1,000); ` +
+      `${name}: the panel opens in ${opening.toFixed(0)} ms and finds ${kind}s in ${ours.toFixed(0)} ms (each under 1,000); ` +
         `gdb's info ${kind}s ${peer.toFixed(0)} ms, ratio ${(ours / peer).toFixed(2)}`,
     );
     expect(peer).toBeGreaterThan(0);

@@ -22,7 +22,7 @@ interface Listing {
   error?: string;
 }
 
-export type Edge = 'start' | 'end';
+type Edge = 'start' | 'end';
 
 async function extended(instructions: Instruction[], edge: Edge): Promise<Instruction[]> {
   const { address } = instructions.at(edge === 'start' ? 0 : -1)!;

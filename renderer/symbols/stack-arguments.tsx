@@ -7,7 +7,7 @@ import { useQuery } from '../store/use-query';
 import { updateView, useView } from '../store/view';
 import { IconButton } from '../ui/icon-button';
 
-export type FrameArguments = Map<string, Variable[]>;
+type FrameArguments = Map<string, Variable[]>;
 
 const MOST_REMEMBERED = 2000;
 
