@@ -1,67 +1,27 @@
-import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { Ajv, type SchemaObject } from 'ajv';
-import ts from 'typescript';
+import writeFileAtomic from 'write-file-atomic';
+import { projectRoot } from './compile';
 
-// The npm package has the protocol's types, which are generated from its JSON schema, and not the
-// schema itself. This turns them back, and is stricter in one way: no key may be unknown.
-const TYPES = '@vscode/debugprotocol/lib/debugProtocol.d.ts';
-
-const KEYWORDS: Partial<Record<ts.SyntaxKind, SchemaObject>> = {
-  [ts.SyntaxKind.StringKeyword]: { type: 'string' },
-  [ts.SyntaxKind.BooleanKeyword]: { type: 'boolean' },
-  // The types cannot tell integers from other numbers, and Faultline sends no fraction.
-  [ts.SyntaxKind.NumberKeyword]: { type: 'integer' },
-  [ts.SyntaxKind.AnyKeyword]: {},
-};
-
-function schemaOfType(node: ts.TypeNode): SchemaObject {
-  if (ts.isTypeReferenceNode(node)) return { $ref: (node.typeName as ts.Identifier).text };
-  if (ts.isArrayTypeNode(node)) return { type: 'array', items: schemaOfType(node.elementType) };
-  if (ts.isUnionTypeNode(node)) return { anyOf: node.types.map(schemaOfType) };
-  if (ts.isParenthesizedTypeNode(node)) return schemaOfType(node.type);
-  if (ts.isTypeLiteralNode(node)) return schemaOfMembers(node.members);
-  if (ts.isLiteralTypeNode(node))
-    return { const: ts.isStringLiteral(node.literal) ? node.literal.text : null };
-  const keyword = KEYWORDS[node.kind];
-  if (!keyword) throw new Error(`The protocol's types have a ${ts.SyntaxKind[node.kind]}`);
-  return keyword;
+/** Deriving them loads the TypeScript compiler, which is too slow to do for each test file. */
+async function loadSchemas(): Promise<Record<string, SchemaObject>> {
+  const read = (path: string) => readFileSync(join(projectRoot, path), 'utf8');
+  const declarations = read('node_modules/@vscode/debugprotocol/lib/debugProtocol.d.ts');
+  const hash = createHash('sha256').update(declarations + read('e2e/support/dap-types.ts'));
+  const folder = join(projectRoot, 'node_modules/.cache');
+  const cached = join(folder, `dap-schemas-${hash.digest('hex').slice(0, 12)}.json`);
+  if (!existsSync(cached)) {
+    const { deriveSchemas } = await import('./dap-types');
+    mkdirSync(folder, { recursive: true });
+    await writeFileAtomic(cached, JSON.stringify(deriveSchemas(declarations)));
+  }
+  return JSON.parse(readFileSync(cached, 'utf8')) as Record<string, SchemaObject>;
 }
 
-/** A later member overrides an earlier one, as an interface does its base's. */
-function schemaOfMembers(members: readonly ts.TypeElement[]): SchemaObject {
-  const signatures = members.filter(ts.isPropertySignature);
-  const named = [...new Map(signatures.map((one) => [(one.name as ts.Identifier).text, one]))];
-  const rest = members.find(ts.isIndexSignatureDeclaration);
-  return {
-    type: 'object',
-    properties: Object.fromEntries(named.map(([name, { type }]) => [name, schemaOfType(type!)])),
-    required: named.filter(([, { questionToken }]) => !questionToken).map(([name]) => name),
-    additionalProperties: rest ? schemaOfType(rest.type) : false,
-  };
-}
-
-function loadSchemas(): Ajv {
-  const text = readFileSync(createRequire(import.meta.url).resolve(TYPES), 'utf8');
-  const file = ts.createSourceFile(TYPES, text, ts.ScriptTarget.Latest);
-  const { statements } = file.statements.find(ts.isModuleDeclaration)!.body as ts.ModuleBlock;
-  const interfaces = new Map(
-    statements.filter(ts.isInterfaceDeclaration).map((one) => [one.name.text, one]),
-  );
-  const membersOf = (name: string): ts.TypeElement[] => {
-    const { heritageClauses, members } = interfaces.get(name)!;
-    const base = heritageClauses?.[0]?.types[0]?.expression as ts.Identifier | undefined;
-    return [...(base ? membersOf(base.text) : []), ...members];
-  };
-  const ajv = new Ajv({ validateSchema: false, inlineRefs: false });
-  for (const name of interfaces.keys()) ajv.addSchema(schemaOfMembers(membersOf(name)), name);
-  for (const alias of statements.filter(ts.isTypeAliasDeclaration))
-    ajv.addSchema(schemaOfType(alias.type), alias.name.text);
-  return ajv;
-}
-
-const schemas = loadSchemas();
+const schemas = new Ajv({ schemas: await loadSchemas(), validateSchema: false, inlineRefs: false });
 
 /** What is wrong with a message from an adapter, if anything is. */
 export function schemaViolation(message: DebugProtocol.ProtocolMessage): string | undefined {

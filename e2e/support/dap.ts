@@ -123,6 +123,12 @@ export class DapClient extends DebugClient {
     await Promise.all([this.next('terminated'), sent]);
   }
 
+  /** Asks until every thread has its name, which on a slow machine takes more than one request. */
+  async namedThreads(): Promise<Dap.Thread[]> {
+    const { threads } = (await this.threadsRequest()).body;
+    return threads.every(({ name }) => name.includes('(')) ? threads : this.namedThreads();
+  }
+
   async frames(levels = 20, threadId = this.threadId): Promise<Dap.StackFrame[]> {
     return (await this.stackTraceRequest({ threadId, startFrame: 0, levels })).body.stackFrames;
   }

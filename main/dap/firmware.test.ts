@@ -23,7 +23,7 @@ async function expectRecoveredFault(client: DapClient, stop: Dap.StoppedEvent['b
   expect(info.description).toContain(`Address: ${address!.memoryReference}`);
   expect(info.details?.message).toContain('PRECISERR');
 
-  const { threads } = (await client.threadsRequest()).body;
+  const threads = await client.namedThreads();
   expect(threads).toHaveLength(10);
   expect(threads[0]!.name).toMatch(/^worker \(running, priority \d/);
   const held = threads.find(({ name }) => name.startsWith('held (suspended'))!;

@@ -142,8 +142,9 @@ test('attaches to a process, moves one thread alone, and leaves it running', asy
     ]);
     await client.until('continue');
   }
-  const { threads } = (await client.threadsRequest()).body;
-  expect(threads.map(({ name }) => name.split(' ')[0])).toEqual(['threads', 'alpha', 'beta']);
+  const names = async () => (await client.namedThreads()).map(({ name }) => name.split(' ')[0]);
+  await expect.poll(names).toEqual(['threads', 'alpha', 'beta']);
+  const threads = await client.namedThreads();
 
   const ticks = async () =>
     [(await client.evaluate('ticks[0]')).result, (await client.evaluate('ticks[1]')).result].map(

@@ -31,16 +31,23 @@ async function showStop(client: DapClient) {
   return { threads, stackFrames, totalFrames };
 }
 
-test.each(Object.keys(EXTREMES))('shows the stop, pauses and terminates: %s', async (name) => {
-  const chosen = EXTREMES[name]!(1);
-  const client = await launch(chosen);
+test('shows the stop of each extreme program, and pauses it', { timeout: 300_000 }, async () => {
+  const client = await launch(extreme('plain'));
   await client.run();
-  const { threads, stackFrames, totalFrames } = await showStop(client);
-  if (name.includes('threads')) expect(threads).toHaveLength(1000);
-  if (/frames|endless/.test(name)) expect(totalFrames).toBe(stackFrames.length + 1);
-  await client.breakIn(chosen.stop.file, []);
-  await client.continueRequest({ threadId: client.threadId });
-  expect(await client.until('pause')).toMatchObject({ reason: 'pause' });
+  for (const [name, make] of Object.entries(EXTREMES)) {
+    const { program, args, stop } = make(1);
+    await client.breakIn(stop.file, [{ line: stop.line }]);
+    await client.until('restart', { arguments: { program, args } });
+    const { threads, stackFrames, totalFrames } = await showStop(client);
+    if (name.includes('threads')) expect(threads).toHaveLength(1000);
+    if (/frames|endless/.test(name)) expect(totalFrames, name).toBe(stackFrames.length + 1);
+    const { source, line } = stackFrames[0]!;
+    const places = await client.ask('breakpointLocations', { source, line });
+    expect(places, name).toEqual({ breakpoints: [{ line }] });
+    await client.breakIn(stop.file, []);
+    await client.continueRequest({ threadId: client.threadId });
+    expect(await client.until('pause'), name).toMatchObject({ reason: 'pause' });
+  }
   await client.finish('terminate');
 });
 

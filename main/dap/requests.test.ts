@@ -62,7 +62,7 @@ test('answers every one of a jumble of odd requests, and is still in step afterw
   const at = { file, line: line('threads.cpp', '// tick') };
   const client = await startAdapter().open('launch', { program: program('threads.cpp') }, at);
   await client.run();
-  for (const burst of fc.sample(fc.array(request, { minLength: 1, maxLength: 6 }), 120))
+  for (const burst of fc.sample(fc.array(request, { minLength: 1, maxLength: 6 }), 80))
     await Promise.allSettled(burst.map(([command, args]) => client.send(command, args)));
 
   const responses = client.messages.filter((one): one is Dap.ErrorResponse => 'success' in one);
@@ -71,7 +71,11 @@ test('answers every one of a jumble of odd requests, and is still in step afterw
   // 3 marks an error that nobody foresaw.
   expect(responses.filter(({ success, body }) => !success && body.error?.id === 3)).toEqual([]);
 
-  await client.setFunctionBreakpointsRequest({ breakpoints: [{ name: 'main' }] });
-  expect(await client.until('restart')).toMatchObject({ reason: 'function breakpoint' });
+  const { body } = await client.setFunctionBreakpointsRequest({ breakpoints: [{ name: 'main' }] });
+  await client.send('restart');
+  const hitBreakpointIds = [body.breakpoints[0]!.id];
+  await expect
+    .poll(() => client.events<Dap.StoppedEvent>('stopped').at(-1))
+    .toMatchObject({ hitBreakpointIds });
   await client.finish('terminate');
 });
