@@ -1,4 +1,4 @@
-import type { TraceStop } from './model/tracing';
+import type { TraceScope, TraceStop } from './model/tracing';
 
 export interface Collect {
   kind: 'collect';
@@ -75,12 +75,24 @@ export function collectsOf(actions: TraceAction[]): Collect[] {
   return plainActions(actions).filter((action) => action.kind === 'collect');
 }
 
+/** Of a C++ reference, gdb collects only the address. `*name` gets what it refers to. */
+export function withReferents(items: string[], variables: TraceScope['variables']): string[] {
+  const references = variables.filter(
+    ({ name, type, argument }) =>
+      type.endsWith('&') &&
+      (items.includes(name) || items.includes(argument ? ALL.arguments : ALL.locals)),
+  );
+  return [...new Set([...items, ...references.map(({ name }) => `*${name}`)])];
+}
+
 export function describeTraceStop(stop: TraceStop): string {
   switch (stop.reason) {
     case 'request':
       return 'Stopped on request';
     case 'exit':
       return 'Stopped as the program ended';
+    case 'fork':
+      return 'Stopped: gdbserver cannot trace past a fork';
     case 'overflow':
       return 'Stopped: the buffer is full';
     case 'disconnection':

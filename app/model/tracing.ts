@@ -27,7 +27,7 @@ export const DEFAULT_TRACE_SETTINGS: TraceSettings = {
 };
 
 export type TraceStop =
-  | { reason: 'request' | 'overflow' | 'disconnection' | 'exit' }
+  | { reason: 'request' | 'overflow' | 'disconnection' | 'exit' | 'fork' }
   | { reason: 'passcount'; tracepoint: number }
   | { reason: 'error'; tracepoint: number; message: string };
 

@@ -59,8 +59,8 @@ export const tracingRequests = {
 };
 
 export interface TracingReplies {
-  /** Says where the value is traced. */
-  traceValue: string;
+  /** The remark says where the value is traced. */
+  traceValue: { column: string; remark: string };
   traceScope: TraceScope;
   traceRows: { rows: TraceRow[]; total: number };
   /** -1 if the filter hides the frame. */

@@ -106,9 +106,16 @@ function readLocations(lines: string[]): TracedLocation[] {
 }
 
 /** Throws a UserError for what is no trace file. */
-export function readDescription(source: FileSource): Description {
+export function readDescription(source: FileSource, targetXml = ''): Description {
   const text = readText(source);
   const lines = text.split('\n').slice(1);
+  if (targetXml && !text.includes('\ntdesc '))
+    lines.push(
+      ...targetXml
+        .trim()
+        .split('\n')
+        .map((line) => `tdesc ${line}`),
+    );
   const after = (keyword: string) =>
     lines.flatMap((line) => (line.startsWith(`${keyword} `) ? line.slice(keyword.length + 1) : []));
   const fields = (after('status')[0] ?? '').split(';').map((field) => field.split(':'));

@@ -13,7 +13,8 @@ export const ABSENT = -1;
 /** Part of a range was collected, or all of it in more than one block. */
 export const SCATTERED = -2;
 
-export type FrameOutcome = 'frame' | 'end' | 'truncated' | 'damaged';
+/** A `partial` frame has sound blocks and then zeros, as where a buffer wrapped within it. */
+export type FrameOutcome = 'frame' | 'partial' | 'end' | 'truncated' | 'damaged';
 
 /**
  * A window on the file that shows one frame at a time, and allocates nothing for it. Addresses
@@ -23,7 +24,7 @@ export class RawFrame {
   tracepoint = 0;
   /** The offset in the file of what follows the frame. */
   next = 0;
-  /** Where there is no frame, the offset of the head or the block that is at fault. */
+  /** Where there is no whole frame, the offset of the head or the block that is at fault. */
   soundUpTo = 0;
   bytes = new Uint8Array(0);
   view = new DataView(this.bytes.buffer);
@@ -56,7 +57,7 @@ export class RawFrame {
     if (!this.cover(offset, size, isInOrder)) return 'truncated';
     this.next = offset + size;
     const start = offset - this.windowStart;
-    return this.findBlocks(start + HEAD_SIZE, start + size) ? 'frame' : 'damaged';
+    return this.findBlocks(start + HEAD_SIZE, start + size);
   }
 
   /** An address of 4 or 8 bytes. */
@@ -106,7 +107,7 @@ export class RawFrame {
     }));
   }
 
-  private findBlocks(start: number, end: number): boolean {
+  private findBlocks(start: number, end: number): FrameOutcome {
     this.registersAt = ABSENT;
     this.memoryCount = this.variableCount = 0;
     let at = start;
@@ -123,10 +124,10 @@ export class RawFrame {
         at += VARIABLE_SIZE;
       } else {
         this.soundUpTo = this.windowStart + at - 1;
-        return false;
+        return type === 0 ? 'partial' : 'damaged';
       }
     }
-    return at === end;
+    return at === end ? 'frame' : 'damaged';
   }
 
   private cover(offset: number, size: number, readAhead: boolean): boolean {

@@ -114,11 +114,18 @@ export class Sites {
       return [...slots.values()].flatMap(({ group, name }) =>
         group === 'general' ? `$${name}` : [],
       );
-    if (item !== ALL.locals && item !== ALL.arguments) return [item];
+    const isAll = item === ALL.locals || item === ALL.arguments;
+    if (!isAll && !/^\*\w+$/.test(item)) return [item];
     const machine = { memory: frameMemory(process, raw), registers: frameRegisters(raw, slots) };
-    const wanted = item === ALL.locals ? 'local' : 'argument';
-    return new FrameScope(innermostFrame(process, machine, address).frame)
+    const variables = new FrameScope(innermostFrame(process, machine, address).frame)
       .variables()
-      .flatMap(({ name, kind, shadowed }) => (kind === wanted && !shadowed ? name : []));
+      .filter(({ shadowed }) => !shadowed);
+    const wanted = item === ALL.locals ? 'local' : 'argument';
+    if (isAll) return variables.flatMap(({ name, kind }) => (kind === wanted ? name : []));
+    // To gdbserver a reference is a pointer, so `*name` is how its value is collected.
+    const reference = variables.find(
+      ({ name, value }) => `*${name}` === item && value.typeName.endsWith('&'),
+    );
+    return [reference?.name ?? item];
   }
 }

@@ -283,6 +283,15 @@ test('while-stepping, a fast tracepoint, and both saved forms read the same in g
   expect(copies).toEqual([original, original]);
 });
 
+test('fast frames go on past the point where gdbserver cuts one short', async () => {
+  const program = samples('-no-pie');
+  const commands = [`ftrace ${sampleSpec('a long instruction')}`, ...actions('collect round')];
+  const trace = Trace.open(await recordTrace(program, { commands, args: '2300' }), { program });
+  const wrong = texts(trace, 'round').filter((text, frame) => text !== String(frame));
+  expect([trace.count, wrong]).toEqual([2300, ['unavailable']]);
+  expect(trace.warnings).toEqual([expect.stringContaining('lost values in 1 frame')]);
+});
+
 test('optimised code, with its values in registers or nowhere', async () => {
   const program = samples('-O2');
   const commands = [

@@ -19,8 +19,9 @@ import { TracedProcess } from './traced-process';
 
 export interface TraceOptions {
   program: string;
-  /** For a recording that gdb has just written, and so does not say this itself. */
+  /** These two are for a recording that has just been fetched, which does not have them itself. */
   origin?: TraceOrigin;
+  targetXml?: string;
   /** Off, every value goes through the value reader. */
   takesShortcuts?: boolean;
 }
@@ -40,6 +41,7 @@ export class Trace {
   count = 0;
   /** The offset of what follows the last whole frame. */
   end: number;
+  private partialCount = 0;
   private offsets = new Float64Array(0);
   private siteIndexes = new Uint32Array(0);
 
@@ -59,9 +61,9 @@ export class Trace {
   private constructor(
     readonly source: FileSource,
     private readonly files: OpenFiles,
-    { program, origin, takesShortcuts = true }: TraceOptions,
+    { program, origin, targetXml, takesShortcuts = true }: TraceOptions,
   ) {
-    const description = (this.description = readDescription(source));
+    const description = (this.description = readDescription(source, targetXml));
     this.origin = origin ?? originOf(description);
     this.process = new TracedProcess(files, program, description.locations, this.origin);
     const { littleEndian } = this.process.architecture;
@@ -71,6 +73,11 @@ export class Trace {
     this.end = description.size;
     const outcome = this.readFrames();
     this.warnings = [...this.endWarning(outcome), ...this.process.warnings, ...this.unreadable()];
+    if (this.partialCount > 0) {
+      this.warnings.push(
+        `gdbserver lost values in ${countOf(this.partialCount, 'frame')} of fast tracepoints, as it does once in 5 MB. Normal ones lose none.`,
+      );
+    }
   }
 
   get columns(): Column[] {
@@ -111,9 +118,12 @@ export class Trace {
 
   private readFrames(): FrameOutcome {
     const { raw, sites } = this;
+    const fast = new Set(this.description.locations.flatMap((at) => (at.fast ? at.number : [])));
     for (;;) {
       const outcome = raw.load(this.end);
-      if (outcome !== 'frame') return outcome;
+      // gdbserver loses the rest of a fast frame in which its library's own buffer wraps.
+      if (outcome === 'partial' && fast.has(raw.tracepoint)) this.partialCount++;
+      else if (outcome !== 'frame') return outcome;
       const index = sites.indexOfFrame();
       if (index === undefined || index >= MOST_SITES) return 'damaged';
       const frame = this.count++;

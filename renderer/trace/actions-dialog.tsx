@@ -8,6 +8,7 @@ import {
   collectsOf,
   plainActions,
   splitItems,
+  withReferents,
 } from '../../app/trace-actions';
 import { request } from '../store/requests';
 import { FormDialog } from '../ui/dialog';
@@ -65,7 +66,7 @@ export function ActionsDialog({ initial, scope, places, onSave, onClose }: Props
 
   const submit = async () => {
     setProblem(undefined);
-    const { items } = await withOther(false);
+    const items = withReferents((await withOther(false)).items, scope.variables);
     const tevals = splitItems(expressions);
     for (const expression of tevals)
       await request('checkTraceExpression', { places, expression, kind: 'teval' });

@@ -58,9 +58,12 @@ export function traceValueEntry(
   at = selectedLine(),
 ): MenuEntry | false {
   const run = async (line: SourceLine) => {
-    const expression = await expressionOf();
-    showHint(await request('traceValue', { ...line, expression }));
-    useChoices.setState({ plotted: [expression], chart: 'plot' });
+    const { column, remark } = await request('traceValue', {
+      ...line,
+      expression: await expressionOf(),
+    });
+    showHint(remark);
+    useChoices.setState({ plotted: [column], chart: 'plot' });
     showPanel('trace', { focus: false });
     await offerRestart();
   };

@@ -28,7 +28,8 @@ export class ExperimentControl {
   /** The tracepoints as the server has them. */
   private installed = '';
   private fetchedUpTo = 0;
-  private stoppedForExit = false;
+  /** What a stop that the server puts down to a request is really for. */
+  private cause?: 'exit' | 'fork';
 
   constructor(
     private readonly gdb: MiConnection,
@@ -80,10 +81,17 @@ export class ExperimentControl {
 
   async stop(forExit: boolean): Promise<void> {
     if (!this.status?.running) return;
-    // This fails if the server has stopped by itself since it was last asked.
-    this.stoppedForExit =
-      !!(await this.gdb.attempt(cli(`tstop ${forExit ? EXIT_NOTE : ''}`))) && forExit;
     await this.refresh();
+    if (!this.status.running) return;
+    this.cause = forExit ? 'exit' : undefined;
+    // This fails if the server has only just stopped by itself.
+    await this.gdb.attempt(cli(`tstop ${forExit ? EXIT_NOTE : ''}`));
+    await this.refresh();
+  }
+
+  /** gdbserver will end the experiment when gdb lets the child go. */
+  expectFork(): void {
+    if (this.status?.running) this.cause = 'fork';
   }
 
   async refresh(): Promise<void> {
@@ -97,11 +105,11 @@ export class ExperimentControl {
     if (isNew) {
       this.installed = this.signature();
       this.fetchedUpTo = 0;
-      this.stoppedForExit = false;
+      this.cause = undefined;
       await this.notePlaces(true);
     }
-    const isExit = this.stoppedForExit && status.stop?.reason === 'request';
-    this.status = isExit ? { ...status, stop: { reason: 'exit' } } : status;
+    const reason = status.stop?.reason === 'request' ? this.cause : undefined;
+    this.status = reason ? { ...status, stop: { reason } } : status;
     if (status.created === before?.created) return;
     // Only this command asks the server for each tracepoint's hit count.
     await this.gdb.attempt(cli('tstatus'));

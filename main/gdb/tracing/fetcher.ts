@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { shortAddress } from '../../../app/describe-stop';
 import { ElfFile } from '../../../native/elf/elf-file';
 import type { TraceOrigin } from '../../../native/trace/description';
+import type { TraceOptions } from '../../../native/trace/trace';
 import { ScratchFolder } from '../../targets/scratch-folder';
 import type { MiConnection } from '../mi/connection';
 import { textOf, tuplesOf } from '../mi/fields';
@@ -13,8 +14,7 @@ import { mendWrap } from './wrapped-buffer';
 export interface FetchedTrace {
   folder: ScratchFolder;
   path: string;
-  program: string;
-  origin: TraceOrigin;
+  options: TraceOptions;
 }
 
 function buildIdOf(path: string): string | undefined {
@@ -32,6 +32,7 @@ export class TraceFetcher {
   /** Keeps the build that runs readable, should it be rebuilt before its frames are fetched. */
   private descriptor?: number;
   private littleEndian = true;
+  private targetXml?: string;
 
   constructor(private readonly gdb: MiConnection) {}
 
@@ -57,18 +58,18 @@ export class TraceFetcher {
 
   /** Undefined with no program to read the frames by. */
   async fetch(): Promise<FetchedTrace | undefined> {
-    const { origin } = this;
+    const { origin, targetXml } = this;
     if (!origin) return undefined;
     const folder = new ScratchFolder();
     try {
       const path = join(folder.path, 'recording.tf');
-      await this.gdb.send(mi`-trace-save ${path}`, 'Fetching the trace');
+      await this.save(path);
       await mendWrap(this.gdb, path, this.littleEndian);
       if (buildIdOf(origin.program) === origin.buildId)
-        return { folder, path, origin, program: origin.program };
+        return { folder, path, options: { origin, targetXml, program: origin.program } };
       const program = join(folder.path, 'program');
       copyFileSync(`/dev/fd/${this.descriptor}`, program);
-      return { folder, path, origin, program };
+      return { folder, path, options: { origin, targetXml, program } };
     } catch (error) {
       folder.release();
       throw error;
@@ -80,6 +81,16 @@ export class TraceFetcher {
     this.descriptor = this.origin = undefined;
   }
 
+  /** gdb would ask for the target description, and gdbserver crashes at that once a thread has ended. */
+  private async save(path: string): Promise<void> {
+    const features = (state: string) =>
+      this.gdb.attempt(cli(`set remote target-features-packet ${state}`));
+    await features('off');
+    await this.gdb
+      .send(mi`-trace-save ${path}`, 'Fetching the trace')
+      .finally(() => features('auto'));
+  }
+
   private async noteProgram(path: string | undefined): Promise<void> {
     this.close();
     const program = path?.replace(/^target:/, '');
@@ -89,6 +100,7 @@ export class TraceFetcher {
     this.littleEndian = file.littleEndian;
     file.close();
     this.descriptor = openSync(file.path, 'r');
+    this.targetXml = (await this.gdb.attempt(cli('maint print xml-tdesc')))?.output;
     const reply = await this.gdb.attempt(cli('info files'));
     const entry = /Entry point: (0x[\da-f]+)/.exec(reply?.output ?? '')?.[1];
     this.origin = { program: file.path, buildId, entry, libraries: [] };

@@ -23,11 +23,14 @@ const GENERAL_REGISTER = /^ *(\w+) +\d+ +\d+ +\d+ +\d+\S* +\S+ +(?:\w+,)*general
 function explainRefusal(expression: string, message: string): string {
   if (/Unsupported type code|non-scalar|non-integer/.test(message))
     return `gdbserver computes with integers and pointers only. Collect the parts of ${expression} instead.`;
+  if (/tls_address/.test(message))
+    return `gdbserver cannot reach ${expression}, which is thread-local. Trace a local copy of it.`;
   if (/DWARF operator|optimized out/.test(message))
     return `The optimiser has put ${expression} out of gdbserver's reach here. Try another line, or build with -Og.`;
   if (/Unsupported operator|Cannot translate/.test(message))
     return `gdbserver cannot evaluate ${expression}, as it calls no functions. Collect the data that it uses.`;
-  return `${expression} cannot be traced here. ${message.replace(/\.?$/, '.')}`;
+  const hint = message.startsWith('No symbol') ? ' Check the name, or try another line.' : '';
+  return `${expression} cannot be traced here. ${message.replace(/\.?$/, '.')}${hint}`;
 }
 
 /** Answers what a tracepoint could collect at a place. None of it needs a process. */

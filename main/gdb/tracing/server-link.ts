@@ -24,6 +24,8 @@ export class ServerLink {
       // In the protocol's other mode, the server can be asked nothing while the program runs.
       await gdb.send(cli('maint set target-non-stop on'));
       await gdb.send(mi`-gdb-set remotetimeout 30`);
+      // gdbserver stops tracing when gdb lets a child go. One of system() or popen() need not be held.
+      await gdb.attempt(cli('set remote vfork-event-feature-packet off'));
       // The server's files are ours, and gdb would fetch each library through it.
       if (textOf(await gdb.send(mi`-gdb-show sysroot`), 'value') === 'target:')
         await gdb.send(cli('set sysroot /'));

@@ -43,7 +43,7 @@ export class GdbTracing {
   private readonly link: ServerLink;
   private readonly setup: TraceSetup;
   private readonly control: ExperimentControl;
-  private readonly traps: { start: Trap; exit: Trap };
+  private readonly traps: Record<'start' | 'fork' | 'exit', Trap>;
   private turn: Promise<unknown> = Promise.resolve();
   private startsWithProcess = false;
   private problem?: string;
@@ -57,6 +57,9 @@ export class GdbTracing {
     this.setup = new TraceSetup(gdb, () => void this.quietly(() => this.setup.readVariables()));
     this.traps = {
       start: new Trap(gdb, hidden, monitor, '__libc_start_main', () => this.startWithProcess()),
+      fork: new Trap(gdb, hidden, monitor, 'fork', () =>
+        Promise.resolve(this.control.expectFork()),
+      ),
       exit: new Trap(gdb, hidden, monitor, '_exit', () => this.quietly(() => this.finish(true))),
     };
     monitor.addFilter((stop) => this.onStop(stop));
@@ -92,8 +95,7 @@ export class GdbTracing {
       this.startsWithProcess = this.control.tracepoints.some(
         ({ definition }) => definition.enabled,
       );
-      await this.traps.start.clear();
-      await this.traps.exit.clear();
+      for (const trap of Object.values(this.traps)) await trap.clear();
       if (!this.startsWithProcess) return this.link.disconnect();
       this.control.status = undefined;
       await this.link.connect(processes.program, {
@@ -101,9 +103,8 @@ export class GdbTracing {
         env,
         withAgent: this.control.hasFast,
       });
-      // Constructors run before main, and a program with another C library still has a main.
+      // That is before the program's constructors, and after those of its libraries.
       if (how === 'launch') await this.traps.start.set();
-      await processes.atNextMain(() => this.startWithProcess());
     });
   }
 
@@ -176,6 +177,7 @@ export class GdbTracing {
     await this.finish(false);
     await setup.applyBufferSize(this.parts.monitor.isLocal);
     await control.start();
+    await this.traps.fork.set();
     await this.look(0);
   }
 
@@ -203,6 +205,8 @@ export class GdbTracing {
     const { table } = this.parts;
     if (!table.isLive) {
       void this.quietly(() => this.afterEnd(reason.kind === 'exit' || reason.kind === 'killed'));
+    } else if (reason.kind === 'attach' && this.startsWithProcess) {
+      return this.startWithProcess().then(() => 'show');
     } else if (frame && this.isInUse) {
       const isFatal = reason.kind === 'signal';
       const looked = this.quietly(() => this.look(isFatal ? Infinity : QUICK_FETCH_BYTES));

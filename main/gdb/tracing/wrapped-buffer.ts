@@ -9,24 +9,16 @@ import { cli } from '../mi/quoting';
 
 const PIECE_SIZE = 2000;
 
-function findWrap(
-  path: string,
-  littleEndian: boolean,
-): { inFile: number; inBuffer: number } | undefined {
-  const source = FileSource.open(path);
+async function fetchAgain(gdb: MiConnection, path: string, inFile: number, inBuffer: number) {
+  const reply = await gdb.attempt(
+    cli(`maint packet qTBuffer:${inBuffer.toString(16)},${PIECE_SIZE.toString(16)}`),
+  );
+  const hex = /received: "((?:[\da-f]{2})+)"/.exec(reply?.output ?? '')?.[1] ?? '';
+  const descriptor = openSync(path, 'r+');
   try {
-    const description = readDescription(source);
-    const frames = statusNumber(description, 'tframes');
-    if (frames === statusNumber(description, 'tcreated')) return undefined;
-    const raw = new RawFrame(source, description.registerBlockSize, littleEndian);
-    raw.next = description.size;
-    for (let frame = 0; frame < frames; frame++) {
-      if (raw.load(raw.next) !== 'frame')
-        return { inFile: raw.soundUpTo, inBuffer: raw.soundUpTo - description.size };
-    }
-    return undefined;
+    writeSync(descriptor, hex, inFile, 'hex');
   } finally {
-    source.close();
+    closeSync(descriptor);
   }
 }
 
@@ -36,18 +28,21 @@ export async function mendWrap(
   path: string,
   littleEndian: boolean,
 ): Promise<void> {
-  const wrap = findWrap(path, littleEndian);
-  if (!wrap) return;
-  const packet = `qTBuffer:${wrap.inBuffer.toString(16)},${PIECE_SIZE.toString(16)}`;
-  const reply = await gdb.attempt(cli(`maint packet ${packet}`));
-  const bytes = Buffer.from(
-    /received: "((?:[\da-f]{2})+)"/.exec(reply?.output ?? '')?.[1] ?? '',
-    'hex',
-  );
-  const descriptor = openSync(path, 'r+');
+  const source = FileSource.open(path);
   try {
-    writeSync(descriptor, bytes, 0, bytes.length, wrap.inFile);
+    const description = readDescription(source);
+    const frames = statusNumber(description, 'tframes');
+    if (frames === statusNumber(description, 'tcreated')) return;
+    const readerOf = () => new RawFrame(source, description.registerBlockSize, littleEndian);
+    let raw = readerOf();
+    for (let frame = 0, offset = description.size; frame < frames; frame++, offset = raw.next) {
+      if (raw.load(offset) === 'frame') continue;
+      await fetchAgain(gdb, path, raw.soundUpTo, raw.soundUpTo - description.size);
+      raw = readerOf();
+      // One that is still partial was so on the server, and the wrap is yet to come.
+      if (raw.load(offset) !== 'partial') return;
+    }
   } finally {
-    closeSync(descriptor);
+    source.close();
   }
 }

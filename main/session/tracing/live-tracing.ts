@@ -55,8 +55,8 @@ export class LiveTracing {
     this.debuggee.binding.save({ tracing: experiment.settings });
   }
 
-  onFetched({ path, program, origin, folder }: FetchedTrace): void {
-    this.viewer.load(new OpenTrace(path, { program, origin }, folder)).catch((error: unknown) => {
+  onFetched({ path, options, folder }: FetchedTrace): void {
+    this.viewer.load(new OpenTrace(path, options, folder)).catch((error: unknown) => {
       this.store.notify('error', `The trace could not be read. ${messageOf(error)}`);
     });
   }

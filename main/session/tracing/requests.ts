@@ -10,9 +10,9 @@ export function tracingHandlers(session: Session): Handlers<keyof typeof tracing
   return {
     async traceValue({ expression, ...line }) {
       const { tracing } = session.live;
-      const sentence = await tracing.tracepoints.traceValue(line, expression.trim());
+      const traced = await tracing.tracepoints.traceValue(line, expression.trim());
       await tracing.afterEdit();
-      return sentence;
+      return traced;
     },
     async saveTracepoints(edit) {
       const { tracing } = session.live;

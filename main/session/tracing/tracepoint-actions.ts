@@ -1,10 +1,10 @@
 import { define } from '../../../app/breakpoint-rules';
 import { UserError } from '../../../app/errors';
-import type { Payload } from '../../../app/ipc';
+import type { Payload, Reply } from '../../../app/ipc';
 import type { Definition, Place } from '../../../app/model/breakpoints';
 import type { SourceLine } from '../../../app/model/execution';
 import { baseName } from '../../../app/paths';
-import { actionLines, parseActions, plainActions } from '../../../app/trace-actions';
+import { actionLines, parseActions, plainActions, withReferents } from '../../../app/trace-actions';
 import type { GdbEngine } from '../../gdb/gdb-engine';
 import { assignedVariables } from '../../gdb/tracing/scope';
 import type { BreakpointKeeper } from '../breakpoint-keeper';
@@ -12,6 +12,8 @@ import type { SourceFiles } from '../source-files';
 import { assignsTo, lineAfter } from './value-place';
 
 const STRING_TYPE = /^(const )?char \*( const)?$/;
+/** Of libstdc++'s vector and array. */
+const ELEMENT_STORAGE = ['_M_impl._M_start', '_M_elems'];
 
 /** Adds and edits tracepoints, several at a time. */
 export class TracepointActions {
@@ -46,9 +48,7 @@ export class TracepointActions {
     }
   }
 
-  /** Returns a sentence that says where the value is traced. */
-  async traceValue(clicked: SourceLine, expression: string): Promise<string> {
-    const { scopes } = this.engine.tracing;
+  async traceValue(clicked: SourceLine, expression: string): Promise<Reply<'traceValue'>> {
     const lines = this.sources.text(clicked.file)?.text.split('\n') ?? [];
     const isAssigned = assignsTo(lines[clicked.line - 1] ?? '', expression);
     const after = isAssigned ? await this.placeAfter(clicked, lines, expression) : undefined;
@@ -58,22 +58,45 @@ export class TracepointActions {
       throw new UserError(
         `No loaded code has line ${place.line}. Run until its library is loaded.`,
       );
-    await scopes.check([place], expression, 'collect');
+    const column = await this.collectable(place, expression);
 
-    const { variables } = await scopes.list([place]);
+    const { variables } = await this.engine.tracing.scopes.list([place]);
     const isString = variables.some(
       ({ name, type }) => name === expression && STRING_TYPE.test(type),
     );
-    await this.collectAt(place, at.address, expression, isString ? '/s' : '');
+    await this.collectAt(
+      place,
+      at.address,
+      withReferents([column], variables),
+      isString ? '/s' : '',
+    );
     const where = `${baseName(place.file)}:${at.line ?? place.line}`;
-    if (!isAssigned) return `Tracing ${expression} at ${where}`;
-    return `Tracing ${expression} at ${where}, ${after ? 'after' : 'just before'} it is assigned`;
+    const when = isAssigned ? `, ${after ? 'after' : 'just before'} it is assigned` : '';
+    return { column, remark: `Tracing ${expression} at ${where}${when}` };
+  }
+
+  /** A container's `[]` is a call, which gdbserver cannot make, but it can index the storage. */
+  private async collectable(place: Place, expression: string): Promise<string> {
+    const indexed = expression.includes('[') ? ELEMENT_STORAGE : [];
+    let refusal: unknown;
+    for (const form of [
+      expression,
+      ...indexed.map((member) => expression.replaceAll('[', `.${member}[`)),
+    ]) {
+      try {
+        await this.engine.tracing.scopes.check([place], form, 'collect');
+        return form;
+      } catch (error) {
+        refusal ??= error;
+      }
+    }
+    throw refusal;
   }
 
   private async collectAt(
     place: Place,
     address: string | undefined,
-    item: string,
+    items: string[],
     modifier: string,
   ) {
     const here = this.keeper.all.find(
@@ -82,11 +105,10 @@ export class TracepointActions {
     );
     const actions = parseActions(here?.definition.commands ?? []);
     const collects = actions.filter((action) => action.kind === 'collect');
-    if (!collects.some(({ items }) => items.includes(item))) {
-      const alike = collects.find((action) => action.modifier === modifier);
-      if (alike) alike.items.push(item);
-      else actions.unshift({ kind: 'collect', modifier, items: [item] });
-    }
+    const added = items.filter((item) => !collects.some((action) => action.items.includes(item)));
+    const alike = collects.find((action) => action.modifier === modifier);
+    if (alike) alike.items.push(...added);
+    else if (added.length > 0) actions.unshift({ kind: 'collect', modifier, items: added });
     const commands = actions.flatMap(actionLines);
     if (here) await this.keeper.change(here.id, { commands, enabled: true });
     else await this.keeper.add(define({ kind: 'trace', place, fast: false }, { commands }));
@@ -94,7 +116,7 @@ export class TracepointActions {
 
   /** A line that runs whenever the assignment has, and still has the variable. */
   private async placeAfter(clicked: SourceLine, lines: readonly string[], expression: string) {
-    const { breakpoints, tracing } = this.engine;
+    const { breakpoints } = this.engine;
     const line = lineAfter(lines, clicked.line);
     if (!line) return undefined;
     const place = { file: clicked.file, line };
@@ -105,7 +127,7 @@ export class TracepointActions {
       .slice(line - 1, (to?.line ?? 0) - 1)
       .some((text) => text.includes('}'));
     if (!to || to.function !== from?.function || leavesBlock) return undefined;
-    return tracing.scopes.check([place], expression, 'collect').then(
+    return this.collectable(place, expression).then(
       () => place,
       () => undefined,
     );

@@ -68,7 +68,7 @@ async function open(target: string | Target, userData?: string) {
 test('a value is traced after it is assigned, with the terminal intact and nothing listening', async () => {
   const { session, store, ask, until, traceAfter, tracepoints, notices } = await open(samples());
   const declared = sampleLine('int delta =');
-  expect(await ask.traceValue({ ...declared, expression: 'delta' })).toBe(
+  expect((await ask.traceValue({ ...declared, expression: 'delta' })).remark).toBe(
     `Tracing delta at samples.c:${declared.line + 1}, after it is assigned`,
   );
   await ask.traceValue({ ...sampleLine('// summed'), expression: 'label' });
@@ -97,11 +97,16 @@ test('a value is traced after it is assigned, with the terminal intact and nothi
   );
 
   expect((await traceAfter(() => ask.fetchTrace(undefined))).argc![0]).toBe('4');
+  ask.terminalInput({ terminal: 'program', data: '\x03' });
+  expect((await until(({ phase }) => phase === 'stopped')).stop?.reason).toMatchObject({
+    name: 'SIGINT',
+  });
+  await ask.resume({ allThreads: true });
   const values = await traceAfter(() => ask.terminalInput({ terminal: 'program', data: 'Ada\r' }));
   expect(values.delta!.filter((text) => text !== 'unavailable')).toEqual(['0', '-7', '0', '-7']);
   expect(values.label![2]).toBe('=1+1');
   await until(({ phase }) => phase === 'exited');
-  await expect.poll(() => output).toMatch(/name\? Ada\r\nhello Ada {2}it's \$me\r\n$/);
+  await expect.poll(() => output).toMatch(/name\? \^CAda\r\nhello Ada {2}it's \$me\r\n$/);
   expect(store.state.experiment?.status).toMatchObject({ frames: 9, stop: { reason: 'exit' } });
   expect(tracepoints().map(({ hits }) => hits)).toEqual([4, 4, 1]);
 
@@ -114,6 +119,9 @@ test('a value is traced after it is assigned, with the terminal intact and nothi
   expect((await ask.locals(at)).map(({ name, value }) => `${name} ${value}`)).toEqual(
     expect.arrayContaining(['delta -7', 'round <unavailable>', 'reading <unavailable>']),
   );
+
+  const registers = await ask.registers(at);
+  expect(registers.find(({ name }) => name === 'xmm0')?.value).toMatch(/^0x/);
 
   // With no tracepoint, the next run is gdb's own again.
   await ask.enableBreakpoints({ ids: tracepoints().map(({ id }) => id), enabled: false });
@@ -167,12 +175,14 @@ test('pass counts, buffers and state variables end or shape an experiment, and a
   expect(again.tracepoints().map(({ definition }) => definition.commands)).toEqual([actions]);
 });
 
-test('frames survive a crash, a kill and Stop', async () => {
+test('frames survive a crash, a kill, a fork and Stop', async () => {
   const { store, ask, run, save, until, traceAfter, stopAfter } = await open(samples());
   await save({ places: [sampleLine('// summed')], actions: ['collect round'] });
   expect(await run('2', '1', 'crash')).toEqual({ round: ['0', '1'] });
   expect(store.state.stop?.reason).toMatchObject({ name: 'SIGSEGV' });
   expect(await run('3', '1', 'kill')).toEqual({ round: ['0', '1', '2'] });
+  expect(await run('1', '1', 'fork')).toEqual({ round: ['0', '0'] });
+  expect(store.state.experiment?.status?.stop).toEqual({ reason: 'fork' });
 
   await ask.setSettings({ args: ['100000000', '2'] });
   await ask.start({ stopAtMain: false });
