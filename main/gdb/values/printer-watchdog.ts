@@ -3,7 +3,7 @@ import { python } from '../mi/quoting';
 
 /** The timer counts processor time, so neither a slow link nor a loaded machine trips it. */
 const WATCHDOG = `
-import signal
+import atexit, signal
 seen = {'step': None, 'ticks': 0}
 
 def on_tick(number, frame):
@@ -20,6 +20,8 @@ def on_tick(number, frame):
 signal.signal(signal.SIGVTALRM, on_tick)
 signal.siginterrupt(signal.SIGVTALRM, False)
 signal.setitimer(signal.ITIMER_VIRTUAL, 0.02, 0.02)
+# Python takes its handler away as gdb quits, and the next tick would kill gdb.
+atexit.register(signal.setitimer, signal.ITIMER_VIRTUAL, 0)
 `;
 
 /**
