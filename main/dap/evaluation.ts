@@ -1,6 +1,7 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { z } from 'zod';
 import { UserError, messageOf } from '../../app/errors';
+import { moduleAt } from '../../app/model/code';
 import type { FrameRef } from '../../app/model/execution';
 import { text } from '../../app/model/target';
 import { mayHaveEffects } from '../gdb/values/value-text';
@@ -63,6 +64,16 @@ export function evaluationHandlers(parts: Parts): Handlers {
     return plainResult(await commands.run(line, frame));
   }
 
+  /** The C library has private variables named `quit` and `next`, which gdb finds from anywhere. */
+  async function isSystems(name: string, frame: FrameRef | null): Promise<boolean> {
+    if (!frame) return false;
+    const address = await stop
+      .read((generation) => ask.locateMemory({ generation, frame, expression: `&${name}` }))
+      .catch(() => undefined);
+    const module = address && moduleAt(await ask.modules(undefined), BigInt(address));
+    return !!module && !module.isProgram && /^(\/usr)?\/lib/.test(module.path);
+  }
+
   /** What is no expression is tried as a command, so a variable `n` hides the command `n`. */
   async function interpret(
     args: z.infer<typeof evaluation>,
@@ -76,8 +87,10 @@ export function evaluationHandlers(parts: Parts): Handlers {
     let asExpression: () => Result;
     try {
       const result = await evaluate(args, frame);
-      // The C library has functions named `step`, `kill` and `advance`.
-      if (!FUNCTION_VALUE.test(result.result) || line.includes(' ')) return result;
+      const isCommand =
+        /^\w+$/.test(line) &&
+        (FUNCTION_VALUE.test(result.result) || (await isSystems(line, frame)));
+      if (!isCommand) return result;
       asExpression = () => result;
     } catch (error) {
       if (!/No symbol|syntax error|no debug info|no value|type name/i.test(messageOf(error)))

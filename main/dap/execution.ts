@@ -66,7 +66,13 @@ export function executionHandlers(parts: Parts): Handlers {
       'inTurn',
       resumption.shape,
       async (args, request): Promise<Body<DebugProtocol.ContinueResponse>> => {
-        await move(args, request, (controls) => controls.resume(!args.singleThread));
+        await move(args, request, async (controls) => {
+          // A recording would stop the program at the same place for ever.
+          const { stop: stopped, recording } = session.store.state;
+          if (recording && stopped?.reason.kind === 'before-exit')
+            await session.live.engine.reverse.stop();
+          await controls.resume(!args.singleThread);
+        });
         return { allThreadsContinued: session.live.binding.settings.schedulerLocking !== 'on' };
       },
     ),

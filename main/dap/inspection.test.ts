@@ -184,4 +184,12 @@ test('reads and writes values, memory and registers, and runs the debug console'
   const stop = await client.until('evaluate', { expression: 'next', context: 'repl', frameId });
   expect(stop.reason).toBe('step');
   await client.finish('evaluate', { expression: 'continue', context: 'repl' });
+
+  const launch = { arguments: { program: program('steps.c'), record: true } };
+  expect((await client.until('restart', launch)).description).toMatch(/^About to exit/);
+  await client.finish();
+  expect(client.events('exited').at(-1)).toEqual({ exitCode: 10 });
+  await client.until('restart');
+  await Promise.allSettled([client.next('terminated'), client.evaluate('quit', 'repl')]);
+  expect(client.output.important).toMatch(/gdb quit\.\n$/);
 });

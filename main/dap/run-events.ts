@@ -158,7 +158,8 @@ export class RunEvents {
     if (reason.kind === 'step') this.parts.readAhead.begin(generation, selection.threadId);
     output.drain();
     const description = describeReason(reason);
-    if (WORTH_SAYING.includes(reason.kind) && !isRepeat) editor.say(`${description}.`);
+    const advice = reason.kind === 'unrecordable' ? ' To go on, type "record stop".' : '';
+    if (WORTH_SAYING.includes(reason.kind) && !isRepeat) editor.say(`${description}.${advice}`);
 
     const hit = 'breakpointId' in reason ? breakpoints.hitOf(reason.breakpointId) : undefined;
     const exceptionId = exceptionIdOf(reason);
