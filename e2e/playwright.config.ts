@@ -10,6 +10,7 @@ export default defineConfig({
   projects: [
     { name: 'window', testDir: 'window', workers: 2 },
     { name: 'bench', testDir: 'bench', testMatch: '*.bench.ts', workers: 1, timeout: 600_000 },
+    { name: 'pictures', testMatch: 'pictures.ts', workers: 1 },
   ],
   workers: 2,
 });

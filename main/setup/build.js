@@ -52,8 +52,6 @@ const parts = {
         assetsInlineLimit: 0,
         reportCompressedSize: false,
         chunkSizeWarningLimit: 4000,
-        // The page imports app/'s files for their types and rules, and has no use for their schemas.
-        rolldownOptions: { treeshake: { manualPureFunctions: ['z'] } },
       },
     }),
 };

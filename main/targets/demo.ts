@@ -30,7 +30,9 @@ export async function compileDemo(
   for (const source of sources.filter((each) => !existsSync(join(folder, each))))
     writeFileSync(join(folder, source), readFileSync(join(assets, 'demo', source)));
   try {
-    await promisify(execFile)(compiler, ['-g', '-O0', ...flags, file, '-o', program], { signal });
+    // From its folder, so that gdb's console names it briefly.
+    const options = { cwd: join(folder, dir), signal };
+    await promisify(execFile)(compiler, ['-g', '-O0', ...flags, base, '-o', name], options);
   } catch (error) {
     const cause = /error: .*/.exec(messageOf(error))?.[0] ?? messageOf(error);
     throw new UserError(`The demo did not compile (${cause}). Delete ${file} to get a fresh copy.`);
