@@ -38,7 +38,7 @@ export function faultRows(report: FaultReport): [label: string, value: string][]
 }
 
 /** What happened and why, without the stacks. */
-export function faultSummaryLines(report: FaultReport): string[] {
+function faultSummaryLines(report: FaultReport): string[] {
   const width = Math.max(0, ...report.causes.map(({ length }) => length));
   return [
     faultHeadline(report),

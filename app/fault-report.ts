@@ -14,7 +14,7 @@ export interface FaultReport {
   explanations: FaultCause[];
   /** Present only where the processor marks it as valid. */
   faultAddress?: string;
-  /** The stack of the code that faulted or, with no fault, of the code that runs. */
+  /** The stack of the code that faulted or, with no fault, of the code that runs, if that is known. */
   stack?: 'msp' | 'psp';
   excReturn?: string;
   /** The `index` of the frame that faulted. */

@@ -118,6 +118,7 @@ test('picks a gdb for firmware, whose read and access watchpoints fire', async (
 
   const window = await open([firmware, '--remote', address]);
   await expect(window.status).toContainText('Attached and paused · reset');
+  await window.command('Show Watches');
   await window.choose(await window.addWatch('sensor'), 'Break on Read');
   await expect(window.breakpoint(1)).toContainText('read watchpoint');
   await window.pressUntil('F5', 'sensor was accessed, and is 5');

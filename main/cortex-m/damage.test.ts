@@ -6,10 +6,11 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { UserError } from '../../app/errors';
 import type { FaultReport } from '../../app/fault-report';
 import { scratchFolder } from '../../e2e/support/compile';
-import { Board, type Choice, buildFirmware } from '../../e2e/support/firmware';
+import { Board, type Choice, buildFirmware, jlinkStandIn } from '../../e2e/support/firmware';
 import { SystemAddress } from '../../native/cortex-m/system-control';
+import { startServer } from '../targets/probe/start-server';
 import { FirmwareClient } from './firmware-client';
-import { inspectLink } from './inspect';
+import { inspectLink, inspectServer } from './inspect';
 import type { TargetLink } from './link';
 import { type OpenSnapshot, openSnapshot } from './snapshots';
 
@@ -204,13 +205,27 @@ test('a damaged snapshot is read or refused, and one that is cut short says so',
   );
 });
 
+async function throughJLink(save: string) {
+  const request = {
+    server: 'jlink',
+    device: 'Cortex-M4',
+    executable: jlinkStandIn(board),
+    keepRunning: true,
+  } as const;
+  const server = await startServer(request, () => {}, new AbortController().signal);
+  return inspectServer(server.address, { firmware: saved.firmware, save, isOurs: true }).finally(
+    () => server.stop(),
+  );
+}
+
 test.each<[string, Choice]>([
   ['still in the registers', { fault: 'float' }],
+  ['still in the registers of a J-Link', { fault: 'float' }],
   ['saved once the handler used the FPU', { fault: 'float', handler: 'uses-floats' }],
-])('the floats at a fault are found when they are %s', async (_, choice) => {
+])('the floats at a fault are found when they are %s', async (where, choice) => {
   await board.runTo('halt', choice);
   const file = join(folder, 'float.core');
-  const { report } = await board.inspect(file);
+  const { report } = await (where.endsWith('J-Link') ? throughJLink(file) : board.inspect(file));
   const snapshot = openSnapshot(file);
   client.use(snapshot.link);
   const registersAt = async (level: number) =>

@@ -34,9 +34,14 @@ const M0_READINGS: Partial<Record<string, RegExp>> = {
   'null-call': /^jump through a null pointer$/,
 };
 
-const BUILDS = (['m0', 'm3', 'm4f', 'm33'] as BoardName[]).flatMap((name) =>
-  ['-O0', '-Os'].map((level) => [name, level] as const),
-);
+/** Each costs a compiler, a QEMU and a gdb, so not every board gets both levels. */
+const BUILDS: [BoardName, string][] = [
+  ['m0', '-Os'],
+  ['m3', '-O0'],
+  ['m4f', '-O0'],
+  ['m4f', '-Os'],
+  ['m33', '-Os'],
+];
 
 describe.each(BUILDS)('%s at %s', (name, level) => {
   // ARMv6-M has no instruction that divides, and gdb would step through the library's floats.

@@ -85,7 +85,9 @@ export async function inspectServer(
     await tell(dialect.onConnect);
     const link = new LiveLink(target, placesIn(inspection.firmware.bytes));
     const report = await inspectLink(link, inspection);
-    const knewState = running !== undefined || dialect === SERVERS.qemu;
+    // Only an old QEMU, which has no psp either, can be relied on to say that it has just halted.
+    const isOldQemu = dialect === SERVERS.qemu && !link.offered.includes('psp');
+    const knewState = running !== undefined || isOldQemu;
     return { report, knewState, roundTrips: transport.roundTrips };
   } finally {
     // This fails only where the connection has, which is the error to report.

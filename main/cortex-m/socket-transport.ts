@@ -7,12 +7,12 @@ const REPLY_DEADLINE_MS = 10_000;
 const MAX_UNFRAMED = 1 << 20;
 const MAX_RESENDS = 3;
 
-export const checksumOf = (body: string) =>
+const checksumOf = (body: string) =>
   (Buffer.from(body, 'latin1').reduce((sum, byte) => sum + byte, 0) & 0xff)
     .toString(16)
     .padStart(2, '0');
 
-export const framed = (body: string) => Buffer.from(`$${body}#${checksumOf(body)}`, 'latin1');
+const framed = (body: string) => Buffer.from(`$${body}#${checksumOf(body)}`, 'latin1');
 
 /** `x*n` stands for x, and n - 29 more of it. */
 export function expandRuns(body: string): string {

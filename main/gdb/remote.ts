@@ -114,7 +114,8 @@ export class GdbRemote {
 
   /** Leaves a server that cannot detach. */
   async disconnect(): Promise<void> {
-    this.parts.monitor.expect({ kind: 'detached' });
-    await this.parts.gdb.send(mi`-target-disconnect`);
+    const { gdb, monitor } = this.parts;
+    monitor.expect({ kind: 'detached' });
+    await gdb.send(mi`-target-disconnect`).finally(() => monitor.expect(undefined));
   }
 }

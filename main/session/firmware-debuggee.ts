@@ -106,16 +106,34 @@ export class FirmwareDebuggee extends LiveDebuggee {
   }
 
   private async joinProbe(target: ProbeTarget, signal: AbortSignal): Promise<void> {
-    const { control, recovery } = this;
-    const kind = SERVERS[target.server];
-    await this.server?.stop();
-    this.store.set({ busy: kind.launcher ? "Starting the probe's server" : null });
+    await this.stopServer();
+    this.store.set({
+      busy: SERVERS[target.server].launcher ? "Starting the probe's server" : null,
+    });
     const server = await startServer(target, (line) => this.log(line), signal).finally(() =>
       this.store.set({ busy: null }),
     );
     this.server = server;
     void server.died.then((why) => this.server === server && this.onServerDied(why));
-    await this.engine.execution.connect(server.address);
+    try {
+      await this.engine.execution.connect(server.address);
+      await this.prepare(target);
+    } catch (error) {
+      await this.recovery.gdb.remote.disconnect().catch(() => {});
+      await this.stopServer();
+      throw error;
+    }
+  }
+
+  private async stopServer(): Promise<void> {
+    const { server } = this;
+    this.server = undefined;
+    await server?.stop();
+  }
+
+  private async prepare(target: ProbeTarget): Promise<void> {
+    const { control, recovery } = this;
+    const kind = SERVERS[target.server];
     // This refuses another kind of processor before anything is done to it.
     await recovery.connection.target();
     if (kind.launcher) control.dialect = kind;
@@ -165,7 +183,7 @@ export class FirmwareDebuggee extends LiveDebuggee {
   }
 
   private onServerDied(why: string): void {
-    this.store.notify('error', `${why} Check the probe, then connect again.`);
+    this.store.notify('error', `${why} See the Probe log, then connect again.`);
     // gdb notices that a halted target has gone only when it next speaks to it.
     this.recovery.gdb.remote.exchange(['qC']).catch(() => {});
   }

@@ -1,9 +1,11 @@
+import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import type { ProbeTarget, Target } from '../../app/model/target';
 import { compile, lineOf, projectRoot, scratchFolder } from '../../e2e/support/compile';
 import {
   Board,
+  buildFirmware,
   type Trouble,
   firmwareSource,
   jlinkStandIn,
@@ -224,4 +226,38 @@ test('a target that cannot work is refused with the session kept, and a failed s
 
   await expect(session.open(troubled('unpowered'))).rejects.toThrow('no voltage from the target');
   expect(store.state.probeLog).toContain('Target voltage: 0.00 V');
+});
+
+test('a pause finds the fault, a rebuild is flashed, and the target can be connected again', async () => {
+  const program = join(scratchFolder(), 'firmware.elf');
+  copyFileSync(board.elf, program);
+  const target = {
+    kind: 'probe',
+    server: 'qemu',
+    device: 'mps2-an386',
+    mode: 'flash',
+    catchFaults: false,
+    program,
+  } as const;
+  const { ask, store, stopAfter, stackOf, until } = await open(target);
+  const pauseInFault = () =>
+    expect
+      .poll(async () => {
+        if (store.state.phase === 'stopped') await ask.resume({ allThreads: true });
+        return (await stopAfter(() => ask.pause(undefined))).stop?.reason.kind;
+      })
+      .toBe('fault');
+  await pauseInFault();
+
+  copyFileSync(buildFirmware('m3', '-Os', 'objects.cpp'), program);
+  await ask.catchFaults(true);
+  const rebuilt = await stopAfter(() => ask.flashTarget(undefined));
+  expect(rebuilt).toMatchObject({ faultReport: { warnings: [] }, threads: [{ id: 1 }] });
+  expect(await stackOf(1)).toContain('bus::read<int>');
+
+  await ask.end('detach');
+  await until(({ phase }) => phase === 'exited');
+  await ask.start({ stopAtMain: false });
+  expect((await until(({ phase }) => phase === 'stopped')).stop?.reason.kind).toBe('fault');
+  expect(store.state.notices.map(({ severity }) => severity)).toEqual(['info']);
 });

@@ -83,8 +83,8 @@ function activeStack(target: HaltedTarget): FaultReport['stack'] {
   if (target.faultNumber !== undefined) return target.fault?.stack;
   if (target.inHandler) return 'msp';
   const control = target.cache.register('control');
-  const usesPsp = control === undefined ? !!target.runningTask() : hasBit(control, 1);
-  return usesPsp ? 'psp' : 'msp';
+  if (control === undefined) return target.runningTask() && 'psp';
+  return hasBit(control, 1) ? 'psp' : 'msp';
 }
 
 /** `foldFrom` is the fewest frames that a recursion must have to be folded. */

@@ -40,7 +40,7 @@ function explainFailure(launcher: Launcher, request: ServerRequest, log: string[
 function lastWords(log: string[]): string {
   const line =
     log.findLast((each) => /error|fatal/i.test(each)) ?? log.findLast((each) => each.trim());
-  return line ? ` It said: ${line.trim().slice(0, 300)}` : '';
+  return line ? ` It said "${line.trim().slice(0, 300)}".` : '';
 }
 
 /** Starts a probe's server on free loopback ports, and waits until gdb may connect. */
