@@ -73,6 +73,12 @@ export class BreakpointTable {
     if (known) this.put({ ...known, definition: { ...known.definition, ...parts } });
   }
 
+  /** For a tracepoint, whose hits gdb miscounts. */
+  setHits(id: number, hits: number): void {
+    const known = this.byId.get(id);
+    if (known) this.put({ ...known, hits });
+  }
+
   async refresh(id?: number): Promise<void> {
     const data = await this.gdb.send(id === undefined ? mi`-break-list` : mi`-break-info ${id}`);
     const records = tuplesOf(tupleOf(data, 'BreakpointTable') ?? {}, 'body');
@@ -97,6 +103,7 @@ export class BreakpointTable {
 
     const previous = this.byId.get(id);
     if (previous) {
+      if (definition.trigger.kind === 'trace') breakpoint.hits = previous.hits;
       definition.group = previous.definition.group;
       const stops = previous.ignoreRemaining === 0 && definition.trigger.kind !== 'log';
       if (breakpoint.hits > previous.hits && stops) this.lastHit = breakpoint;

@@ -7,6 +7,7 @@ import { GdbError, type MiConnection } from '../mi/connection';
 import { cli, mi } from '../mi/quoting';
 import type { Emit, ThreadTable } from '../thread-table';
 import { type FetchedTrace, TraceFetcher } from './fetcher';
+import { readHitCounts } from './hit-counts';
 import { bringJumpPadNear } from './jump-pad';
 import { RED_ZONE_REFUSAL, usesRedZone } from './red-zone';
 import { parseStatus } from './status';
@@ -27,6 +28,7 @@ export class ExperimentControl {
   private readonly fetcher: TraceFetcher;
   /** The tracepoints as the server has them. */
   private installed = '';
+  private placed = new Set<bigint>();
   private fetchedUpTo = 0;
   /** What a stop that the server puts down to a request is really for. */
   private cause?: 'exit' | 'fork';
@@ -51,7 +53,9 @@ export class ExperimentControl {
   }
 
   get isOutdated(): boolean {
-    return !!this.status?.running && this.installed !== this.signature();
+    if (!this.status?.running) return false;
+    const hasNewPlace = this.tracepoints.flatMap(addressesOf).some((at) => !this.placed.has(at));
+    return hasNewPlace || this.installed !== this.signature();
   }
 
   get unfetched(): number {
@@ -103,6 +107,10 @@ export class ExperimentControl {
     if (!status) return;
     const isNew = !before || status.created < before.created || (status.running && !before.running);
     if (isNew) {
+      // gdb would send the server a tracepoint before it has its actions, and send them all again,
+      // which is an error that stops the program, whenever a library is loaded.
+      await this.gdb.attempt(cli('set remote install-in-trace-packet off'));
+      this.placed = new Set(this.tracepoints.flatMap(addressesOf));
       this.installed = this.signature();
       this.fetchedUpTo = 0;
       this.cause = undefined;
@@ -110,10 +118,10 @@ export class ExperimentControl {
     }
     const reason = status.stop?.reason === 'request' ? this.cause : undefined;
     this.status = reason ? { ...status, stop: { reason } } : status;
-    if (status.created === before?.created) return;
-    // Only this command asks the server for each tracepoint's hit count.
-    await this.gdb.attempt(cli('tstatus'));
-    await this.breakpoints.table.refresh();
+    if (!isNew && status.created === before.created) return;
+    const hits = await readHitCounts(this.gdb, this.tracepoints, status.created);
+    for (const { id } of this.tracepoints)
+      if (isNew || hits.has(id)) this.breakpoints.table.setHits(id, hits.get(id) ?? 0);
   }
 
   async fetch(): Promise<FetchedTrace | undefined> {

@@ -7,7 +7,7 @@ import type { BreakpointTable } from '../breakpoints/table';
 import { GdbError, type MiConnection } from '../mi/connection';
 import { numberOf } from '../mi/fields';
 import type { MiTuple } from '../mi/parser';
-import { cli, mi, oneLine } from '../mi/quoting';
+import { mi, oneLine } from '../mi/quoting';
 import type { Emit } from '../thread-table';
 import { RED_ZONE_REFUSAL, usesRedZone } from './red-zone';
 
@@ -34,8 +34,6 @@ export class Tracepoints {
   ) {}
 
   async create(trigger: TraceTrigger): Promise<MiTuple> {
-    // gdb would hand a running experiment the tracepoint before it had its actions.
-    await this.gdb.attempt(cli('set remote install-in-trace-packet off'));
     let refusal = RED_ZONE_REFUSAL;
     try {
       const record = await createBreakpoint(this.gdb, trigger, false, true);
@@ -61,7 +59,6 @@ export class Tracepoints {
 
   /** To call when there is a server, and before it is given the tracepoints. */
   async beforeExperiment(): Promise<void> {
-    await this.gdb.attempt(cli('set remote install-in-trace-packet auto'));
     for (const [id, { wanted }] of [...this.table.standInActions])
       await this.setActions(id, wanted);
   }

@@ -43,7 +43,7 @@ export class GdbTracing {
   private readonly link: ServerLink;
   private readonly setup: TraceSetup;
   private readonly control: ExperimentControl;
-  private readonly traps: Record<'start' | 'fork' | 'exit', Trap>;
+  private readonly traps: Record<'start' | 'load' | 'fork' | 'exit', Trap>;
   private turn: Promise<unknown> = Promise.resolve();
   private startsWithProcess = false;
   private problem?: string;
@@ -57,6 +57,9 @@ export class GdbTracing {
     this.setup = new TraceSetup(gdb, () => void this.quietly(() => this.setup.readVariables()));
     this.traps = {
       start: new Trap(gdb, hidden, monitor, '__libc_start_main', () => this.startWithProcess()),
+      load: new Trap(gdb, hidden, monitor, '_dl_debug_state', () =>
+        this.quietly(() => this.afterLoad()),
+      ),
       fork: new Trap(gdb, hidden, monitor, 'fork', () =>
         Promise.resolve(this.control.expectFork()),
       ),
@@ -178,7 +181,19 @@ export class GdbTracing {
     await setup.applyBufferSize(this.parts.monitor.isLocal);
     await control.start();
     await this.traps.fork.set();
+    await this.awaitLibraries();
     await this.look(0);
+  }
+
+  private async awaitLibraries(): Promise<void> {
+    if (this.control.tracepoints.some(({ pending }) => pending)) await this.traps.load.set();
+  }
+
+  /** A library's tracepoints can join only a new experiment, which costs nothing if this has no frames. */
+  private async afterLoad(): Promise<void> {
+    const { control } = this;
+    await control.refresh();
+    await (control.isOutdated && !control.status?.frames ? this.begin() : this.awaitLibraries());
   }
 
   private async finish(forExit: boolean): Promise<void> {

@@ -7,7 +7,7 @@ import { breakAt } from '../../../app/breakpoint-rules';
 import type { Payload } from '../../../app/ipc';
 import type { Target } from '../../../app/model/target';
 import { DEFAULT_TRACE_SETTINGS, WHOLE_TRACE } from '../../../app/model/tracing';
-import { compileTo, fixture, lineOf, scratchFolder } from '../../../e2e/support/compile';
+import { compile, compileTo, fixture, lineOf, scratchFolder } from '../../../e2e/support/compile';
 import { childNamed, stateOf } from '../../../e2e/support/live';
 import { openSession } from '../../../e2e/support/session';
 import { sampleLine, samples } from '../../../e2e/support/traces';
@@ -167,6 +167,7 @@ test('pass counts, buffers and state variables end or shape an experiment, and a
   expect(round).toEqual(
     Array.from({ length: status().frames }, (_, at) => String(113 - status().frames + at)),
   );
+  expect(tracepoints().map(({ hits }) => hits)).toEqual([113]);
   expect(store.state.trace).toMatchObject({ notes: settings.notes, warnings: [] });
   await session.close();
 
@@ -247,6 +248,20 @@ test('a fast tracepoint is used where it can be, and says why not elsewhere', as
     other.session.open({ kind: 'trace', trace: path, program: samples() }),
   ).rejects.toThrow('wrong program');
   expect(other.store.state.trace?.frames).toBe(5);
+});
+
+test('a library that is loaded later is traced, and does not upset the rest', async () => {
+  const source = fixture('tracing/library.c');
+  const library = compile('tracing/library.c', { flags: ['-shared', '-fPIC'] });
+  const { run, save, notices } = await open(samples());
+  await save({
+    places: [{ file: source, line: lineOf(source, 'a long instruction') }],
+    actions: ['collect farewells'],
+  });
+  expect(await run('1', '1', library)).toEqual({ farewells: ['41'] });
+  await save({ places: [sampleLine('// summed')], actions: ['collect round'] });
+  expect((await run('1', '1', library)).round).toEqual(['0', '0']);
+  expect(notices()).toEqual([]);
 });
 
 test('a remote server goes on tracing while gdb is away', async () => {
