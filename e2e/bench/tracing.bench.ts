@@ -4,6 +4,7 @@ import { Trace } from '../../native/trace/trace';
 import { projectRoot, scratchFolder } from '../support/compile';
 import { recordTrace, sampleSpec, samples } from '../support/traces';
 import { expect, test } from '../support/window';
+import { ms, timed } from './figures';
 import { cost, race, runOnce } from './race';
 
 test.describe.configure({ timeout: 600_000 });
@@ -107,24 +108,20 @@ test('the table and the plot at a million frames', async ({ open }) => {
       gaps.sort((a, b) => a - b);
       return `${gaps[60]!.toFixed(0)} ms a frame, ${gaps[114]!.toFixed(0)} ms at the 95th percentile`;
     });
-  const timed = async (action: () => Promise<void>) => {
-    const start = performance.now();
-    await action();
-    return `${(performance.now() - start).toFixed(0)} ms`;
-  };
+  const took = async (action: () => Promise<void>) => ms(await timed(action));
   const figures = {
     idle: await whileScrolling('.status-bar'),
     scrolling: await whileScrolling('.trace-table'),
     zooming: await whileScrolling('.u-over'),
-    'to the last row': await timed(async () => {
+    'to the last row': await took(async () => {
       await table.press('End');
       await expect(status).toContainText('trace frame 999999');
     }),
-    sorting: await timed(async () => {
+    sorting: await took(async () => {
       await table.getByRole('button', { name: 'total' }).click();
       await expect(table).not.toContainText('999998');
     }),
-    filtering: await timed(async () => {
+    filtering: await took(async () => {
       await page.getByLabel('Filter frames').fill('frame >= 500000 && total != 0.5');
       await page.keyboard.press('Enter');
       await expect(statistics).toContainText('Count 500,000');

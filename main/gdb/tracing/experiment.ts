@@ -4,6 +4,7 @@ import type { TraceStatus } from '../../../app/model/tracing';
 import { EXIT_NOTE } from '../../../app/trace-actions';
 import type { GdbBreakpoints } from '../breakpoints/control';
 import { GdbError, type MiConnection } from '../mi/connection';
+import { numberOf, tupleOf } from '../mi/fields';
 import { cli, mi } from '../mi/quoting';
 import type { Emit, ThreadTable } from '../thread-table';
 import { type FetchedTrace, TraceFetcher } from './fetcher';
@@ -29,6 +30,7 @@ export class ExperimentControl {
   /** The tracepoints as the server has them. */
   private installed = '';
   private placed = new Set<bigint>();
+  private readonly onceBound = new Set<number>();
   private fetchedUpTo = 0;
   /** What a stop that the server puts down to a request is really for. */
   private cause?: 'exit' | 'fork';
@@ -40,6 +42,10 @@ export class ExperimentControl {
     private readonly emit: Emit,
   ) {
     this.fetcher = new TraceFetcher(gdb);
+    gdb.on('async', (_, data) => {
+      const id = numberOf(tupleOf(data, 'bkpt') ?? {}, 'number') ?? 0;
+      if (breakpoints.table.get(id)?.pending === false) this.onceBound.add(id);
+    });
   }
 
   get tracepoints(): Breakpoint[] {
@@ -63,6 +69,7 @@ export class ExperimentControl {
   }
 
   async start(): Promise<void> {
+    await this.renewUnloaded();
     // One that was pending, or typed at the console, has not been checked yet.
     for (const tracepoint of this.tracepoints.filter(isFast))
       if (await usesRedZone(this.gdb, tracepoint.locations))
@@ -140,6 +147,15 @@ export class ExperimentControl {
 
   close(): void {
     this.fetcher.close();
+  }
+
+  /** gdb keeps a tracepoint's place in a library that has gone, and then cannot start at all. */
+  private async renewUnloaded(): Promise<void> {
+    for (const { id, pending, definition } of this.tracepoints) {
+      if (!pending || !this.onceBound.delete(id)) continue;
+      await this.breakpoints.add(definition, { restoring: true });
+      await this.breakpoints.remove([id]);
+    }
   }
 
   private notePlaces(isNew: boolean): Promise<void> {
