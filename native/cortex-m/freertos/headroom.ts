@@ -13,7 +13,9 @@ const MOST_COUNTED = 4096;
 function unusedBytes(memory: Memory, { bottom }: Task): number | undefined {
   for (let counted = 0; counted < MOST_COUNTED;) {
     const at = bottom + BigInt(counted);
-    const bytes = memory.read(at, BLOCK_SIZE - Number(at % BigInt(BLOCK_SIZE)));
+    // Most stacks are used within their first block. For the others, one read is cheaper than many.
+    const toBlockEnd = BLOCK_SIZE - Number(at % BigInt(BLOCK_SIZE));
+    const bytes = memory.read(at, counted ? MOST_COUNTED - counted : toBlockEnd);
     const used = bytes.findIndex((byte) => byte !== FILL);
     if (bytes.length === 0) return counted || undefined;
     if (used >= 0) return (counted + used) & ~3;
