@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { violations } from '../support/accessibility';
 import { compile, scratchFolder } from '../support/compile';
 import { drop } from '../support/drop';
+import { childNamed, stateOf } from '../support/live';
 import { SAMPLES, sampleLine, sampleSpec, samples } from '../support/traces';
 import { type Faultline, expect, test } from '../support/window';
 
@@ -28,7 +29,6 @@ test('a variable is traced, plotted, searched, saved and opened again', async ({
     await window.runTo(SAMPLES, '// summed');
     await window.choose(window.variable('delta'), 'Trace This Value');
     await expect(window.dialog).toContainText('Restart under gdbserver?');
-    // shot restart
     await window.submit('Restart and Trace');
     await expect(experiment).toHaveText('20 frames · Stopped as the program ended');
     await expect(plot).toContainText('delta');
@@ -58,7 +58,6 @@ test('a variable is traced, plotted, searched, saved and opened again', async ({
         .getByText(/^0x00007fff\w{8}$/)
         .first(),
     ).toBeVisible();
-    // shot registers
     expect(await violations(window)).toEqual([]);
     await button('Back to the program').click();
     await expect(window.status).toContainText('Exited');
@@ -80,7 +79,6 @@ test('a variable is traced, plotted, searched, saved and opened again', async ({
     await expect(window.status).toContainText('trace frame 15');
     await button('Histogram').click();
     await expect(page.getByRole('figure', { name: 'Histogram' })).toBeVisible();
-    // shot histogram
   });
 
   await test.step('an export has the rows that are shown, and a saved trace has them all', async () => {
@@ -158,7 +156,6 @@ test('the dialogs and the console make tracepoints that gdbserver runs', async (
     await expect(actions).toContainText('No symbol "nowhere"');
     await typeOther('total, history[0]@2');
     await expectCollected('round', 'All Locals', 'total', 'history[0]@2');
-    // shot actions
     expect(await violations(window)).toEqual([]);
     await typeOther('round');
     await entry('Collected', 'All Locals').dblclick();
@@ -183,7 +180,6 @@ test('the dialogs and the console make tracepoints that gdbserver runs', async (
     await accept();
     await expect(button('Add')).toBeDisabled();
     await tracepoint.getByLabel('Pass count').fill('3');
-    // shot tracepoint
     await window.submit('OK');
     await window.gdb('info tracepoints 2');
     await expect(window.console).toContainText('while-stepping 2');
@@ -191,7 +187,6 @@ test('the dialogs and the console make tracepoints that gdbserver runs', async (
     await expect(experiment).toContainText('tracepoint 1 reached its pass count');
     await expect(row(1)).toContainText(/^1 unavailable unavailable \d/);
     await expect(page.getByText('$hits = 5')).toBeVisible();
-    // shot stepping
   });
 
   await test.step('removing while-stepping clears the step count, and Delete deletes', async () => {
@@ -208,7 +203,6 @@ test('the dialogs and the console make tracepoints that gdbserver runs', async (
     await window.command('Trace Settings');
     await expect(window.dialog.getByRole('group', { name: 'State variables' })).toContainText('5');
     await window.dialog.getByLabel('Initial value of $hits').fill('40');
-    // shot settings
     await window.submit('Save');
     await window.press('F5');
     await expect(experiment).toContainText('3 frames · Stopped: tracepoint 1');
@@ -237,7 +231,9 @@ test('the dialogs and the console make tracepoints that gdbserver runs', async (
   });
 });
 
-test('the demo ends in a plot after one click', async ({ open }) => {
+test('the demo ends in a plot after one click, and gdbserver dies with Faultline', async ({
+  open,
+}) => {
   const window = await open();
   const { experiment, plot, statistics } = partsOf(window);
   await window.page.getByRole('button', { name: /Trace and plot/ }).click();
@@ -248,7 +244,6 @@ test('the demo ends in a plot after one click', async ({ open }) => {
   await expect(declaration).toBeInViewport();
   const box = (await declaration.boundingBox())!;
   await window.page.mouse.click(box.x + 105, box.y + box.height / 2, { button: 'right' });
-  // shot menu
   await window.page.getByRole('menuitem', { name: 'Trace This Value' }).click();
   await expect(window.breakpoints.getByRole('row').filter({ hasText: 'tracepoint' })).toHaveCount(
     2,
@@ -256,5 +251,9 @@ test('the demo ends in a plot after one click', async ({ open }) => {
   await window.press('F5');
   await expect(plot).toContainText('power');
   await expect(statistics).toContainText('Count 1,500 Min 0 Max 100');
-  // shot power
+
+  const pid = window.app.process().pid!;
+  const server = childNamed(pid, 'gdbserver');
+  process.kill(pid, 'SIGKILL');
+  await expect.poll(() => stateOf(server)).toBe('gone');
 });

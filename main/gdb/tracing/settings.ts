@@ -74,7 +74,10 @@ export class TraceSetup {
   }
 
   /** This empties the server's buffer. */
-  async applyBufferSize(isLocal: boolean): Promise<void> {
+  async beforeExperiment(isLocal: boolean): Promise<void> {
+    // Our own server ends with gdb, so it must never hold on to a process for later.
+    const goesOn = this.settings.disconnected && !isLocal;
+    await this.gdb.attempt(mi`-gdb-set disconnected-tracing ${onOff(goesOn)}`);
     await this.gdb.attempt(mi`-gdb-set trace-buffer-size ${this.bufferSize(isLocal)}`);
   }
 

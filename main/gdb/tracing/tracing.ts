@@ -178,7 +178,7 @@ export class GdbTracing {
     if (this.ability !== 'able')
       throw new UserError('This target cannot trace. Run the program under gdbserver.');
     await this.finish(false);
-    await setup.applyBufferSize(this.parts.monitor.isLocal);
+    await setup.beforeExperiment(this.parts.monitor.isLocal);
     await control.start();
     await this.traps.fork.set();
     await this.awaitLibraries();

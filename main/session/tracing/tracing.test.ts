@@ -46,7 +46,7 @@ async function open(target: string | Target, userData?: string) {
     traceAfter,
     tracepoints,
     notices: () => store.state.notices.map(({ message }) => message),
-    async run(...args: string[]) {
+    run: async (...args: string[]) => {
       await ask.setSettings({ args });
       const values = await traceAfter(() => ask.start({ stopAtMain: false }));
       await until(({ phase }) => phase !== 'running');
@@ -97,7 +97,7 @@ test('a value is traced after it is assigned, with the terminal intact and nothi
   );
 
   expect((await traceAfter(() => ask.fetchTrace(undefined))).argc![0]).toBe('4');
-  ask.terminalInput({ terminal: 'program', data: '\x03' });
+  await ask.terminalInput({ terminal: 'program', data: '\x03' });
   expect((await until(({ phase }) => phase === 'stopped')).stop?.reason).toMatchObject({
     name: 'SIGINT',
   });
