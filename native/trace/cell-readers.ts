@@ -70,29 +70,37 @@ export interface MemorySetting {
   isConstant(address: number): boolean;
 }
 
+/** Where a path leads in the raw frame: `ABSENT` if it breaks off, NaN if the value reader must say. */
+export function follow(setting: MemorySetting, { register, offsets }: MemoryPath): number {
+  const { raw, slots, addressSize } = setting;
+  let address = offsets[0]!;
+  if (register !== undefined) {
+    const base = slots.get(register);
+    if (base?.size !== addressSize) return NaN;
+    if (raw.registersAt === ABSENT) return ABSENT;
+    address += raw.wordAt(raw.registersAt + base.offset, addressSize);
+  }
+  for (let step = 1; Number.isSafeInteger(address); step++) {
+    if (step === offsets.length) return address;
+    const at = raw.find(address, addressSize);
+    if (at < 0) return at === ABSENT && !setting.isConstant(address) ? ABSENT : NaN;
+    address = raw.wordAt(at, addressSize) + offsets[step]!;
+  }
+  return NaN;
+}
+
 export function memoryReader(
   setting: MemorySetting,
-  { register, offsets }: MemoryPath,
+  path: MemoryPath,
   size: number,
   store: Store,
 ): CellReader {
-  const { raw, slots, addressSize } = setting;
-  const base = register === undefined ? undefined : slots.get(register);
-  if (register !== undefined && base?.size !== addressSize) return () => false;
-  const last = offsets.length - 1;
   return (frame) => {
-    if (base && raw.registersAt === ABSENT) return true;
-    let address = base ? raw.wordAt(raw.registersAt + base.offset, addressSize) : 0;
-    for (let step = 0; ; step++) {
-      address += offsets[step]!;
-      if (!Number.isSafeInteger(address)) return false;
-      const at = raw.find(address, step === last ? size : addressSize);
-      if (at < 0) return at === ABSENT && !setting.isConstant(address);
-      if (step === last) {
-        store(frame, at);
-        return true;
-      }
-      address = raw.wordAt(at, addressSize);
-    }
+    const address = follow(setting, path);
+    if (address === ABSENT || Number.isNaN(address)) return address === ABSENT;
+    const at = setting.raw.find(address, size);
+    if (at < 0) return at === ABSENT && !setting.isConstant(address);
+    store(frame, at);
+    return true;
   };
 }

@@ -1,4 +1,4 @@
-import { integerOfBytes } from '../dwarf/reader';
+import { integerOfBytes, toFileAddress } from '../dwarf/reader';
 import type { Machine, Memory, Registers } from '../machine';
 import { Unwinder } from '../unwind/unwinder';
 import type { ProgramFrame } from '../values/program';
@@ -16,6 +16,9 @@ export const slotsWhenFast = (slots: Slots): Slots =>
 export function frameMemory(process: TracedProcess, raw: RawFrame): Memory {
   return {
     read(address, length) {
+      const near = toFileAddress(address);
+      const at = Number.isSafeInteger(near) ? raw.find(near, length) : ABSENT;
+      if (at >= 0) return raw.bytes.slice(at, at + length);
       const blocks = raw.memoryBlocks();
       const parts: Uint8Array[] = [];
       for (let done = 0; done < length;) {
@@ -41,6 +44,7 @@ export function frameRegisters(raw: RawFrame, slots: Slots): Registers {
       const slot = slots.get(dwarfNumber);
       if (!slot || raw.registersAt === ABSENT) return undefined;
       const start = raw.registersAt + slot.offset;
+      if (slot.size === 8) return raw.view.getBigUint64(start, raw.littleEndian);
       return integerOfBytes(raw.bytes.subarray(start, start + slot.size), raw.littleEndian);
     },
   };

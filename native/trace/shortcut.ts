@@ -115,7 +115,10 @@ export function findShortcut(
     return { names, tree, type, path: isPlaced ? machine.pathTo(storage.address) : undefined };
   };
   const { names, tree, type, path } = trial(1n);
-  if (path && isDeepStrictEqual(path, trial(2n).path)) return { kind: 'memory', type, path };
+  const other = trial(2n);
+  // An array whose length is a variable has no size here, or a different one in each trial.
+  const isFixed = sizeOf(type) > 0 && sizeOf(type) === sizeOf(other.type);
+  if (path && isFixed && isDeepStrictEqual(path, other.path)) return { kind: 'memory', type, path };
   const register = sizeOf(type) <= 8 ? registerHolding(names, tree) : undefined;
   return register === undefined ? { kind: 'none', type } : { kind: 'register', type, register };
 }

@@ -1,12 +1,13 @@
 import { UserError } from '../../app/errors';
 import type { TraceCell } from '../../app/model/tracing';
 import { OPTIMIZED_OUT as GONE, Unavailable } from '../dwarf/location';
-import type { Datum } from '../values/datum';
+import { Datum } from '../values/datum';
 import { attempt } from '../values/storage';
 import { type BareType, sizeOf } from '../values/types';
 import {
   type CellReader,
   type MemorySetting,
+  follow,
   memoryReader,
   registerReader,
   storeFor,
@@ -42,6 +43,7 @@ export class Site {
   readonly problems = new Map<string, string>();
   private readonly place: ReturnType<typeof innermostFrame>;
   private readonly extras: Extras;
+  private readonly quickDatums = new Map<Column, () => Datum | undefined>();
   private readonly readers: ((frame: number) => unknown)[];
 
   constructor(
@@ -72,16 +74,21 @@ export class Site {
   /** The text of a column in the raw frame. */
   describe(column: Column): TraceCell {
     const collected = this.collected.find((each) => each.column === column);
-    // Types are read afresh, since an array's length may differ from frame to frame.
-    const names = this.names();
-    const read = () =>
-      describe(names.evaluate(names.parse(column.name)), collected!.followsPointer);
+    const read = () => describe(this.datumOf(column), collected!.followsPointer);
     const cell = (collected && this.guarded(collected, read)) ?? MISSING;
     return cell.kind === 'missing' && !this.hasRegisters ? MISSING : cell;
   }
 
   get slots(): Slots {
     return this.setting.slots;
+  }
+
+  private datumOf(column: Column): Datum {
+    const quick = this.quickDatums.get(column)?.();
+    if (quick) return quick;
+    // Types are read afresh, since an array's length may differ from frame to frame.
+    const names = this.names();
+    return names.evaluate(names.parse(column.name));
   }
 
   private names(): TraceNames {
@@ -113,12 +120,18 @@ export class Site {
       variables.map(({ name }) => name),
     );
     const { type } = shortcut;
+    const names = this.names();
+    if (takesShortcuts && shortcut.kind === 'memory') {
+      this.quickDatums.set(column, () => {
+        const address = follow(this.setting, shortcut.path);
+        return address >= 0 ? Datum.inMemory(names.target, type, BigInt(address)) : undefined;
+      });
+    }
     // The type is void where the trial lacked a value that the expression needs.
     const isNumber = type.kind === 'void' || NUMBERS.includes(type.kind);
     const isText = followsPointer && type.kind === 'pointer' && sizeOf(type.target) === 1;
     if (!isNumber || isText) return (frame) => column.mark(frame, DESCRIBED);
 
-    const names = this.names();
     const tree = names.parse(column.name);
     const slow = (frame: number) =>
       this.guarded(collected, () => this.store(column, frame, names.evaluate(tree)));

@@ -1,8 +1,9 @@
+import type { Die } from '../dwarf/die';
 import { Unavailable } from '../dwarf/location';
 import { Datum } from '../values/datum';
 import { evaluate } from '../values/expression/evaluate';
 import { type Expression, parseExpression } from '../values/expression/parser';
-import { FrameNames } from '../values/frame-names';
+import { FrameNames, isVariable } from '../values/frame-names';
 import type { ProgramFrame } from '../values/program';
 import { MissingStorage } from '../values/storage';
 import { VOID } from '../values/types';
@@ -30,11 +31,28 @@ function withoutBraces(expression: string): string {
 
 /** The names of a frame, with trace state variables and `$_ret` among them. */
 export class TraceNames extends FrameNames {
+  private readonly locals = new Map<string, Die>();
+  private readonly globals = new Map<string, Datum>();
+
   constructor(
     frame: ProgramFrame,
     private readonly extras: Extras,
   ) {
     super(frame, 0);
+    for (const die of this.declarations.flat().filter(isVariable).reverse())
+      if (die.name !== undefined) this.locals.set(die.name, die);
+  }
+
+  /** Searches for a name once, since one of these serves many frames. */
+  override value(name: string): Datum | undefined {
+    const local = this.locals.get(name);
+    if (local) return this.localValue(local);
+    const found = this.globals.get(name) ?? super.value(name);
+    const address = found?.storage.address;
+    const isFixed =
+      address !== undefined && !this.locals.has('this') && this.target.program.moduleAt(address);
+    if (found && isFixed) this.globals.set(name, found);
+    return found;
   }
 
   /** Throws a UserError. */

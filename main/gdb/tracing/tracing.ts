@@ -148,7 +148,7 @@ export class GdbTracing {
     await this.link.close();
   }
 
-  publish(): void {
+  private publish(): void {
     this.observer?.onExperiment(this.experiment);
   }
 
