@@ -31,7 +31,10 @@ export function branchesOf({ program }: MpxCore): [bigint, bigint][] {
   const script = 'break *main\nrun\nwhile *(int *) $pc != 0x1a0ff2\nx/i $pc\nstepi\nend\nx/i $pc\n';
   const path = join(scratchFolder(), 'steps.gdb');
   writeFileSync(path, script);
-  const listing = execFileSync('gdb', ['-nx', '-batch', '-x', path, program], { encoding: 'utf8', stdio: 'pipe' });
+  const listing = execFileSync('gdb', ['-nx', '-batch', '-x', path, program], {
+    encoding: 'utf8',
+    stdio: 'pipe',
+  });
   const runs: [bigint, bigint][] = [];
   let hasBranched = true;
   for (const [, address, name] of listing.matchAll(/^=> (0x\w+) .*:\t(\w+)/gm)) {

@@ -7,6 +7,8 @@ import { missingPackages } from './system-packages.js';
 
 afterEach(() => vi.unstubAllEnvs());
 
+const unexpected = (message: string) => expect.fail(message);
+
 function override(...files: string[]): string {
   const folder = scratchFolder();
   for (const file of files) {
@@ -30,14 +32,14 @@ it('refuses a runtime that does not match its hash', () => {
 
 it('uses the Electron that the environment names', () => {
   const folder = override('electron', 'resources/default_app.asar');
-  expect(findElectron(projectRoot, expect.fail)).toBe(join(folder, 'electron'));
+  expect(findElectron(projectRoot, unexpected)).toBe(join(folder, 'electron'));
   override();
-  expect(() => findElectron(projectRoot, expect.fail)).toThrow('holds no Electron');
+  expect(() => findElectron(projectRoot, unexpected)).toThrow('holds no Electron');
 });
 
 it("never runs, or removes, an app that came with the user's Electron", () => {
   const folder = override('electron', 'resources/app.asar');
-  const executable = findElectron(projectRoot, expect.fail);
+  const executable = findElectron(projectRoot, unexpected);
   expect(readdirSync(join(dirname(executable), 'resources'))).toEqual(['app']);
   expect(readdirSync(join(folder, 'resources'))).toEqual(['app.asar']);
 });
