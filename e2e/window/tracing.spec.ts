@@ -180,6 +180,7 @@ test('the dialogs and the console make tracepoints that gdbserver runs', async (
     await accept();
     await expect(button('Add')).toBeDisabled();
     await tracepoint.getByLabel('Pass count').fill('3');
+    expect(await violations(window)).toEqual([]);
     await window.submit('OK');
     await window.gdb('info tracepoints 2');
     await expect(window.console).toContainText('while-stepping 2');

@@ -2,13 +2,13 @@ import { spawnSync } from 'node:child_process';
 import { say } from './project.js';
 
 export const PACKAGES_TO_RUN = [
-  ...['gdb', 'gdb-multiarch', 'gcc', 'g++'],
+  ...['gdb', 'gdb-multiarch', 'gdbserver', 'gcc', 'g++'],
   ...['libgtk-3-0', 'libnss3', 'libasound2', 'libgbm1', 'fonts-dejavu-core'],
 ];
 
 export const PACKAGES_TO_TEST = [
   ...PACKAGES_TO_RUN,
-  ...['gdbserver', 'gnat', 'gcc-arm-none-eabi', 'qemu-system-arm', 'xvfb', 'xauth'],
+  ...['gnat', 'gcc-arm-none-eabi', 'qemu-system-arm', 'xvfb', 'xauth'],
   // The native engine's peers, the tools that make its inputs, and large real programs.
   ...['binutils', 'elfutils', 'clang', 'dwz', 'gzip', 'zstd', 'xz-utils', 'lz4', 'time'],
   ...['python3-dbg', 'libc6-dbg', 'qemu-user'],
