@@ -9,7 +9,7 @@ import { printed } from '../support/live';
 import { test, testElectron } from '../support/window';
 import { median, ms } from './figures';
 
-const ROUNDS = 3;
+const ROUNDS = 7;
 /** The debugging connection would slow the start, so it is made afterwards. */
 const SETTLE_MS = 2500;
 
@@ -44,11 +44,10 @@ async function paintTimes(userData: string, args: string[]): Promise<Record<stri
           new PerformanceObserver((list) => {
             const entries = list.getEntries() as (PerformanceEntry & { identifier: string })[];
             const all = [
-              ...entries.map((entry) => [entry.identifier, entry.startTime] as const),
+              ...entries.map(({ identifier, startTime }) => [identifier, startTime] as const),
               ...performance
                 .getEntriesByType('mark')
-                .map((entry) => [entry.name, entry.startTime] as const),
-              ['origin', 0] as const,
+                .map((mark) => [mark.name, mark.startTime] as const),
             ];
             resolve(all.map(([name, time]) => [name, performance.timeOrigin + time]));
           }).observe({ type: 'element', buffered: true }),
@@ -63,12 +62,18 @@ async function paintTimes(userData: string, args: string[]): Promise<Record<stri
 test('launch to source on screen, beside an empty window', async () => {
   const program = compile('stepping.cpp');
   const [empty, emptyData, ourData] = [emptyApp(), scratchFolder(), scratchFolder()];
-  const rounds = [];
+  const rounds: Record<'theirs' | 'ours', Record<string, number>>[] = [];
   for (let round = 0; round < ROUNDS; round++) {
     const theirs = await paintTimes(emptyData, [empty]);
     rounds.push({ theirs, ours: await paintTimes(ourData, [projectRoot, program]) });
   }
-  for (const who of ['theirs', 'ours'] as const)
-    for (const name of Object.keys(rounds[0]![who]).reverse())
-      console.log(who, name, ms(median(rounds.map((round) => round[who][name]!))));
+  const theirs = median(rounds.map((round) => round.theirs.shown!));
+  console.log(`  empty window: ${ms(theirs)}`);
+  for (const [name, what] of [
+    ['source', 'source painted (target 1.5)'],
+    ['editor', 'Monaco has taken over'],
+  ] as const) {
+    const ours = median(rounds.map((round) => round.ours[name]!));
+    console.log(`  ${what}: ${ms(ours)}; ratio ${(ours / theirs).toFixed(2)}`);
+  }
 });

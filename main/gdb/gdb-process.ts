@@ -60,10 +60,6 @@ export class GdbProcess {
     this.exited = new Promise((resolve) => child.onExit((exit) => resolve(this.onExit(exit))));
   }
 
-  get pid(): number {
-    return this.child.pid;
-  }
-
   /** Acts as Ctrl+C does at the console. */
   interrupt(): void {
     if (this.alive) this.child.kill('SIGINT');

@@ -104,10 +104,6 @@ export class Cursor {
     return high < 0x200000 ? BigInt(high * 2 ** 32 + low) : (BigInt(high) << 32n) | BigInt(low);
   }
 
-  i64(): bigint {
-    return BigInt.asIntN(64, this.u64());
-  }
-
   /** An integer of any width in bytes: an address, or a whole vector register. */
   unsigned(width: number): bigint {
     if (width === 8) return this.u64();

@@ -7,8 +7,9 @@ import {
   type IDockviewPanelProps,
 } from 'dockview-react';
 import { type ReactNode, useEffect, useState, useSyncExternalStore } from 'react';
-import { type PanelId, adoptDock } from './layout';
+import { adoptDock } from './layout';
 import { PANELS } from './panels';
+import type { PanelId } from './places';
 
 /** A hidden panel is not mounted, and so asks for nothing. The dock names the region around it. */
 function Panel({ api }: IDockviewPanelProps): ReactNode {

@@ -8,7 +8,7 @@ import { onDemand } from '../ui/on-demand';
 import { FormatButton } from '../variables/formats';
 import { VariablesPanel } from '../variables/variables-panel';
 import { WatchesPanel } from '../variables/watches-panel';
-import type { PanelId } from './layout';
+import type { PanelId } from './places';
 
 const labels = () => import('../labels/labels-panel');
 const memory = () => import('../memory/memory-panel');
