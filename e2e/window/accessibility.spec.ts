@@ -13,6 +13,8 @@ test('the panels and the breakpoint dialog pass an accessibility audit, in both 
     await expect(window.page.locator('html')).toHaveAttribute('data-theme', theme.toLowerCase());
     expect(await violations(window)).toEqual([]);
   }
+  await window.command('Show Symbols');
+  await expect(window.page.getByPlaceholder('Name, pattern or address')).toBeFocused();
   await window.breakpoint(1).dblclick();
   await expect(window.dialog.getByRole('listitem')).toHaveCount(1);
   expect(await violations(window)).toEqual([]);

@@ -36,7 +36,9 @@ export function keepPrompt(device: TerminalDevice): TerminalDevice {
     }
     show(data);
     tail = (tail + Buffer.from(data.subarray(-TAIL)).toString('latin1')).slice(-TAIL);
-    if (prompt && tail.endsWith(PROMPT_START + prompt)) state = 'shown';
+    // Readline also draws the prompt again when the terminal is resized.
+    const isRedrawn = state === 'erased' && tail.replace(/\r/g, '').endsWith(`\x1b[K${prompt}`);
+    if (prompt && (isRedrawn || tail.endsWith(PROMPT_START + prompt))) state = 'shown';
     clearTimeout(timer);
     timer = setTimeout(settle, QUIET_MS);
   });

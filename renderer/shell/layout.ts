@@ -5,6 +5,9 @@ import { updateView, useView } from '../store/view';
 import { addWithRoom, arrange } from './arrangements';
 import { PLACES, type PanelId } from './places';
 
+const FOCUSABLE = 'textarea:not([aria-hidden]), .native-edit-context, .tree, .panel-bar input';
+const LOAD_MS = 5000;
+
 let dock: DockviewApi | undefined;
 /** Each target gets a dock of its own, a moment after it has opened. */
 let dockedSerial: number | undefined;
@@ -53,7 +56,12 @@ export function showPanel(id: PanelId, { focus } = { focus: true }): void {
   if (!dock.getPanel(id)) addWithRoom(dock, id);
   const panel = dock.getPanel(id);
   if (focus || !panel?.api.isVisible) panel?.api.setActive();
-  if (!focus) return;
-  const focusable = `[data-panel="${id}"] :is(textarea:not([aria-hidden]), .native-edit-context, .tree, .panel-bar input)`;
-  requestAnimationFrame(() => document.querySelector<HTMLElement>(focusable)?.focus());
+  if (focus) requestAnimationFrame(() => focusWhenLoaded(id));
+}
+
+function focusWhenLoaded(id: PanelId, deadline = performance.now() + LOAD_MS): void {
+  const content = document.querySelector(`[data-panel="${id}"] > *`);
+  if (content) content.parentElement?.querySelector<HTMLElement>(FOCUSABLE)?.focus();
+  else if (performance.now() < deadline && dock?.activePanel?.id === id)
+    requestAnimationFrame(() => focusWhenLoaded(id, deadline));
 }
