@@ -57,6 +57,8 @@ export class TraceSetup {
   async configure(wanted: TraceSettings): Promise<void> {
     const { gdb, settings } = this;
     checkVariables(wanted.variables);
+    // gdb would otherwise refuse the name until it had met a server.
+    await gdb.attempt(mi`-trace-define-variable ${BUILT_IN}`);
     if (wanted.notes !== settings.notes)
       await gdb.send(cli(`set trace-notes ${oneLine(wanted.notes)}`));
     if (wanted.circular !== settings.circular)

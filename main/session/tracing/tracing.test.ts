@@ -178,8 +178,11 @@ test('pass counts, buffers and state variables end or shape an experiment, and a
 
 test('frames survive a crash, a kill, a fork and Stop', async () => {
   const { store, ask, run, save, until, traceAfter, stopAfter } = await open(samples());
-  await save({ places: [sampleLine('// summed')], actions: ['collect round'] });
-  expect(await run('2', '1', 'crash')).toEqual({ round: ['0', '1'] });
+  await save({ places: [sampleLine('// summed')], actions: ['collect round, $trace_timestamp'] });
+  const { round, $trace_timestamp: times } = await run('2', '1', 'crash');
+  expect(round).toEqual(['0', '1']);
+  expect(Number(times![1])).toBeGreaterThan(Number(times![0]));
+  await save({ ids: [1], actions: ['collect round'] });
   expect(store.state.stop?.reason).toMatchObject({ name: 'SIGSEGV' });
   expect(await run('3', '1', 'kill')).toEqual({ round: ['0', '1', '2'] });
   expect(await run('1', '1', 'fork')).toEqual({ round: ['0', '0'] });
