@@ -129,7 +129,7 @@ export class Faultline {
   /** Scrolls to a line through quick-open, which also puts the cursor on it. */
   async goTo(file: string, line: number) {
     await this.press('Control+P');
-    await this.dialog.getByRole('combobox').fill(`${file}:${line}`);
+    await this.dialog.getByRole('dialog').getByRole('combobox').fill(`${file}:${line}`);
     await this.page.getByRole('option', { name: file }).first().click();
     await expect(this.source.locator('.active-line-number')).toHaveText(String(line));
   }
