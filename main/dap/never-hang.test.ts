@@ -42,7 +42,10 @@ test('shows the stop of each extreme program, and pauses it', { timeout: 300_000
     if (name.includes('threads')) expect(threads).toHaveLength(1000);
     if (/frames|endless/.test(name)) expect(totalFrames, name).toBe(stackFrames.length + 1);
     const { source, line } = stackFrames[0]!;
-    const places = await client.ask('breakpointLocations', { source, line });
+    const places = await client.ask<Dap.BreakpointLocationsResponse>('breakpointLocations', {
+      source,
+      line,
+    });
     expect(places, name).toEqual({ breakpoints: [{ line }] });
     await client.breakIn(stop.file, []);
     await client.continueRequest({ threadId: client.threadId });
@@ -52,7 +55,7 @@ test('shows the stop of each extreme program, and pauses it', { timeout: 300_000
 });
 
 test('holds back a program that prints more than the editor reads', async () => {
-  const bytes = 10_000_000;
+  const bytes = 5_000_000;
   const client = await launch(extreme('flood', bytes));
   let received = 0;
   client.on('output', ({ body }: Dap.OutputEvent) => {

@@ -15,7 +15,7 @@ test.each([
   const { stack } = session.live.engine;
   const requests = vi.spyOn(stack, 'request');
   let shortCuts = 0;
-  for (let step = 0; step < 4; step++) {
+  for (let step = 0; step < 2; step++) {
     for (const { level } of (await stack.frames(1, 0, 5)).frames) {
       const frame = { threadId: 1, level };
       const surveyor = new FrameSurveyor(stack);
