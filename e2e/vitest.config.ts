@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
@@ -5,6 +6,8 @@ export default defineConfig({
   test: {
     include: ['{app,main,native,renderer}/**/*.test.ts'],
     setupFiles: ['e2e/support/seed.ts'],
+    // The default leaves a core free, and these tests spend much of their time waiting for gdb.
+    maxWorkers: availableParallelism() + 1,
     testTimeout: 60_000,
     hookTimeout: 120_000,
     expect: { poll: { timeout: 20_000, interval: 5 } },

@@ -53,6 +53,8 @@ export class MiConnection extends EventEmitter<Events> {
   private closedBy?: Error;
   private busyTimer?: NodeJS.Timeout;
   private busy = false;
+  /** *running may come in a later read than ^running, and a caller must not miss it. */
+  private afterRunning?: () => void;
   private waiting: Promise<unknown> = Promise.resolve();
   private quietAt = 0;
 
@@ -112,11 +114,15 @@ export class MiConnection extends EventEmitter<Events> {
   }
 
   receive(chunk: Buffer): void {
-    for (const record of this.parser.push(chunk)) this.dispatch(record);
+    for (const record of this.parser.push(chunk)) {
+      if (record.type === 'exec' || record.type === 'result') this.releaseRunning();
+      this.dispatch(record);
+    }
   }
 
   close(cause: Error): void {
     this.closedBy ??= cause;
+    this.releaseRunning();
     this.endBusy();
     for (const pending of this.queue.splice(0)) pending.reject(cause);
   }
@@ -129,6 +135,11 @@ export class MiConnection extends EventEmitter<Events> {
       this.emit('busy', next.activity ?? 'Waiting for gdb');
     }, BUSY_AFTER_MS);
     this.write(`${++this.token}${next.command}\n`);
+  }
+
+  private releaseRunning(): void {
+    this.afterRunning?.();
+    this.afterRunning = undefined;
   }
 
   private endBusy(): void {
@@ -148,8 +159,10 @@ export class MiConnection extends EventEmitter<Events> {
       this.queue.shift();
       this.endBusy();
       this.sendNext();
+      const resolve = () => current.resolve({ ...current.reply, data: record.data });
       if (record.name === 'error') current.reject(new GdbError(message));
-      else current.resolve({ ...current.reply, data: record.data });
+      else if (record.name === 'running') this.afterRunning = resolve;
+      else resolve();
     } else if (record.type === 'exec' || record.type === 'notify') {
       current?.reply.notifications.push(record);
       this.emit('async', record.name, record.data);
