@@ -35,6 +35,7 @@ export function interruptionHandlers({ session, server, events }: Parts): Handle
     for (const query of queries) unwanted.add(query);
     interruptUnwanted();
     await server.turn;
+    await events.untilMoved();
     if (session.current.run.phase === 'running') await session.live.engine.execution.pause();
   }
 

@@ -54,6 +54,16 @@ test('shows the stop of each extreme program, and pauses it', { timeout: 300_000
   await client.finish('terminate');
 });
 
+test('never loses a pause that comes hard on a resume', async () => {
+  const client = await launch(extreme('plain'));
+  await client.run();
+  for (let round = 0; round < 60; round++) {
+    const resumed = client.continueRequest({ threadId: 1 });
+    expect(await client.until('pause')).toMatchObject({ reason: 'pause' });
+    await resumed;
+  }
+});
+
 test('holds back a program that prints more than the editor reads', async () => {
   const bytes = 5_000_000;
   const client = await launch(extreme('flood', bytes));
