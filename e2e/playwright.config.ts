@@ -1,16 +1,18 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from '@playwright/test';
+import { hasDisplay } from './support/display';
 
 export default defineConfig({
   outputDir: '../test-results',
   reporter: 'list',
   forbidOnly: true,
   fullyParallel: true,
-  timeout: 90_000,
+  timeout: 150_000,
   expect: { timeout: Number(process.env.FAULTLINE_EXPECT_MS ?? 20_000) },
   projects: [
-    { name: 'window', testDir: 'window', workers: 2 },
+    { name: 'window', testDir: 'window' },
     { name: 'bench', testDir: 'bench', testMatch: '*.bench.ts', workers: 1, timeout: 600_000 },
     { name: 'pictures', testMatch: 'pictures.ts', workers: 1 },
   ],
-  workers: 2,
+  workers: hasDisplay() ? 1 : availableParallelism() + 1,
 });

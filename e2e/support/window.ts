@@ -10,6 +10,7 @@ import {
 } from '@playwright/test';
 import { findElectron } from '../../main/setup/electron-runtime.js';
 import { lineOf, projectRoot, scratchFolder } from './compile';
+import { withDisplay } from './display';
 
 export { expect };
 
@@ -129,7 +130,7 @@ export class Faultline {
   /** Scrolls to a line through quick-open, which also puts the cursor on it. */
   async goTo(file: string, line: number) {
     await this.press('Control+P');
-    await this.dialog.getByRole('dialog').getByRole('combobox').fill(`${file}:${line}`);
+    await this.dialog.getByRole('combobox').fill(`${file}:${line}`);
     await this.page.getByRole('option', { name: file }).first().click();
     await expect(this.source.locator('.active-line-number')).toHaveText(String(line));
   }
@@ -196,8 +197,10 @@ interface Fixtures {
   background: (command: string, args?: string[]) => ChildProcess;
 }
 
-export const test = base.extend<Fixtures>({
+export const test = base.extend<Fixtures, { display: void }>({
   // eslint-disable-next-line no-empty-pattern -- Playwright reads the pattern to find dependencies.
+  display: [({}, use) => withDisplay(use), { scope: 'worker', auto: true }],
+  // eslint-disable-next-line no-empty-pattern -- as above
   open: async ({}, use, info) => {
     const opened: Faultline[] = [];
     await use(async (args = [], options) => {
