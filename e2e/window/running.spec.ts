@@ -106,7 +106,9 @@ test('pauses threads in the code of the user, and restarts and kills them', asyn
   await expect(window.stack.getByRole('treeitem', { level: 1 })).toHaveCount(3);
 
   await window.pressUntil('F5', 'Running');
-  await window.gdb(`break threads.cpp:${line('threads.cpp', '// tick')} if worker == 1`);
+  await window.gdb(
+    `break threads.cpp:${line('threads.cpp', '// tick')} if worker == 1 && announced`,
+  );
   await expect(window.status).toContainText('breakpoint 1');
   await expect(window.stack).toContainText('Thread 3 beta');
   await window.stack.getByText('Thread 1').click();

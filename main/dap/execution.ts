@@ -73,7 +73,6 @@ export function executionHandlers(parts: Parts): Handlers {
             await session.live.engine.reverse.stop();
           await controls.resume(!args.singleThread);
         });
-        await events.untilMoved();
         return { allThreadsContinued: session.live.binding.settings.schedulerLocking !== 'on' };
       },
     ),

@@ -35,7 +35,6 @@ export function interruptionHandlers({ session, server, events }: Parts): Handle
     for (const query of queries) unwanted.add(query);
     interruptUnwanted();
     await server.turn;
-    await events.untilMoved();
     if (session.current.run.phase === 'running') await session.live.engine.execution.pause();
   }
 

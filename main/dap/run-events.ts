@@ -6,7 +6,6 @@ import type { StopReason } from '../../app/model/execution';
 import type { SessionState } from '../../app/model/session-state';
 import type { Parts } from './adapter';
 import { exceptionIdOf } from './exception-info';
-import { until } from './until';
 
 type RunParts = Pick<Parts, 'session' | 'editor' | 'output' | 'breakpoints' | 'stop' | 'readAhead'>;
 
@@ -74,15 +73,6 @@ export class RunEvents {
   noteResumed(): void {
     this.told.isStopped = false;
     this.parts.stop.forget();
-  }
-
-  /** gdb accepts a move before it says that the program runs, and a pause in between is lost. */
-  untilMoved(): Promise<void> {
-    return until(
-      this.parts.session.store,
-      ({ phase, stopCount }) =>
-        this.told.isStopped || phase !== 'stopped' || stopCount !== this.told.stopCount,
-    );
   }
 
   skipStop(): void {
