@@ -43,7 +43,8 @@ for (const [name, build, kind, pattern, text] of CASES) {
   test(`the first page of a search for a ${kind} in ${name}, beside gdb`, async ({ debug }) => {
     const program = build();
     const window = await debug(program);
-    await expect(window.source.locator('.source-editor')).toBeAttached();
+    await expect(window.source).toContainText(/\S/);
+    await expect(window.source.locator('.plain-lines')).toHaveCount(0);
     const opening = await timeUntil(window, '_start', () => window.press('Control+Shift+O'));
     const ours = await timeUntil(window, text, async () => {
       await window.page.getByLabel('Search symbols').fill(pattern);

@@ -176,7 +176,11 @@ test('follows a fork and an exec, with both processes in the tree', async ({ deb
   await expect(window.breakpoint(2)).toBeVisible();
   await window.pressUntil('F5', 'breakpoint 2');
   await expect(window.variable('argc')).toContainText('= 2');
+  // Or the parent could run to its own end before gdb has stopped it.
+  await window.gdb(`break forks.c:${line('forks.c', 'chdir')}`);
+  await expect(window.breakpoint(3)).toBeVisible();
   await window.pressUntil('F5', 'Exited with code 4');
+  await window.pressUntil('F5', 'breakpoint 3');
   await window.pressUntil('F5', 'Exited with code 5');
   await window.pressUntil('F5', 'breakpoint 2');
   await expect(window.variable('argc')).toContainText('= 1');

@@ -17,6 +17,7 @@ import { GdbMemory } from './memory';
 import { GdbInspector } from './memory-inspector';
 import { textsOf } from './mi/fields';
 import { mi } from './mi/quoting';
+import { collectPendingExits } from './pending-exits';
 import { ProcessControl } from './process-control';
 import { GdbRegisters } from './registers';
 import { GdbRemote } from './remote';
@@ -74,6 +75,7 @@ export class GdbEngine implements Engine {
     const table = (this.table = new ThreadTable(gdb, emit));
     const stack = (this.stack = new GdbStack(gdb, table));
     const monitor = new StopMonitor(gdb, table, stack, emit);
+    collectPendingExits(monitor, table, stack);
     const setup = (this.setup = new LaunchSetup(gdb, table, monitor));
     const hidden = new HiddenBreakpoints(gdb);
     const hardware = new HardwareSupport(gdb, gdbPath, table, monitor, emit);

@@ -152,6 +152,19 @@ it.each(['ignored', 'caught'])('pauses a program whose signals are %s', async (h
   }
 });
 
+it('reaches the end when a parent exits straight after its child', async () => {
+  const { ask, run, resume, store } = await open(program('forks.c'));
+  await ask.setSettings({ followFork: 'both' });
+  await ask.setSignal({ name: 'SIGUSR1', stop: false, print: false, pass: true });
+  await ask.toggleBreakpoint(at('forks.c', '// in the child'));
+  // Whether gdb stops the parent in time is a matter of chance.
+  for (let round = 0; round < 5; round++) {
+    await run();
+    if ((await resume()).phase === 'stopped') await resume();
+    expect(store.state).toMatchObject({ phase: 'exited', notices: [] });
+  }
+});
+
 it("finds a Rust program's own main, and reads its values", async () => {
   const path = join(scratchFolder(), 'shapes');
   execFileSync('rustc', ['-g', source('shapes.rs'), '-o', path]);
