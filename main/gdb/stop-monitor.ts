@@ -18,6 +18,7 @@ import type { Emit, ThreadTable } from './thread-table';
  */
 export type StopFilter = (stop: Stop) => Promise<'resume' | 'show'> | void;
 
+const DISASSEMBLES = /^-data-disassemble |^-interpreter-exec .*"(x\/\d*i|disassemble)\b/;
 const PAUSE_SIGNALS = ['SIGSTOP', 'SIGINT', '0'];
 
 /** Turns gdb's run and stop records into the engine's events, and pauses the program. */
@@ -42,6 +43,12 @@ export class StopMonitor {
     private readonly emit: Emit,
   ) {
     this.pauseWait = new PauseWait(emit);
+    // gdb 13 aborts if it has to read code from a server whose program is running.
+    gdb.wouldCrash = (command, hasJustResumed) =>
+      DISASSEMBLES.test(command) &&
+      !this.isLocal &&
+      !this.nonStop &&
+      (hasJustResumed || table.firstRunning !== undefined);
     gdb.on('async', (name, data) => this.onRecord(name, data));
     gdb.on('lateError', (message) => {
       const known = this.knownFailure;

@@ -1,7 +1,9 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { breakAt } from '../../app/breakpoint-rules';
+import { StaleError } from '../../app/errors';
 import { type Extreme, extreme, serverBehindLink } from '../../e2e/support/extremes';
 import { openSession } from '../../e2e/support/session';
+import { mi } from '../gdb/mi/quoting';
 
 /** Runs to the case's stop, in a process of its own or behind a server. */
 async function stopIn(wanted: Extreme, where = 'local') {
@@ -106,6 +108,17 @@ describe.each(['local', 'remote'])('a call into a %s program', (where) => {
     await call();
     expect((await stopAfter(() => ask.end('kill'))).stop?.reason.kind).toBe('killed');
   });
+});
+
+it('drops a disassembly that a resume has overtaken, which would crash gdb', async () => {
+  const { ask, session, store, stopAfter } = await stopIn(extreme('plain'), 'remote');
+  const { stack, execution } = session.live.engine;
+  const pc = store.state.selection!.frame!.pc;
+  const resumed = execution.resume();
+  const decoded = stack.request(null, mi`-data-disassemble -s ${pc} -e ${`${pc}+64`} -- 0`);
+  await expect(decoded).rejects.toThrow(StaleError);
+  await resumed;
+  expect((await stopAfter(() => ask.pause(undefined))).stop?.reason.kind).toBe('pause');
 });
 
 it('gives a call up by itself', async () => {

@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
-import { UserError } from '../../../app/errors';
+import { StaleError, UserError } from '../../../app/errors';
 import { textOf } from './fields';
 import { MiParser, type MiRecord, type MiTuple } from './parser';
 import type { MiCommand } from './quoting';
@@ -47,6 +47,8 @@ const QUIET_DEADLINE_MS = 1000;
  * records carry no token, and since a terminal that gdb is not reading holds only 4 kB.
  */
 export class MiConnection extends EventEmitter<Events> {
+  /** Asked as each command's turn comes, which may be just after another has resumed the program. */
+  wouldCrash?: (command: MiCommand, hasJustResumed: boolean) => boolean;
   private readonly parser = new MiParser();
   private readonly queue: Pending[] = [];
   private token = 0;
@@ -130,6 +132,11 @@ export class MiConnection extends EventEmitter<Events> {
   private sendNext(): void {
     const next = this.queue[0];
     if (!next) return;
+    if (this.wouldCrash?.(next.command, this.afterRunning !== undefined)) {
+      this.queue.shift();
+      next.reject(new StaleError());
+      return this.sendNext();
+    }
     this.busyTimer = setTimeout(() => {
       this.busy = true;
       this.emit('busy', next.activity ?? 'Waiting for gdb');
@@ -158,11 +165,11 @@ export class MiConnection extends EventEmitter<Events> {
       }
       this.queue.shift();
       this.endBusy();
-      this.sendNext();
       const resolve = () => current.resolve({ ...current.reply, data: record.data });
       if (record.name === 'error') current.reject(new GdbError(message));
       else if (record.name === 'running') this.afterRunning = resolve;
       else resolve();
+      this.sendNext();
     } else if (record.type === 'exec' || record.type === 'notify') {
       current?.reply.notifications.push(record);
       this.emit('async', record.name, record.data);
