@@ -170,12 +170,11 @@ test('J-Link: flashes with progress, and says so when its server dies', async ()
   expect(store.state).toMatchObject({ phase: 'running', faultReport: null });
 
   process.kill(pidOf(standIn), 'SIGKILL');
-  const { notices, stop } = await until(
-    ({ phase, notices }) => phase === 'exited' && notices.length > 0,
-  );
-  expect(notices.map(({ message }) => message)).toContainEqual(
-    expect.stringContaining('was ended by SIGKILL while it was in use'),
-  );
+  // gdb may notice the broken link before or after the server's end is collected.
+  await expect
+    .poll(() => store.state.notices.map(({ message }) => message))
+    .toContainEqual(expect.stringContaining('was ended by SIGKILL while it was in use'));
+  const { stop } = await until(({ phase }) => phase === 'exited');
   expect(stop?.reason.kind).toBe('disconnected');
 });
 
