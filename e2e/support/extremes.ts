@@ -4,6 +4,7 @@ import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
 import type { SourceLine } from '../../app/model/execution';
 import { compile, compileTo, fixture, lineOf, scratchFolder } from './compile';
+import { manyFunctions } from './many-symbols';
 
 const NAME = 'extremes/extremes.cpp';
 
@@ -46,25 +47,18 @@ int main(int argc, char **argv) {
   return { program, args: ['large', '0'], stop: { file, line: lineOf(file, '// noted') } };
 }
 
-export const longSource = (lines: number) =>
-  generated(times(lines, (index) => `extern int v${index};\n`));
+const longSource = (lines: number) => generated(times(lines, (index) => `extern int v${index};\n`));
 
 /** Half are variables with debug information, and half are functions. */
-export function manySymbols(count: number): Extreme {
+function largeBinary(symbols: number): Extreme {
   const folder = scratchFolder();
-  const [variables, functions] = [join(folder, 'variables.c'), join(folder, 'functions.s')];
+  const [variables, functions] = [join(folder, 'variables.c'), join(folder, 'functions.o')];
   writeFileSync(
     variables,
-    times(count / 2, (index) => `int v${index};\n`),
+    times(symbols / 2, (index) => `int v${index};\n`),
   );
-  const body = (name: string) =>
-    `.globl ${name}\n.type ${name},@function\n${name}: ret\n.size ${name},1\n`;
-  writeFileSync(
-    functions,
-    times(count / 2, (index) => body(`f${index}`)),
-  );
-  execFileSync('as', ['--noexecstack', functions, '-o', `${functions}.o`]);
-  return generated('', variables, `${functions}.o`);
+  execFileSync('as', [manyFunctions(symbols / 2), '-o', functions]);
+  return generated('', variables, functions);
 }
 
 /** The cases whose stop must show at once, at their stated size times `scale`. */
@@ -77,7 +71,7 @@ export const EXTREMES: Record<string, (scale: number) => Extreme> = {
   'an endless unwind': () => extreme('endless'),
   '1,000 threads': (scale) => extreme('threads', 1000 * scale),
   'a 100,000-line source file': (scale) => longSource(100_000 * scale),
-  '100,000 symbols': (scale) => manySymbols(100_000 * scale),
+  '100,000 symbols': (scale) => largeBinary(100_000 * scale),
 };
 
 /** gdbserver behind a loopback link whose round trip can be slowed, or made to go silent. */
