@@ -14,3 +14,12 @@ export class StaleError extends Error {
 
 /** A breakpoint that gdb can only set once there is a process. */
 export class NeedsProcessError extends UserError {}
+
+/** For a read whose failure only means that there is nothing to read. */
+export function attempt<Value>(read: () => Value): Value | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}

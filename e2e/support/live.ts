@@ -1,7 +1,8 @@
 import type { ChildProcess } from 'node:child_process';
 import { copyFileSync, readFileSync, readdirSync } from 'node:fs';
-import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
+import { attempt } from '../../app/errors';
+import { freePorts } from '../../main/targets/server-process';
 import { compile, fixture, lineOf, scratchFolder } from './compile';
 
 export const source = (name: string) => fixture(`live/${name}`);
@@ -31,22 +32,10 @@ export function printed(child: ChildProcess, pattern: RegExp): Promise<RegExpExe
   });
 }
 
-/** A loopback port that was ours a moment ago, and that nothing listens on now. */
-export async function freePort(): Promise<number> {
-  const server = createServer();
-  await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
-  const { port } = server.address() as AddressInfo;
-  await new Promise((resolve) => server.close(resolve));
-  return port;
-}
+export const freePort = async () => (await freePorts(1))[0]!;
 
-function statusOf(pid: number | string): string {
-  try {
-    return readFileSync(`/proc/${pid}/status`, 'utf8');
-  } catch {
-    return '';
-  }
-}
+const statusOf = (pid: number | string) =>
+  attempt(() => readFileSync(`/proc/${pid}/status`, 'utf8')) ?? '';
 
 export function stateOf(pid: number): 'gone' | 'traced' | 'stopped' | 'running' {
   const status = statusOf(pid);

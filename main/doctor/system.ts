@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { attempt } from '../../app/errors';
 import type { Finding } from './finding';
 
 /** The kernel's settings, each as the text of its file, where the system has that. */
@@ -9,13 +10,7 @@ export interface KernelSettings {
   isRoot: boolean;
 }
 
-function read(path: string): string | undefined {
-  try {
-    return readFileSync(path, 'utf8').trim();
-  } catch {
-    return undefined;
-  }
-}
+const read = (path: string) => attempt(() => readFileSync(path, 'utf8').trim());
 
 export function readKernelSettings(): KernelSettings {
   return {

@@ -1,19 +1,10 @@
 import { existsSync, readFileSync, readdirSync, readlinkSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { UserError } from '../../app/errors';
+import { UserError, attempt } from '../../app/errors';
 import type { ProcessEntry } from '../../app/model/target';
 
 const POLL_MS = 15;
-
-/** A process can exit between any two looks at it. */
-function attempt<Value>(read: () => Value): Value | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
-}
 
 function listPids(): number[] {
   if (!existsSync('/proc/self')) {

@@ -1,6 +1,6 @@
 // The text that opens a trace file: what was to be collected, and how the recording went.
 import { z } from 'zod';
-import { UserError } from '../../app/errors';
+import { UserError, attempt } from '../../app/errors';
 import type { TraceStop } from '../../app/model/tracing';
 import { EXIT_NOTE } from '../../app/trace-actions';
 import type { FileSource } from '../binary/source';
@@ -157,11 +157,7 @@ export function stopOf(description: Description): TraceStop | undefined {
 
 export function originOf({ targetXml }: Description): TraceOrigin | undefined {
   const parts = [...targetXml.matchAll(/^<!-- faultline ([\da-f]+) -->$/gm)].map(([, hex]) => hex);
-  try {
-    return originSchema.parse(JSON.parse(decoded(parts.join(''))));
-  } catch {
-    return undefined;
-  }
+  return attempt(() => originSchema.parse(JSON.parse(decoded(parts.join('')))));
 }
 
 /** gdb warns of a line that it does not know, and refuses one of over 1,000 characters. */
