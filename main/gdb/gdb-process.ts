@@ -24,9 +24,14 @@ const GRACE_MS = 1500;
 
 /** gdb on a terminal of its own, with MI on a second and the debugged program on a third. */
 export class GdbProcess {
-  readonly programTerminal = new BareTerminal('cooked');
-  private readonly miTerminal = new BareTerminal('raw');
-  readonly connection = new MiConnection((line) => this.miTerminal.write(line));
+  readonly programTerminal = new BareTerminal();
+  private readonly miTerminal = new BareTerminal();
+  /** Until gdb speaks on it, the terminal may still echo, and cut long lines. */
+  private heldCommands?: string = '';
+  readonly connection = new MiConnection((line) => {
+    if (this.heldCommands === undefined) this.miTerminal.write(line);
+    else this.heldCommands += line;
+  });
   readonly console: TerminalDevice;
   /** Says how gdb ended. */
   readonly exited: Promise<string>;
@@ -35,7 +40,9 @@ export class GdbProcess {
   private lastOutput = '';
 
   constructor(readonly path: string) {
-    const gdb = [path, '-q', ...DEFAULTS.flatMap((setting) => ['-iex', setting])];
+    // gdb runs stty, as each process that Electron forks holds up the window for some 15 ms.
+    const modes = `shell stty raw -echo <${this.miTerminal.path}; stty iutf8 <${this.programTerminal.path}`;
+    const gdb = [path, '-q', ...[modes, ...DEFAULTS].flatMap((command) => ['-iex', command])];
     gdb.push('-ex', 'set pagination off', '-ex', `new-ui mi3 ${this.miTerminal.path}`);
     // Rubs out "New UI allocated", and leaves anything that ~/.gdbinit printed.
     gdb.push('-ex', 'echo \\033[A\\033[K');
@@ -55,7 +62,11 @@ export class GdbProcess {
       setPaused: (paused) => (paused ? child.pause() : child.resume()),
       drain: () => drainTerminal(master._socket, master.fd),
     };
-    this.miTerminal.onData((chunk) => this.connection.receive(chunk));
+    this.miTerminal.onData((chunk) => {
+      if (this.heldCommands) this.miTerminal.write(this.heldCommands);
+      this.heldCommands = undefined;
+      this.connection.receive(chunk);
+    });
     this.console.onData((data) => this.noteOutput(data));
     this.exited = new Promise((resolve) => child.onExit((exit) => resolve(this.onExit(exit))));
   }

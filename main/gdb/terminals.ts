@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process';
 import { closeSync, readSync, writeSync } from 'node:fs';
 import { ReadStream } from 'node:tty';
 import * as pty from '@lydell/node-pty';
@@ -39,11 +38,9 @@ export class BareTerminal implements TerminalDevice {
   private closed = false;
   readonly path = this.ends.pty;
 
-  constructor(mode: 'raw' | 'cooked') {
+  constructor() {
     // A terminal whose other end has gone reads as EIO, which is its end of file.
     this.input.on('error', () => this.close());
-    const settings = mode === 'raw' ? ['raw', '-echo'] : ['iutf8'];
-    execFileSync('stty', settings, { stdio: [this.ends.slave, 'ignore', 'ignore'] });
   }
 
   onData(listener: (data: Buffer) => void): void {

@@ -269,7 +269,8 @@ test('a library that is loaded later is traced, and does not upset the rest', as
 
 test('a remote server goes on tracing while gdb is away', async () => {
   // Two terminals joined back to back are a serial line, on which gdbserver opens no port.
-  const [near, far] = [new BareTerminal('raw'), new BareTerminal('raw')];
+  const [near, far] = [new BareTerminal(), new BareTerminal()];
+  for (const { path } of [near, far]) execFileSync('stty', ['-F', path, 'raw', '-echo']);
   near.onData((data) => far.write(data));
   far.onData((data) => near.write(data));
   const server = spawn('gdbserver', [far.path, samples(), '3', '1', 'ask']);
