@@ -13,6 +13,14 @@ export default defineConfig({
     { name: 'window', testDir: 'window' },
     { name: 'bench', testDir: 'bench', testMatch: '*.bench.ts', workers: 1, timeout: 600_000 },
     { name: 'pictures', testMatch: 'pictures.ts', workers: 1 },
+    {
+      name: 'tour',
+      testDir: 'tour',
+      testMatch: '*.tour.ts',
+      outputDir: '../test-results/tour-failures',
+      workers: 1,
+      timeout: 900_000,
+    },
   ],
   workers: hasDisplay() ? 1 : availableParallelism() + 1,
 });
