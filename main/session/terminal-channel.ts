@@ -1,4 +1,5 @@
 import type { TerminalDevice } from '../../app/engine';
+import { Scrollback } from './scrollback';
 
 const SCROLLBACK_BYTES = 1 << 20;
 /** Past this much that the viewer has yet to draw, the writer is made to wait. */
@@ -10,8 +11,7 @@ export class TerminalChannel {
   private device?: TerminalDevice;
   private viewer?: (data: Uint8Array) => void;
   private size = { columns: 80, rows: 24 };
-  private scrollback: Uint8Array[] = [];
-  private scrollbackBytes = 0;
+  private readonly scrollback = new Scrollback(SCROLLBACK_BYTES);
   private unsent: Uint8Array[] = [];
   private unshown = 0;
 
@@ -22,8 +22,7 @@ export class TerminalChannel {
   }
 
   clear(): void {
-    this.scrollback = [];
-    this.scrollbackBytes = 0;
+    this.scrollback.clear();
     this.append(RESET);
   }
 
@@ -32,7 +31,7 @@ export class TerminalChannel {
     this.viewer = viewer;
     this.unsent = [];
     this.shown(Infinity);
-    return new Uint8Array(Buffer.concat(this.scrollback));
+    return this.scrollback.read();
   }
 
   shown(bytes: number): void {
@@ -56,12 +55,7 @@ export class TerminalChannel {
   }
 
   private append(data: Uint8Array): void {
-    this.scrollback.push(data);
-    this.scrollbackBytes += data.length;
-    if (this.scrollbackBytes > 2 * SCROLLBACK_BYTES || this.scrollback.length > 10_000) {
-      this.scrollback = [Buffer.concat(this.scrollback).subarray(-SCROLLBACK_BYTES)];
-      this.scrollbackBytes = this.scrollback[0]!.length;
-    }
+    this.scrollback.append(data);
     if (!this.viewer) return;
     this.unshown += data.length;
     if (this.unshown > UNSHOWN_LIMIT) this.device?.setPaused(true);
