@@ -1,10 +1,11 @@
 import { join } from 'node:path';
+import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { expect, test } from '@playwright/test';
 import { breakAt } from '../../app/breakpoint-rules';
 import { scratchFolder } from '../support/compile';
 import { line, program, source } from '../support/live';
 import { openSession } from '../support/session';
-import { median, ms, timeEach } from './figures';
+import { median, ms, timeEach, timed } from './figures';
 
 const RUNS = 3;
 
@@ -47,6 +48,16 @@ test("memory in bulk, beside gdb's own commands", async () => {
       () => ask.restoreMemory({ ...at(), path, format, bias: 'block', start: '', end: '' }),
       `restore ${path} ${format === 'binary' ? 'binary ' : ''}block`,
     );
+  }
+  for (const format of ['ihex', 'srec'] as const) {
+    await ask.dumpMemory({ ...at(), subject: { start, end: `+${16 << 20}` }, format, path });
+    const delays = monitorEventLoopDelay({ resolution: 1 });
+    delays.enable();
+    const took = await timed(async () =>
+      ask.restoreMemory({ ...at(), path, format, bias: 'block', start: '', end: '' }),
+    );
+    delays.disable();
+    console.log(`Restore 16 MB from ${format}: ${ms(took)}; longest stall ${ms(delays.max / 1e6)}`);
   }
   await race(
     'Read 1,000,000 floats for a plot',

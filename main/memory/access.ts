@@ -2,7 +2,8 @@ import type { MemoryReader } from '../../app/engine';
 import { UserError } from '../../app/errors';
 import type { FrameRef } from '../../app/model/execution';
 import { type MemoryInspector, hexAddress } from '../../app/model/machine';
-import { type Chunk, joinChunks } from './records';
+import type { Chunk } from './records';
+import { Runs } from './runs';
 
 /** A stopped program's memory, whichever engine serves it. Every use fails once it has moved on. */
 export interface MemoryAccess {
@@ -16,6 +17,12 @@ export interface Task {
   signal: AbortSignal;
   onProgress(fraction: number): void;
 }
+
+/** One stage of a task, which takes its progress from one fraction to another. */
+export const stageOf = (task: Task, from: number, to: number): Task => ({
+  signal: task.signal,
+  onProgress: (fraction) => task.onProgress(from + fraction * (to - from)),
+});
 
 export interface Range {
   start: bigint;
@@ -32,8 +39,10 @@ export async function numberOf({ memory, frame }: MemoryAccess, text: string): P
 }
 
 export async function readChunks({ memory }: MemoryAccess, start: bigint, length: number) {
-  const runs = await memory.read(hexAddress(start), length);
-  return joinChunks(runs.map(({ address, bytes }) => ({ address: BigInt(address), bytes })));
+  const runs = new Runs();
+  for (const { address, bytes } of await memory.read(hexAddress(start), length))
+    runs.add({ address: BigInt(address), bytes });
+  return runs.chunks;
 }
 
 /** Fails at the first byte that cannot be read. */

@@ -3,13 +3,13 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { UserError } from '../../app/errors';
 import { scratchFolder } from '../../e2e/support/compile';
 import { TEXT_FORMATS, readImage } from './image-file';
-import { joinChunks } from './records';
 
 const FORMATS = ['ihex', 'srec', 'tekhex'] as const;
+const task = { signal: new AbortController().signal, onProgress() {} };
 const folder = scratchFolder();
 const BYTES = Buffer.from(Array.from({ length: 300 }, (_, i) => i * 7 + 1));
 
@@ -20,12 +20,15 @@ function encode(name: (typeof FORMATS)[number], address: bigint, bytes: Uint8Arr
 
 function read(contents: string | Buffer, name = 'image') {
   writeFileSync(join(folder, name), contents);
-  return readImage(join(folder, name));
+  return readImage(join(folder, name), task);
 }
 
 describe.each(FORMATS)('%s', (format) => {
-  const decode = (lines: string[]) =>
-    joinChunks(TEXT_FORMATS[format]!.decode(lines.map((text, at) => ({ text, number: at + 1 }))));
+  const decode = (lines: string[]) => {
+    const decoder = TEXT_FORMATS[format]!.decoder();
+    for (const [at, text] of lines.entries()) decoder.take({ text, number: at + 1 });
+    return decoder.end();
+  };
   const lines = encode(format, 0x0800fff3n, BYTES);
   const whole = { format, chunks: [{ address: 0x0800fff3n, bytes: BYTES }] };
 
@@ -58,7 +61,10 @@ describe.each(FORMATS)('%s', (format) => {
         binary!,
         theirs!,
       ]);
-      expect(await readImage(theirs!)).toEqual({ format, chunks: [{ address, bytes: BYTES }] });
+      expect(await readImage(theirs!, task)).toEqual({
+        format,
+        chunks: [{ address, bytes: BYTES }],
+      });
     }
   });
 
@@ -105,6 +111,38 @@ describe.each(FORMATS)('%s', (format) => {
   });
 });
 
+describe('a large file', () => {
+  const bytes = Buffer.alloc(100_000, BYTES);
+  const lines = encode('ihex', 0n, bytes);
+
+  test('has the same lines wherever it is cut into slices', async () => {
+    const { chunks } = await read(Buffer.from(lines.join('\r\n'), 'utf16le').swap16());
+    expect(bytes.equals(chunks[0]!.bytes)).toBe(true);
+    // With its end, a line is 45 characters, so one of these puts the cut at each place in it.
+    const damaged = [...lines.slice(0, 1600), ':00'].join('\r\n');
+    for (let shift = 0; shift < 45; shift++)
+      await expect(read(' '.repeat(shift) + damaged)).rejects.toThrow('Line 1601 is not as long');
+    await expect(read(`${lines[0]}\n:${'0'.repeat(200_000)}`)).rejects.toThrow(
+      'Line 2 is too long',
+    );
+  });
+
+  test('lets other work run meanwhile, such as a request to cancel', async () => {
+    const path = join(folder, 'large');
+    writeFileSync(path, lines.join('\n'));
+    const cancellation = new AbortController();
+    const onProgress = vi.fn(() => void setImmediate(() => cancellation.abort()));
+    const reading = readImage(path, { signal: cancellation.signal, onProgress });
+    await expect(reading).rejects.toThrow('aborted');
+    expect(onProgress).toHaveBeenCalledOnce();
+  });
+
+  test('is refused if it is all gaps', async () => {
+    const scattered = `${lines[0]}\n`.repeat(100_001) + lines.at(-1);
+    await expect(read(scattered)).rejects.toThrow('over 100,000 separate ranges');
+  });
+});
+
 test('reads standard Tektronix hex', async () => {
   const { chunks } = await read('/00000D0D48656C6C6F2C20576F726C640AB0\n/00000000\n');
   expect(chunks).toEqual([{ address: 0n, bytes: Buffer.from('Hello, World\n') }]);
@@ -113,5 +151,5 @@ test('reads standard Tektronix hex', async () => {
 test('takes anything else for binary, unless it is named as a hex file', async () => {
   expect(await read(BYTES)).toEqual({ format: 'binary', chunks: [{ address: 0n, bytes: BYTES }] });
   await expect(read('10010000214601', 'a.hex')).rejects.toThrow('choose Binary');
-  await expect(readImage(folder)).rejects.toThrow('not a regular file');
+  await expect(readImage(folder, task)).rejects.toThrow('not a regular file');
 });

@@ -1,9 +1,12 @@
 import { readFile, stat } from 'node:fs/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { UserError, messageOf } from '../../app/errors';
 import { DUMP_FORMATS, DUMP_FORMAT_NAMES, type DumpFormat } from '../../app/model/machine';
-import { decodeText } from '../workspace/text-files';
+import { countOf } from '../../app/wording';
+import type { Task } from './access';
 import { intelHex } from './intel-hex';
-import { type Chunk, type Line, type TextFormat, joinChunks } from './records';
+import { linesOf } from './lines';
+import type { Chunk, TextFormat } from './records';
 import { sRecord } from './s-record';
 import { tektronixHex } from './tektronix-hex';
 
@@ -14,19 +17,14 @@ export const TEXT_FORMATS: Partial<Record<DumpFormat, TextFormat>> = {
 };
 
 const LIMIT_MB = { binary: 256, text: 48 };
+/** Each is a write of its own. */
+const MOST_RANGES = 100_000;
 const SNIFFED_BYTES = 4096;
 const TEXT_NAME = /\.(i?hex|ihx|srec|s19|s28|s37|mot|tek|tekhex)$/i;
 
-/** Leaves out blank lines, comments, and the Ctrl+Z with which DOS tools end a file. */
-function* linesOf(contents: Buffer): Generator<Line> {
-  for (const [index, line] of decodeText(contents).text.split('\n').entries()) {
-    const text = line.replaceAll('\x1a', '').trim();
-    if (text && !/^(#|;|\/\/)/.test(text)) yield { text, number: index + 1 };
-  }
-}
-
 function recognise(contents: Buffer, path: string): DumpFormat {
-  const [first] = linesOf(contents.subarray(0, SNIFFED_BYTES));
+  const [head] = linesOf(contents.subarray(0, SNIFFED_BYTES));
+  const first = head?.[0][0];
   const found = DUMP_FORMATS.find((name) => TEXT_FORMATS[name]?.pattern.test(first?.text ?? ''));
   // A damaged hex file's own characters must not end up in memory.
   if (!found && TEXT_NAME.test(path)) {
@@ -57,21 +55,32 @@ async function readWhole(path: string): Promise<Buffer> {
   }
 }
 
+/** Rests after each slice, since this is the thread that serves the window. */
+async function decode(format: TextFormat, contents: Buffer, task: Task): Promise<Chunk[]> {
+  const decoder = format.decoder();
+  for (const [lines, fraction] of linesOf(contents)) {
+    for (const line of lines) decoder.take(line);
+    task.onProgress(fraction);
+    await nextTurn(undefined, { signal: task.signal });
+  }
+  return decoder.end();
+}
+
 /** The whole file is checked before any of it is returned. A binary file's bytes lie from 0. */
-export async function readImage(path: string, given?: DumpFormat) {
+export async function readImage(path: string, task: Task, given?: DumpFormat) {
   const contents = await readWhole(path);
   const format = given ?? recognise(contents, path);
-  const decoder = TEXT_FORMATS[format];
-  if (decoder) checkSize(path, contents.length, LIMIT_MB.text);
-  try {
-    const chunks: Chunk[] = decoder
-      ? joinChunks(decoder.decode(linesOf(contents)))
-      : [{ address: 0n, bytes: contents }];
-    return { format, chunks };
-  } catch (error) {
+  const textFormat = TEXT_FORMATS[format];
+  if (!textFormat) return { format, chunks: [{ address: 0n, bytes: contents }] as Chunk[] };
+  checkSize(path, contents.length, LIMIT_MB.text);
+  const chunks = await decode(textFormat, contents, task).catch((error: unknown) => {
     if (!(error instanceof UserError)) throw error;
     throw new UserError(
       `${path} is not valid ${DUMP_FORMAT_NAMES[format]}. ${messageOf(error)} Nothing was written; get a fresh copy, or choose another format.`,
     );
-  }
+  });
+  if (chunks.length <= MOST_RANGES) return { format, chunks };
+  throw new UserError(
+    `${path} holds over ${countOf(MOST_RANGES, 'separate range')}. Fill its gaps, as objcopy --gap-fill does, or split it.`,
+  );
 }

@@ -1,7 +1,6 @@
 import { UserError } from '../../app/errors';
 import {
   CUT_SHORT,
-  type Chunk,
   type Data,
   NO_DATA,
   type TextFormat,
@@ -12,6 +11,7 @@ import {
   sumOf,
   sumOfWord,
 } from './records';
+import { Runs } from './runs';
 
 const [DATA, END, SEGMENT, SEGMENT_START, UPPER_ADDRESS, LINEAR_START] = [0, 1, 2, 3, 4, 5];
 const OVERHEAD = 5;
@@ -47,26 +47,30 @@ export const intelHex: TextFormat = {
     };
   },
 
-  decode(lines) {
-    const chunks: Chunk[] = [];
+  decoder() {
+    const runs = new Runs();
     let base = 0n;
     let ended = false;
-    for (const line of lines) {
-      if (!line.text.startsWith(':')) throw badLine(line, 'does not begin with a colon');
-      const all = bytesOfHex(line.text.slice(1), line);
-      if (all.length !== all[0]! + OVERHEAD) throw badLine(line, 'is not as long as it says');
-      if (sumOf(all) !== 0) throw badLine(line, 'has a wrong checksum');
-      const [type, bytes] = [all[3], all.subarray(4, -1)];
-      // Files are often joined end to end, such as a boot loader's and its application's.
-      ended = type === END;
-      if (ended) base = 0n;
-      else if (type === DATA) chunks.push({ address: base + BigInt(all.readUInt16BE(1)), bytes });
-      else if ((type === SEGMENT || type === UPPER_ADDRESS) && bytes.length === 2)
-        base = BigInt(bytes.readUInt16BE()) << (type === SEGMENT ? 4n : 16n);
-      else if (type !== SEGMENT_START && type !== LINEAR_START)
-        throw badLine(line, 'is no record that Intel HEX has');
-    }
-    if (!ended) throw new UserError(CUT_SHORT);
-    return chunks;
+    return {
+      take(line) {
+        if (!line.text.startsWith(':')) throw badLine(line, 'does not begin with a colon');
+        const all = bytesOfHex(line.text.slice(1), line);
+        if (all.length !== all[0]! + OVERHEAD) throw badLine(line, 'is not as long as it says');
+        if (sumOf(all) !== 0) throw badLine(line, 'has a wrong checksum');
+        const [type, bytes] = [all[3], all.subarray(4, -1)];
+        // Files are often joined end to end, such as a boot loader's and its application's.
+        ended = type === END;
+        if (ended) base = 0n;
+        else if (type === DATA) runs.add({ address: base + BigInt(all.readUInt16BE(1)), bytes });
+        else if ((type === SEGMENT || type === UPPER_ADDRESS) && bytes.length === 2)
+          base = BigInt(bytes.readUInt16BE()) << (type === SEGMENT ? 4n : 16n);
+        else if (type !== SEGMENT_START && type !== LINEAR_START)
+          throw badLine(line, 'is no record that Intel HEX has');
+      },
+      end() {
+        if (!ended) throw new UserError(CUT_SHORT);
+        return runs.chunks;
+      },
+    };
   },
 };

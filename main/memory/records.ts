@@ -13,13 +13,19 @@ export interface Encoder {
   tail(): string[];
 }
 
+/** Takes the lines of a text format in order, so that its caller can rest between them. */
+export interface Decoder {
+  take(line: Line): void;
+  end(): Chunk[];
+}
+
 export interface TextFormat {
   /** How its first line looks. */
   pattern: RegExp;
   /** One past the highest address that it can state. */
   reach: bigint;
   encoder(start: bigint, size: number): Encoder;
-  decode(lines: Iterable<Line>): Chunk[];
+  decoder(): Decoder;
 }
 
 export interface Line {
@@ -76,22 +82,6 @@ export function sumOf(bytes: Uint8Array): number {
   let sum = 0;
   for (const byte of bytes) sum += byte;
   return sum & 0xff;
-}
-
-/** Puts records that follow each other together. */
-export function joinChunks(chunks: Chunk[]): Chunk[] {
-  const runs: { address: bigint; end: bigint; pieces: Uint8Array[] }[] = [];
-  for (const { address, bytes } of chunks) {
-    if (bytes.length === 0) continue;
-    if (runs.at(-1)?.end !== address) runs.push({ address, end: address, pieces: [] });
-    const run = runs.at(-1)!;
-    run.pieces.push(bytes);
-    run.end += BigInt(bytes.length);
-  }
-  return runs.map(({ address, pieces }) => ({
-    address,
-    bytes: pieces.length > 1 ? Buffer.concat(pieces) : pieces[0]!,
-  }));
 }
 
 /** The part of a chunk from `start` up to `end`, which may be empty. */

@@ -3,9 +3,12 @@ import type { MemoryWriter } from '../../app/engine';
 import { DUMP_FORMAT_NAMES, hexAddress, sizeText } from '../../app/model/machine';
 import type { RestoreOrder } from '../../app/requests/machine';
 import { countOf } from '../../app/wording';
-import { type MemoryAccess, STRIDE, type Task, numberOf, readAll } from './access';
+import { type MemoryAccess, STRIDE, type Task, numberOf, readAll, stageOf } from './access';
 import { readImage } from './image-file';
 import { type Chunk, clip } from './records';
+
+/** Their shares of the progress. Writing has the rest. */
+const [DECODING, CHECKING] = [0.6, 0.1];
 
 const endOf = ({ address, bytes }: Chunk) => address + BigInt(bytes.length);
 
@@ -23,10 +26,10 @@ function spanOf(chunks: Chunk[]): string {
 }
 
 /** As for gdb's `restore`, the start and the end are in the file's addresses, before the bias. */
-async function placeImage(access: MemoryAccess, order: RestoreOrder) {
+async function placeImage(access: MemoryAccess, order: RestoreOrder, task: Task) {
   const given = (text: string, otherwise: bigint) =>
     text.trim() ? numberOf(access, text) : otherwise;
-  const { format, chunks } = await readImage(order.path, order.format);
+  const { format, chunks } = await readImage(order.path, task, order.format);
   const { addressSize } = await access.inspector.format();
   const bias = await given(order.bias, 0n);
   const [start, end] = [await given(order.start, 0n), await given(order.end, 1n << 64n)];
@@ -50,8 +53,9 @@ async function placeImage(access: MemoryAccess, order: RestoreOrder) {
 
 /** Finds a wrong bias before any memory has been changed. */
 async function checkMapped(access: MemoryAccess, pieces: Chunk[], task: Task): Promise<void> {
-  for (const { address, bytes } of pieces) {
+  for (const [index, { address, bytes }] of pieces.entries()) {
     task.signal.throwIfAborted();
+    task.onProgress(index / pieces.length);
     await readAll(access, address, bytes.length).catch((error: unknown) => {
       if (!(error instanceof UserError)) throw error;
       throw new UserError(
@@ -68,15 +72,17 @@ export async function restore(
   order: RestoreOrder,
   task: Task,
 ): Promise<string> {
-  const { format, placed } = await placeImage(access, order);
+  const { format, placed } = await placeImage(access, order, stageOf(task, 0, DECODING));
   const pieces = placed.flatMap(piecesOf);
-  await checkMapped(access, pieces, task);
+  const readShare = format === 'binary' ? 0 : DECODING;
+  await checkMapped(access, pieces, stageOf(task, readShare, readShare + CHECKING));
+  const writing = stageOf(task, readShare + CHECKING, 1);
   const total = pieces.reduce((sum, { bytes }) => sum + bytes.length, 0);
   let done = 0;
   for (const { address, bytes } of pieces) {
     const sofar = `${sizeText(BigInt(done))} of ${sizeText(BigInt(total))}`;
     if (task.signal.aborted) return `The restore was cancelled, with ${sofar} written.`;
-    task.onProgress(done / total);
+    writing.onProgress(done / total);
     await writer.write(hexAddress(address), bytes).catch((error: unknown) => {
       throw new UserError(`${messageOf(error)}. The restore ended there, after ${sofar}.`);
     });

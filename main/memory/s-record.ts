@@ -1,7 +1,6 @@
 import { UserError } from '../../app/errors';
 import {
   CUT_SHORT,
-  type Chunk,
   type Data,
   NO_DATA,
   type TextFormat,
@@ -12,6 +11,7 @@ import {
   sumOf,
   sumOfWord,
 } from './records';
+import { Runs } from './runs';
 
 /** By record type. S1 to S3 hold data, S5 and S6 count those, and S7 to S9 end the file. */
 const ADDRESS_SIZES = [2, 2, 3, 4, undefined, 2, 3, 4, 3, 2];
@@ -39,28 +39,35 @@ export const sRecord: TextFormat = {
     };
   },
 
-  decode(lines) {
-    const chunks: Chunk[] = [];
-    let counted = 0;
+  decoder() {
+    const runs = new Runs();
+    let count = 0;
     let ended = false;
-    for (const line of lines) {
-      const type = Number(/^S(\d)/i.exec(line.text)?.[1]);
-      const size = ADDRESS_SIZES[type];
-      if (!size) throw badLine(line, 'is not an S-record');
-      const all = bytesOfHex(line.text.slice(2), line);
-      if (all.length !== all[0]! + 1 || all.length < size + 2)
-        throw badLine(line, 'is not as long as it says');
-      if (sumOf(all) !== 0xff) throw badLine(line, 'has a wrong checksum');
+    return {
+      take(line) {
+        const type = Number(/^S(\d)/i.exec(line.text)?.[1]);
+        const size = ADDRESS_SIZES[type];
+        if (!size) throw badLine(line, 'is not an S-record');
+        const all = bytesOfHex(line.text.slice(2), line);
+        if (all.length !== all[0]! + 1 || all.length < size + 2)
+          throw badLine(line, 'is not as long as it says');
+        if (sumOf(all) !== 0xff) throw badLine(line, 'has a wrong checksum');
 
-      const address = all.readUIntBE(1, size);
-      ended = type >= 5;
-      if (type === 0) counted = chunks.length;
-      else if (type <= 3)
-        chunks.push({ address: BigInt(address), bytes: all.subarray(1 + size, -1) });
-      else if (type <= 6 && address !== chunks.length - counted)
-        throw badLine(line, `counts ${address} records, but there are ${chunks.length - counted}`);
-    }
-    if (!ended) throw new UserError(CUT_SHORT);
-    return chunks;
+        const address = all.readUIntBE(1, size);
+        ended = type >= 5;
+        if (type === 0) {
+          count = 0;
+        } else if (type <= 3) {
+          count++;
+          runs.add({ address: BigInt(address), bytes: all.subarray(1 + size, -1) });
+        } else if (type <= 6 && address !== count) {
+          throw badLine(line, `counts ${address} records, but there are ${count}`);
+        }
+      },
+      end() {
+        if (!ended) throw new UserError(CUT_SHORT);
+        return runs.chunks;
+      },
+    };
   },
 };

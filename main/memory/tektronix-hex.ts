@@ -9,8 +9,8 @@ import {
   clip,
   digits,
   inRecords,
-  joinChunks,
 } from './records';
+import { Runs } from './runs';
 
 const [SYMBOLS, DATA, END] = ['3', '6', '8'];
 /** A character counts for its place in this. */
@@ -53,10 +53,9 @@ function sectionOf(body: string): [start: bigint, end: bigint] | undefined {
 }
 
 /** GNU tools pad their records past a section's ends, and leave out those that hold only zeros. */
-function fillSections(sections: [bigint, bigint][], chunks: Chunk[]): Chunk[] {
+function fillSections(sections: [bigint, bigint][], runs: Chunk[]): Chunk[] {
   if (sections.reduce((sum, [start, end]) => sum + end - start, 0n) > MOST_IN_SECTIONS)
     throw new UserError('Its sections are over the limit of 256 MB.');
-  const runs = joinChunks(chunks);
   return sections.map(([address, end]) => {
     const bytes = Buffer.alloc(Number(end - address));
     for (const piece of runs.map((run) => clip(run, address, end)))
@@ -96,36 +95,40 @@ export const tektronixHex: TextFormat = {
     };
   },
 
-  decode(lines) {
-    const chunks: Chunk[] = [];
+  decoder() {
+    const runs = new Runs();
     const sections: [bigint, bigint][] = [];
     let ended = false;
-    for (const line of lines) {
-      const { text } = line;
-      if (text.startsWith('/')) {
-        chunks.push(decodeStandard(line));
-        ended = chunks.at(-1)!.bytes.length === 0;
-        continue;
-      }
-      if (!text.startsWith('%')) throw badLine(line, 'does not begin with a percent sign');
-      const [type, body] = [text[3], text.slice(1 + HEAD_LENGTH)];
-      if (parseInt(text.slice(1, 3), 16) !== text.length - 1)
-        throw badLine(line, 'is not as long as it says');
-      const sums = [text, text.toUpperCase()].map((each) => each.slice(1, 4) + each.slice(6));
-      if (!sums.map(checksum).includes(parseInt(text.slice(4, 6), 16)))
-        throw badLine(line, 'has a wrong checksum');
+    return {
+      take(line) {
+        const { text } = line;
+        if (text.startsWith('/')) {
+          const chunk = decodeStandard(line);
+          ended = chunk.bytes.length === 0;
+          return runs.add(chunk);
+        }
+        if (!text.startsWith('%')) throw badLine(line, 'does not begin with a percent sign');
+        const [type, body] = [text[3], text.slice(1 + HEAD_LENGTH)];
+        if (parseInt(text.slice(1, 3), 16) !== text.length - 1)
+          throw badLine(line, 'is not as long as it says');
+        const sums = [text, text.toUpperCase()].map((each) => each.slice(1, 4) + each.slice(6));
+        if (!sums.map(checksum).includes(parseInt(text.slice(4, 6), 16)))
+          throw badLine(line, 'has a wrong checksum');
 
-      ended = type === END;
-      const [place, data] = splitField(body);
-      const address = numberOf(place);
-      const section = type === SYMBOLS && sectionOf(body);
-      if (section) sections.push(section);
-      else if (type === DATA && address !== undefined)
-        chunks.push({ address, bytes: bytesOfHex(data, line) });
-      else if (type !== SYMBOLS && !ended)
-        throw badLine(line, 'is no record that Tektronix hex has');
-    }
-    if (!ended) throw new UserError(CUT_SHORT);
-    return sections.length > 0 ? fillSections(sections, chunks) : chunks;
+        ended = type === END;
+        const [place, data] = splitField(body);
+        const address = numberOf(place);
+        const section = type === SYMBOLS && sectionOf(body);
+        if (section) sections.push(section);
+        else if (type === DATA && address !== undefined)
+          runs.add({ address, bytes: bytesOfHex(data, line) });
+        else if (type !== SYMBOLS && !ended)
+          throw badLine(line, 'is no record that Tektronix hex has');
+      },
+      end() {
+        if (!ended) throw new UserError(CUT_SHORT);
+        return sections.length > 0 ? fillSections(sections, runs.chunks) : runs.chunks;
+      },
+    };
   },
 };

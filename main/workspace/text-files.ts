@@ -3,7 +3,7 @@ import { UserError } from '../../app/errors';
 
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
-function utf16Order(bytes: Buffer): 'LE' | 'BE' | undefined {
+export function utf16Order(bytes: Buffer): 'LE' | 'BE' | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'LE';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'BE';
   // With no mark, the zero halves of ASCII characters give it away.
