@@ -9,7 +9,7 @@ import { showHint } from '../store/messages';
 import { act } from '../store/requests';
 import { useSession } from '../store/session';
 import { type Point, showMenu } from '../ui/context-menu';
-import { IconButton } from '../ui/icon-button';
+import { MenuButton } from '../ui/menu-button';
 import { Empty } from '../ui/messages';
 import { type Modifiers, Tree } from '../ui/tree';
 import { BreakpointCells, type BreakpointRow, HEADER, toggleEnabled } from './breakpoint-cells';
@@ -132,23 +132,17 @@ export function BreakpointsPanel(): ReactNode {
 }
 
 export function BreakpointActions(): ReactNode {
-  const holder = useRef<HTMLSpanElement>(null);
-  const more = () => {
-    const { left, bottom } = holder.current!.getBoundingClientRect();
-    showMenu({ x: left, y: bottom }, [
-      [menuEntry('enableAllBreakpoints'), menuEntry('disableAllBreakpoints')],
-      [menuEntry('importBreakpoints'), menuEntry('exportBreakpoints')],
-      [menuEntry('showSignals')],
-    ]);
-  };
+  const more = () => [
+    [menuEntry('enableAllBreakpoints'), menuEntry('disableAllBreakpoints')],
+    [menuEntry('importBreakpoints'), menuEntry('exportBreakpoints')],
+    [menuEntry('showSignals')],
+  ];
   return (
     <>
       <CommandButton command="addBreakpoint" />
       <CommandButton command="addWatchpoint" />
       <CommandButton command="addCatchpoint" />
-      <span ref={holder} className="inline">
-        <IconButton icon="ellipsis" label="More Breakpoint Actions" onPress={more} />
-      </span>
+      <MenuButton icon="ellipsis" label="More Breakpoint Actions" entries={more} />
     </>
   );
 }

@@ -1,4 +1,4 @@
-import { type ReactNode, type SyntheticEvent, useRef, useState } from 'react';
+import { type ReactNode, type SyntheticEvent, useState } from 'react';
 import { create, useStore } from 'zustand';
 import { messageOf } from '../../app/errors';
 import type { Syntax } from '../../app/model/code';
@@ -6,8 +6,8 @@ import { request } from '../store/requests';
 import { useSession } from '../store/session';
 import { updateView } from '../store/view';
 import { BarSelect } from '../ui/bar-select';
-import { showMenu } from '../ui/context-menu';
 import { IconButton } from '../ui/icon-button';
+import { MenuButton } from '../ui/menu-button';
 import { Problem } from '../ui/messages';
 import type { Navigator } from './navigation';
 
@@ -28,7 +28,6 @@ export function DisassemblyBar({ navigator, here, syntax, onGone }: Props): Reac
   const hasFrame = useSession(({ selection }) => !!selection?.frame);
   const [typed, setTyped] = useState('');
   const [problem, setProblem] = useState<string>();
-  const options = useRef<HTMLSpanElement>(null);
 
   const submit = async (event: SyntheticEvent) => {
     event.preventDefault();
@@ -39,23 +38,20 @@ export function DisassemblyBar({ navigator, here, syntax, onGone }: Props): Reac
       setProblem(messageOf(error));
     }
   };
-  const showOptions = () => {
-    const { left = 0, bottom = 0 } = options.current?.getBoundingClientRect() ?? {};
-    showMenu({ x: left, y: bottom }, [
-      [
-        {
-          label: 'Source Lines',
-          checked: withSource,
-          run: () => useColumns.setState({ withSource: !withSource }),
-        },
-        {
-          label: 'Instruction Bytes',
-          checked: withBytes,
-          run: () => useColumns.setState({ withBytes: !withBytes }),
-        },
-      ],
-    ]);
-  };
+  const columnEntries = () => [
+    [
+      {
+        label: 'Source Lines',
+        checked: withSource,
+        run: () => useColumns.setState({ withSource: !withSource }),
+      },
+      {
+        label: 'Instruction Bytes',
+        checked: withBytes,
+        run: () => useColumns.setState({ withBytes: !withBytes }),
+      },
+    ],
+  ];
 
   return (
     <>
@@ -97,9 +93,7 @@ export function DisassemblyBar({ navigator, here, syntax, onGone }: Props): Reac
             onChange={(chosen) => updateView({ syntax: chosen })}
           />
         )}
-        <span ref={options} className="inline">
-          <IconButton icon="settings" label="Disassembly Options" onPress={showOptions} />
-        </span>
+        <MenuButton icon="settings" label="Disassembly Options" entries={columnEntries} />
       </form>
       {problem && <Problem>{problem}</Problem>}
     </>

@@ -14,7 +14,7 @@ import { showError, showHint } from '../store/messages';
 import { reportFailure } from '../store/requests';
 import { useSession } from '../store/session';
 import { type At, useWhyReadOnly } from '../store/use-stop';
-import { type Point, showMenu } from '../ui/context-menu';
+import { type Point, below, isMenuKey, showMenu } from '../ui/context-menu';
 import { CursorLine } from './cursor-line';
 import { copySelection, hexMenu, paste, writeBytes } from './hex-editing';
 import { ROW_HEIGHT, clamp, layOut } from './hex-layout';
@@ -122,16 +122,14 @@ export function HexView({ at, origin }: { at: At | undefined; origin: Origin }):
         offset: layout.limit(top + BigInt(page * rowBytes)) - origin.address,
       });
     } else if (step !== undefined) moveTo(isInSight ? cursor + BigInt(step) : top, shiftKey);
-    else if (!isInSight) return;
+    else if (isMenuKey(event)) {
+      const cell = isInSight && document.getElementById(cellId(sheet, unitStart(cursor)));
+      openMenu(below(cell || grid.current!.firstElementChild!));
+    } else if (!isInSight) return;
     else if (key === 'Enter' && draft) commit(cursor, draft);
     else if (key === 'Escape' && draft) setDraft(undefined);
     else if (key === 'Backspace') setDraft(draft?.slice(0, -1) || undefined);
-    else if (key === 'ContextMenu') {
-      const box = document
-        .getElementById(cellId(sheet, unitStart(cursor)))
-        ?.getBoundingClientRect();
-      if (box) openMenu({ x: box.left, y: box.bottom });
-    } else if (key.length === 1) type(cursor, key);
+    else if (key.length === 1) type(cursor, key);
     else return;
     event.preventDefault();
   };

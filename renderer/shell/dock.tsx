@@ -23,7 +23,7 @@ function Panel({ api }: IDockviewPanelProps): ReactNode {
   const id = api.id as PanelId;
   const { Body } = PANELS[id];
   return (
-    <div className="panel" data-panel={id}>
+    <div className="panel" data-panel={id} tabIndex={-1}>
       {visible && <Body />}
     </div>
   );

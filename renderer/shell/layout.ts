@@ -5,7 +5,9 @@ import { updateView, useView } from '../store/view';
 import { addWithRoom, arrange } from './arrangements';
 import { PLACES, type PanelId } from './places';
 
-const FOCUSABLE = 'textarea:not([aria-hidden]), .native-edit-context, .tree, .panel-bar input';
+/** What a panel is worked through, and failing that, whatever it has. */
+const MAIN_CONTROL = 'textarea:not([aria-hidden]), .native-edit-context, .tree, .panel-bar input';
+const ANY_CONTROL = 'input, button:enabled, [tabindex="0"]';
 const LOAD_MS = 5000;
 
 let dock: DockviewApi | undefined;
@@ -59,9 +61,16 @@ export function showPanel(id: PanelId, { focus } = { focus: true }): void {
   if (focus) requestAnimationFrame(() => focusWhenLoaded(id));
 }
 
+/** The panel itself holds the focus while its code and its first answer are on their way. */
 function focusWhenLoaded(id: PanelId, deadline = performance.now() + LOAD_MS): void {
-  const content = document.querySelector(`[data-panel="${id}"] > *`);
-  if (content) content.parentElement?.querySelector<HTMLElement>(FOCUSABLE)?.focus();
-  else if (performance.now() < deadline && dock?.activePanel?.id === id)
-    requestAnimationFrame(() => focusWhenLoaded(id, deadline));
+  const panel = document.querySelector<HTMLElement>(`[data-panel="${id}"]`);
+  const control =
+    panel?.querySelector<HTMLElement>(MAIN_CONTROL) ??
+    panel?.querySelector<HTMLElement>(ANY_CONTROL);
+  (control ?? panel)?.focus();
+  if (control || performance.now() > deadline) return;
+  requestAnimationFrame(() => {
+    const isStillWanted = panel ? document.activeElement === panel : dock?.activePanel?.id === id;
+    if (isStillWanted) focusWhenLoaded(id, deadline);
+  });
 }

@@ -5,11 +5,11 @@ import { act } from '../store/requests';
 import { useSession } from '../store/session';
 import { sourceEntries } from '../trace/commands';
 import { copyText } from '../ui/clipboard';
-import { type Point, showMenu } from '../ui/context-menu';
+import { type Point, isMenuKey, showMenu } from '../ui/context-menu';
 import { addWatch } from '../variables/watches';
 import { gutterOf } from './gutter';
 import { expressionAt } from './inline-values';
-import { type Editor, MouseTargetType, wholeLine } from './monaco';
+import { type Editor, MouseTargetType, ScrollType, belowText, wholeLine } from './monaco';
 
 function showLineMenu(editor: Editor, file: string, line: number, column: number, at: Point): void {
   const model = editor.getModel();
@@ -63,6 +63,13 @@ export function useEditorPointer(editor: Editor, file: string): void {
       editor.onMouseLeave(() => showGhost(undefined)),
       editor.onContextMenu(({ target: { position }, event: { posx: x, posy: y } }) => {
         if (position) showLineMenu(editor, file, position.lineNumber, position.column, { x, y });
+      }),
+      editor.onKeyDown(({ browserEvent }) => {
+        const caret = editor.getPosition();
+        if (!caret || !isMenuKey(browserEvent)) return;
+        browserEvent.preventDefault();
+        editor.revealPosition(caret, ScrollType.Immediate);
+        showLineMenu(editor, file, caret.lineNumber, caret.column, belowText(editor, caret));
       }),
     ];
     return () => subscriptions.forEach((subscription) => subscription.dispose());

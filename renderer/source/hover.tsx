@@ -8,7 +8,7 @@ import { ROW_HEIGHT } from '../ui/tree';
 import { ValueTree } from '../variables/value-tree';
 import { gutterOf } from './gutter';
 import { expressionAt } from './inline-values';
-import { type Editor, MouseTargetType } from './monaco';
+import { type Editor, MouseTargetType, belowText } from './monaco';
 
 const DELAY_MS = 250;
 const MAX_ROWS = 12;
@@ -105,14 +105,9 @@ export function SourceHover({ editor, path }: { editor: Editor; path: string }):
       clearTimeout(timer.current);
       const show = async () => {
         const content = await load?.().catch(() => undefined);
-        const box = editor.getDomNode()?.getBoundingClientRect();
-        const at = editor.getScrolledVisiblePosition({ lineNumber, column });
         if (pointedAt.current !== subject) return;
-        setShown(
-          content && box && at
-            ? { ...content, subject, left: box.left + at.left, top: box.top + at.top + at.height }
-            : undefined,
-        );
+        const { x: left, y: top } = belowText(editor, { lineNumber, column });
+        setShown(content && { ...content, subject, left, top });
       };
       timer.current = window.setTimeout(() => void show(), DELAY_MS);
     };

@@ -8,6 +8,7 @@ import 'monaco-editor/languages/definitions/cpp/register';
 import 'monaco-editor/languages/definitions/rust/register';
 import { editor } from 'monaco-editor/editor/editor.api';
 import EditorWorker from 'monaco-editor/editor/editor.worker?worker';
+import type { Point } from '../ui/context-menu';
 import { codeFontLoaded, themeValue, useAppearance } from '../ui/theme';
 
 export type Editor = editor.IStandaloneCodeEditor;
@@ -95,6 +96,13 @@ export function createModel(text: string): editor.ITextModel {
     bracketColorizationOptions: { enabled: false, independentColorPoolPerBracketType: false },
   });
   return model;
+}
+
+/** The point in the window just under a character. */
+export function belowText(shown: Editor, position: { lineNumber: number; column: number }): Point {
+  const box = shown.getContainerDomNode().getBoundingClientRect();
+  const { left = 0, top = 0, height = 0 } = shown.getScrolledVisiblePosition(position) ?? {};
+  return { x: box.left + left, y: box.top + top + height };
 }
 
 export function wholeLine(line: number, options: editor.IModelDecorationOptions): Decoration {

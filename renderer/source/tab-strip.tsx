@@ -2,7 +2,7 @@ import { type KeyboardEvent, type ReactNode, useEffect, useRef } from 'react';
 import { baseName, folderOf } from '../../app/paths';
 import { updateView, useView } from '../store/view';
 import { copyText } from '../ui/clipboard';
-import { type Point, showMenu } from '../ui/context-menu';
+import { type Point, below, isMenuKey, showMenu } from '../ui/context-menu';
 import { Icon } from '../ui/icon';
 import { closeSource, openSource, useShowing } from './tabs';
 
@@ -27,11 +27,15 @@ export function TabStrip(): ReactNode {
     if (strip.current?.contains(document.activeElement)) tab?.focus();
   }, [active]);
 
-  const onKeyDown = ({ key }: KeyboardEvent) => {
+  const onKeyDown = (event: KeyboardEvent) => {
+    const { key } = event;
     const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
     const next = step && files[files.indexOf(active ?? '') + step];
     if (next) openSource(next);
     else if (key === 'Delete' && active) closeSource(active);
+    else if (isMenuKey(event) && active) showTabMenu(active, below(event.target as Element));
+    else return;
+    event.preventDefault();
   };
 
   return (

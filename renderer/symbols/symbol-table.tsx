@@ -111,10 +111,7 @@ function Header({
       aria-sort={isSorted ? (descends ? 'descending' : 'ascending') : undefined}
     >
       {order ? (
-        <button
-          onClick={() => useSymbolQuery.setState({ order: isSorted ? 'match' : order })}
-          onKeyDown={(event) => event.key === 'Enter' && event.stopPropagation()}
-        >
+        <button onClick={() => useSymbolQuery.setState({ order: isSorted ? 'match' : order })}>
           {isSorted && <Icon name={descends ? 'arrow-small-down' : 'arrow-small-up'} />}
           {title}
         </button>

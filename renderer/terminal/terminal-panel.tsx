@@ -1,10 +1,10 @@
 import './terminal.css';
-import { type MouseEvent, type ReactNode, useEffect, useRef } from 'react';
+import { type KeyboardEvent, type ReactNode, useEffect, useRef } from 'react';
 import type { TerminalName } from '../../app/ipc';
 import { act } from '../store/requests';
 import { useSession } from '../store/session';
 import { copyText } from '../ui/clipboard';
-import { showMenu } from '../ui/context-menu';
+import { type Point, below, isMenuKey, showMenu } from '../ui/context-menu';
 import { Empty } from '../ui/messages';
 import { terminals, useTerminalUse } from './terminals';
 
@@ -12,10 +12,10 @@ function TerminalFrame({ name }: { name: TerminalName }): ReactNode {
   const frame = useRef<HTMLDivElement>(null);
   useEffect(() => terminals[name].showIn(frame.current!), [name]);
 
-  const onContextMenu = (event: MouseEvent) => {
+  const openMenu = (at: Point) => {
     const { xterm } = terminals[name];
     const disabledBecause = xterm.hasSelection() ? undefined : 'Nothing is selected';
-    showMenu({ x: event.clientX, y: event.clientY }, [
+    showMenu(at, [
       [
         {
           label: 'Copy',
@@ -32,7 +32,20 @@ function TerminalFrame({ name }: { name: TerminalName }): ReactNode {
       [{ label: 'Clear', run: () => xterm.clear() }],
     ]);
   };
-  return <div ref={frame} className="terminal-frame" onContextMenu={onContextMenu} />;
+  const onKeyDown = (event: KeyboardEvent) => {
+    if (!isMenuKey(event)) return;
+    event.preventDefault();
+    // xterm keeps its text field at the cursor.
+    openMenu(below(event.target as Element));
+  };
+  return (
+    <div
+      ref={frame}
+      className="terminal-frame"
+      onKeyDown={onKeyDown}
+      onContextMenu={({ clientX: x, clientY: y }) => openMenu({ x, y })}
+    />
+  );
 }
 
 export function ConsolePanel(): ReactNode {

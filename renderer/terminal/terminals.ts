@@ -5,6 +5,7 @@ import { create } from 'zustand';
 import type { TerminalName } from '../../app/ipc';
 import { act, reportFailure } from '../store/requests';
 import { copyText } from '../ui/clipboard';
+import { isMenuKey } from '../ui/context-menu';
 import { codeFontLoaded, themeValue, useAppearance } from '../ui/theme';
 
 const SCROLLBACK_LINES = 10_000;
@@ -62,6 +63,7 @@ class TerminalView {
       }),
     );
     xterm.attachCustomKeyEventHandler((event) => {
+      if (isMenuKey(event)) return false;
       const chord = event.ctrlKey && event.shiftKey ? event.code : '';
       if (chord === 'KeyC' && event.type === 'keydown')
         reportFailure(copyText(xterm.getSelection()));

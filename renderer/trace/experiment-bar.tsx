@@ -1,4 +1,4 @@
-import { type ReactNode, useRef } from 'react';
+import type { ReactNode } from 'react';
 import type { Experiment, TraceSummary } from '../../app/model/tracing';
 import { baseName } from '../../app/paths';
 import { describeTraceStop } from '../../app/trace-actions';
@@ -7,9 +7,8 @@ import { CommandButton } from '../commands/command-button';
 import { menuEntry, runCommand } from '../commands/run';
 import { act } from '../store/requests';
 import { useSession } from '../store/session';
-import { showMenu } from '../ui/context-menu';
 import { Icon } from '../ui/icon';
-import { IconButton } from '../ui/icon-button';
+import { MenuButton } from '../ui/menu-button';
 import { capacityOf, megabytes } from './buffer';
 
 function headline({ status }: Experiment, trace: TraceSummary | null): string {
@@ -77,20 +76,16 @@ function Remark({
 export function ExperimentBar({ hasTracepoints }: { hasTracepoints: boolean }): ReactNode {
   const experiment = useSession((state) => state.experiment);
   const trace = useSession((state) => state.trace);
-  const saveButton = useRef<HTMLSpanElement>(null);
   if (!experiment) return null;
   const { status, settings, current, outdated, ability, problem } = experiment;
   const variables = settings.variables
     .map(({ name, initial }) => `${name} = ${current[name] ?? initial}`)
     .join('  ');
   const start = () => runCommand('startTracing');
-  const showSaveMenu = () => {
-    const { left, bottom } = saveButton.current!.getBoundingClientRect();
-    showMenu({ x: left, y: bottom }, [
-      [menuEntry('saveTrace'), menuEntry('saveTraceAsCtf')],
-      [menuEntry('exportTraceAsCsv'), menuEntry('exportTraceAsJsonLines')],
-    ]);
-  };
+  const saveEntries = () => [
+    [menuEntry('saveTrace'), menuEntry('saveTraceAsCtf')],
+    [menuEntry('exportTraceAsCsv'), menuEntry('exportTraceAsJsonLines')],
+  ];
   const text = headline(experiment, trace);
   return (
     <>
@@ -120,14 +115,12 @@ export function ExperimentBar({ hasTracepoints }: { hasTracepoints: boolean }): 
         </span>
         {(status ?? !trace) && <Gauge experiment={experiment} />}
         <CommandButton command="traceSettings" />
-        <span ref={saveButton} className="inline">
-          <IconButton
-            icon="save"
-            label="Save or Export"
-            disabledBecause={trace ? undefined : 'There is no trace yet'}
-            onPress={showSaveMenu}
-          />
-        </span>
+        <MenuButton
+          icon="save"
+          label="Save or Export"
+          disabledBecause={trace ? undefined : 'There is no trace yet'}
+          entries={saveEntries}
+        />
       </div>
       {outdated && (
         <Remark

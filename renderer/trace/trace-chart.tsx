@@ -1,12 +1,11 @@
-import { type ReactNode, useCallback, useMemo, useRef } from 'react';
+import { type ReactNode, useCallback, useMemo } from 'react';
 import type { ColumnStatistics, TraceSummary } from '../../app/model/tracing';
 import { indexNearest } from '../plot/decimate';
 import { Plot } from '../plot/plot';
 import { reportFailure, request } from '../store/requests';
 import { useSession } from '../store/session';
 import { useQuery } from '../store/use-query';
-import { showMenu } from '../ui/context-menu';
-import { IconButton } from '../ui/icon-button';
+import { MenuButton } from '../ui/menu-button';
 import { Empty } from '../ui/messages';
 import { showTraceFrame } from './commands';
 import { plottedIn, useChoices } from './view';
@@ -76,7 +75,6 @@ function Histogram({ histogram }: Pick<ColumnStatistics, 'histogram'>): ReactNod
 export function TraceChart({ trace, filter }: { trace: TraceSummary; filter: string }): ReactNode {
   const plotted = useChoices((state) => state.plotted);
   const chart = useChoices((state) => state.chart);
-  const compareButton = useRef<HTMLSpanElement>(null);
   const columns = useMemo(() => plottedIn(trace, plotted), [trace, plotted]);
   const [column] = columns;
   const { serial } = trace;
@@ -99,9 +97,8 @@ export function TraceChart({ trace, filter }: { trace: TraceSummary; filter: str
 
   const names = columns.map((index) => trace.columns[index]!.name);
   const numeric = trace.columns.flatMap(({ name, numeric }) => (numeric ? name : []));
-  const showCompareMenu = () => {
-    const { left, bottom } = compareButton.current!.getBoundingClientRect();
-    const entries = numeric
+  const comparisons = () =>
+    numeric
       .filter((name) => name !== names[0])
       .map((name) => {
         const checked = names.includes(name);
@@ -114,8 +111,6 @@ export function TraceChart({ trace, filter }: { trace: TraceSummary; filter: str
           run: () => useChoices.setState({ plotted: changed, chart: 'plot' }),
         };
       });
-    showMenu({ x: left, y: bottom }, [entries]);
-  };
   const figures = statistics && [
     { name: 'Count', text: statistics.count.toLocaleString('en') },
     ...statistics.figures,
@@ -136,14 +131,12 @@ export function TraceChart({ trace, filter }: { trace: TraceSummary; filter: str
             </option>
           ))}
         </select>
-        <span ref={compareButton} className="inline">
-          <IconButton
-            icon="add"
-            label="Plot Another Value"
-            disabledBecause={numeric.length > 1 ? undefined : 'Only one number was collected'}
-            onPress={showCompareMenu}
-          />
-        </span>
+        <MenuButton
+          icon="add"
+          label="Plot Another Value"
+          disabledBecause={numeric.length > 1 ? undefined : 'Only one number was collected'}
+          entries={() => [comparisons()]}
+        />
         <span className="spacer" />
         <span className="chart-kinds" role="group" aria-label="Chart">
           {(['plot', 'histogram'] as const).map((kind) => (

@@ -19,7 +19,19 @@ export interface Point {
 
 const useMenu = create<{ open?: { at: Point; groups: MenuEntry[][] } }>(() => ({}));
 
-export function showMenu(at: Point, groups: (MenuEntry | false | undefined)[][]): void {
+export type MenuGroups = (MenuEntry | false | undefined)[][];
+
+/** The menu key or Shift+F10, for which the browser's own event does not say where the cursor is. */
+export function isMenuKey({ key, shiftKey }: { key: string; shiftKey: boolean }): boolean {
+  return key === 'ContextMenu' || (key === 'F10' && shiftKey);
+}
+
+export function below(element: Element, indent = 0): Point {
+  const { left, bottom } = element.getBoundingClientRect();
+  return { x: left + indent, y: bottom };
+}
+
+export function showMenu(at: Point, groups: MenuGroups): void {
   const present = groups
     .map((group) => group.filter((entry) => !!entry))
     .filter((group) => group.length > 0);

@@ -9,7 +9,7 @@ interface Props {
   /** Why it cannot be used now. It stays focusable, so that it can say so. */
   disabledBecause?: string;
   className?: string;
-  onPress: () => void;
+  onPress: (button: Element) => void;
 }
 
 export function IconButton({
@@ -26,7 +26,7 @@ export function IconButton({
         className={`icon-button ${className}`}
         aria-label={label}
         aria-disabled={disabledBecause !== undefined}
-        onPress={() => disabledBecause === undefined && onPress()}
+        onPress={({ target }) => disabledBecause === undefined && onPress(target)}
       >
         <Icon name={icon} />
       </Button>

@@ -8,11 +8,12 @@ import {
   useRef,
   useState,
 } from 'react';
-import type { Point } from './context-menu';
+import { type Point, below, isMenuKey } from './context-menu';
 import { Icon } from './icon';
 
 export const ROW_HEIGHT = 22;
 const INDENT = 14;
+const MENU_INDENT = 40;
 
 export interface TreeRow {
   key: string;
@@ -76,7 +77,8 @@ export function Tree<Row extends TreeRow>(props: Props<Row>): ReactNode {
     overscan: 8,
   });
   const items = virtual.getVirtualItems();
-  const active = rows.findIndex(({ key }) => key === (props.active ?? activeKey));
+  const visited = rows.findIndex(({ key }) => key === (props.active ?? activeKey));
+  const active = visited < 0 && props.isSelected ? rows.findIndex(props.isSelected) : visited;
   const revealed = reveal ? rows.findIndex(({ key }) => key === reveal) : -1;
   const [first = 0, last = 0] = [items[0]?.index, items.at(-1)?.index];
 
@@ -105,6 +107,7 @@ export function Tree<Row extends TreeRow>(props: Props<Row>): ReactNode {
 
   const onKeyDown = (event: KeyboardEvent) => {
     if (event.target instanceof HTMLInputElement && event.target.type !== 'checkbox') return;
+    if (event.target instanceof HTMLButtonElement && ['Enter', ' '].includes(event.key)) return;
     const row = rows[active];
     const page = Math.floor((scroller.current?.clientHeight ?? 0) / ROW_HEIGHT) - 1;
     const steps: Record<string, number> = {
@@ -127,9 +130,9 @@ export function Tree<Row extends TreeRow>(props: Props<Row>): ReactNode {
         event,
       );
     else if (event.key === 'Enter') props.onActivate?.(row);
-    else if (event.key === 'ContextMenu') {
-      const box = document.getElementById(`${id}-${active}`)?.getBoundingClientRect();
-      if (box) props.onMenu?.(row, { x: box.left + 40, y: box.bottom });
+    else if (isMenuKey(event)) {
+      const drawn = document.getElementById(`${id}-${active}`);
+      props.onMenu?.(row, below(drawn ?? scroller.current!, MENU_INDENT));
     } else if (!props.onKey?.(row, event)) return;
     event.preventDefault();
   };

@@ -1,8 +1,8 @@
-import { type ReactNode, useRef } from 'react';
+import type { ReactNode } from 'react';
 import { create } from 'zustand';
 import { VALUE_FORMATS, type ValueFormat } from '../../app/model/variables';
-import { type MenuEntry, showMenu } from '../ui/context-menu';
-import { IconButton } from '../ui/icon-button';
+import type { MenuEntry } from '../ui/context-menu';
+import { MenuButton } from '../ui/menu-button';
 
 const LABELS: Record<ValueFormat, string> = {
   natural: 'Natural',
@@ -27,17 +27,13 @@ export function formatEntries(
 
 export function FormatButton(): ReactNode {
   const { format } = useDefaultFormat();
-  const holder = useRef<HTMLSpanElement>(null);
-  const open = () => {
-    const { left, bottom } = holder.current!.getBoundingClientRect();
-    showMenu({ x: left, y: bottom }, [
-      formatEntries(format, (chosen) => useDefaultFormat.setState({ format: chosen })),
-    ]);
-  };
+  const entries = () => [
+    formatEntries(format, (chosen) => useDefaultFormat.setState({ format: chosen })),
+  ];
   return (
-    <span ref={holder} className="inline">
+    <span className="inline">
       {format !== 'natural' && <span className="badge">{LABELS[format]}</span>}
-      <IconButton icon="symbol-numeric" label="Number Format" onPress={open} />
+      <MenuButton icon="symbol-numeric" label="Number Format" entries={entries} />
     </span>
   );
 }
