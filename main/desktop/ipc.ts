@@ -11,14 +11,16 @@ import {
 import { baseName } from '../../app/paths';
 import { type Handlers, type WindowRequest, sessionHandlers } from '../session/requests';
 import type { Session } from '../session/session';
-import { PUSH_CHANNEL, REQUEST_CHANNEL } from './channels';
+import { REQUEST_CHANNEL } from './channels';
 import { dialogFolder, senderUrl } from './electron-versions';
-import { installMenu } from './menu';
 import { PAGE_URL } from './page';
+import { pushTo } from './window';
 
-function windowHandlers(window: BrowserWindow, session: Session): Handlers<WindowRequest> {
-  const push = (message: Push) =>
-    window.isDestroyed() || window.webContents.send(PUSH_CHANNEL, message);
+function windowHandlers(
+  window: BrowserWindow,
+  session: Session,
+): Handlers<Exclude<WindowRequest, 'setEnabledCommands'>> {
+  const push = (message: Push) => pushTo(window, message);
   const folder = () =>
     dialogFolder(session.store.state.program ? dirname(session.store.state.program) : undefined);
   const choose = async (title: string, kind: 'file' | 'folder' = 'file') => {
@@ -42,7 +44,6 @@ function windowHandlers(window: BrowserWindow, session: Session): Handlers<Windo
       return { ...snapshot, scrollback: { console: view('console'), program: view('program') } };
     },
     quit: () => app.quit(),
-    setEnabledCommands: installMenu((command) => push({ type: 'command', command })),
     choosePath: ({ title, kind }) => choose(title, kind),
     async chooseSavePath({ title, name }) {
       const defaultPath = join(folder(), baseName(name));
@@ -81,10 +82,15 @@ function windowHandlers(window: BrowserWindow, session: Session): Handlers<Windo
 }
 
 /** The one door between the page and the rest: checks the sender, the name and the payload. */
-export function serveRequests(window: BrowserWindow, session: Session): void {
+export function serveRequests(
+  window: BrowserWindow,
+  session: Session,
+  setEnabledCommands: (enabled: string[]) => void,
+): void {
   const handlers: Handlers<RequestName> = {
     ...sessionHandlers(session),
     ...windowHandlers(window, session),
+    setEnabledCommands,
   };
 
   const serve = (name: unknown, payload: unknown): unknown => {

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
-import { BrowserWindow, app } from 'electron';
+import { BrowserWindow, Menu, app } from 'electron';
 import { StaleError, messageOf } from '../../app/errors';
 import { packageRoot as root } from '../cli/installation';
 import { parseWindowArguments, targetOf } from '../cli/window-arguments';
@@ -8,9 +8,9 @@ import { Session } from '../session/session';
 import { kindOfFile } from '../targets/file-kinds';
 import { quitWithLauncher, relaySubcommand } from './command-line';
 import { addMissingNodeFunctions, userArguments } from './electron-versions';
-import { serveRequests } from './ipc';
-import { registerPageScheme } from './page';
-import { createWindow } from './window';
+import { installMenu } from './menu';
+import { preparePage } from './page';
+import { createWindow, pushTo } from './window';
 
 const words = userArguments(process.argv, root, resolve);
 relaySubcommand(root, words);
@@ -21,7 +21,7 @@ app.setName('Faultline');
 const userData =
   app.commandLine.getSwitchValue('user-data-dir') || join(app.getPath('appData'), 'Faultline');
 app.setPath('userData', resolve(userData));
-registerPageScheme();
+preparePage();
 
 const session = new Session({ userData: app.getPath('userData'), assets: join(root, 'assets') });
 
@@ -55,7 +55,14 @@ async function openTarget(): Promise<void> {
 }
 // gdb reads its symbols while Chromium starts.
 openTarget().catch(report);
-app
-  .whenReady()
-  .then(() => serveRequests(createWindow(root, session), session))
-  .catch(report);
+
+async function openWindow(): Promise<void> {
+  // Otherwise Electron builds a menu of its own first.
+  Menu.setApplicationMenu(null);
+  await app.whenReady();
+  const enableCommands = installMenu((command) => pushTo(window, { type: 'command', command }));
+  const window = createWindow(root, session);
+  // It loads while the page's process starts, and is there before any request can be.
+  (await import('./ipc')).serveRequests(window, session, enableCommands);
+}
+openWindow().catch(report);

@@ -1,6 +1,5 @@
-import { readFile } from 'node:fs/promises';
 import { extname, join, normalize } from 'node:path';
-import { type Session, protocol, session } from 'electron';
+import { type Session, app, protocol, session } from 'electron';
 import { EVERY_URL } from './electron-versions';
 
 const ORIGIN = 'faultline://app';
@@ -29,7 +28,12 @@ const CONTENT_TYPES: Record<string, string> = {
 };
 
 /** Must be called before the app is ready. */
-export function registerPageScheme(): void {
+export function preparePage(): void {
+  // It would download a dictionary.
+  app.on('session-created', (created) => {
+    created.setSpellCheckerEnabled(false);
+    created.setSpellCheckerLanguages([]);
+  });
   protocol.registerSchemesAsPrivileged([
     { scheme: 'faultline', privileges: { standard: true, secure: true } },
   ]);
@@ -38,16 +42,14 @@ export function registerPageScheme(): void {
 /** A browser session that can load the built page and nothing else, and that stores nothing. */
 export function createPageSession(folder: string): Session {
   const isolated = session.fromPartition('faultline');
-  isolated.protocol.handle('faultline', async ({ url }) => {
+  // Its successor, `handle`, loads Node's fetch and streams through it: a tenth of the start-up.
+  isolated.protocol.registerFileProtocol('faultline', ({ url }, respond) => {
     const path = join(folder, normalize(new URL(url).pathname));
-    const body = await readFile(path).catch(() => undefined);
     const headers = {
       'Content-Type': CONTENT_TYPES[extname(path)] ?? 'application/octet-stream',
       'Content-Security-Policy': CONTENT_SECURITY_POLICY,
     };
-    return body
-      ? new Response(new Uint8Array(body), { headers })
-      : new Response(null, { status: 404 });
+    respond({ path, headers });
   });
   isolated.webRequest.onBeforeRequest(EVERY_URL, ({ url }, respond) => {
     respond({ cancel: !url.startsWith(`${ORIGIN}/`) && !url.startsWith('devtools:') });
@@ -55,10 +57,5 @@ export function createPageSession(folder: string): Session {
   isolated.setPermissionRequestHandler((_contents, permission, respond) =>
     respond(permission.startsWith('clipboard')),
   );
-  // It would download a dictionary.
-  for (const each of [isolated, session.defaultSession]) {
-    each.setSpellCheckerEnabled(false);
-    each.setSpellCheckerLanguages([]);
-  }
   return isolated;
 }

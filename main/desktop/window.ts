@@ -1,8 +1,14 @@
 import { join } from 'node:path';
 import { BrowserWindow, nativeTheme, screen } from 'electron';
+import type { Push } from '../../app/ipc';
 import { installedVersion } from '../cli/installation';
 import type { Session } from '../session/session';
+import { PUSH_CHANNEL } from './channels';
 import { PAGE_URL, createPageSession } from './page';
+
+export function pushTo(window: BrowserWindow, message: Push): void {
+  if (!window.isDestroyed()) window.webContents.send(PUSH_CHANNEL, message);
+}
 
 export function createWindow(root: string, session: Session): BrowserWindow {
   const { preferences, store } = session;

@@ -1,18 +1,24 @@
 import { UserError } from '../../app/errors';
 import type { firmwareRequests } from '../../app/requests/firmware';
 import { buildFaultDemo } from '../cortex-m/demo';
-import { FirmwareDebuggee } from './firmware-debuggee';
+import type { Debuggee } from './debuggee';
+import type { FirmwareDebuggee } from './firmware-debuggee';
 import type { Handlers } from './requests';
 import type { Session } from './session';
-import { SnapshotDebuggee } from './snapshot-debuggee';
+import type { SnapshotDebuggee } from './snapshot-debuggee';
+
+// `instanceof` would load all the Cortex-M code at every start.
+const isLiveFirmware = (open: Debuggee): open is FirmwareDebuggee => 'flashAndRun' in open;
+const hasPeripherals = (open: Debuggee): open is FirmwareDebuggee | SnapshotDebuggee =>
+  'peripherals' in open;
 
 export function firmwareHandlers(session: Session): Handlers<keyof typeof firmwareRequests> {
   const live = () => {
-    if (session.current instanceof FirmwareDebuggee) return session.current;
+    if (isLiveFirmware(session.current)) return session.current;
     throw new UserError('This needs a live Cortex-M. Use Connect to Probe.');
   };
   const peripherals = () =>
-    (session.current instanceof SnapshotDebuggee ? session.current : live()).peripherals;
+    (hasPeripherals(session.current) ? session.current : live()).peripherals;
   return {
     async openFaultDemo() {
       const { target, svd } = await session.prepareDemo(buildFaultDemo);

@@ -10,16 +10,12 @@ import { CORE_DEMOS } from '../targets/core-demos';
 import { buildDemo } from '../targets/demo';
 import { type Preferences, openPreferences, withRecent } from '../workspace/preferences';
 import { type Workspace, openWorkspace } from '../workspace/workspace';
-import { CoreDebuggee } from './core-debuggee';
-import { type CoreOptions, planCore } from './core-plan';
+import type { CoreOptions } from './core-plan';
 import type { Debuggee, SessionServices } from './debuggee';
-import { FirmwareDebuggee } from './firmware-debuggee';
 import { LiveDebuggee } from './live-debuggee';
-import { planSnapshot } from './snapshot-debuggee';
 import { StateStore } from './state-store';
 import { planTarget } from './target-plan';
 import { TerminalChannel } from './terminal-channel';
-import { planTraceFile } from './tracing/trace-file';
 
 export interface SessionFolders {
   userData: string;
@@ -165,16 +161,23 @@ export class Session implements SessionServices {
     return (message) => this.store.notify('warning', message);
   }
 
+  /** The code of the other kinds of target is loaded on demand, so that a program opens sooner. */
   private async plan(target: Target, signal: AbortSignal) {
-    if (target.kind === 'trace') return planTraceFile(this, target, signal);
-    if (target.kind === 'core' && isSnapshotFile(target.core)) return planSnapshot(this, target);
+    if (target.kind === 'trace')
+      return (await import('./tracing/trace-file')).planTraceFile(this, target, signal);
+    if (target.kind === 'core' && isSnapshotFile(target.core))
+      return (await import('./snapshot-debuggee')).planSnapshot(this, target);
     if (target.kind === 'core') return this.planCore(target, signal);
     const plan = await planTarget(target, (subject) => this.workspaceOf(subject));
-    const Kind = plan.program?.isCortexM ? FirmwareDebuggee : LiveDebuggee;
+    const Kind = plan.program?.isCortexM
+      ? (await import('./firmware-debuggee')).FirmwareDebuggee
+      : LiveDebuggee;
     return { target: plan.target, begin: (): Debuggee => new Kind(this, plan) };
   }
 
   private async planCore(target: CoreTarget, signal: AbortSignal) {
+    const { CoreDebuggee } = await import('./core-debuggee');
+    const { planCore } = await import('./core-plan');
     const { debuggee, store } = this;
     const isCore = debuggee instanceof CoreDebuggee;
     const sysroot = target.sysroot ?? this.coreOptions.sysroot;

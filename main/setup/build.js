@@ -25,6 +25,8 @@ function buildForNode(entry, name) {
       rolldownOptions: {
         output: {
           format: 'cjs',
+          // Names stay, for stack traces. Every start reads and scans the rest.
+          comments: false,
           entryFileNames: `${name}.cjs`,
           chunkFileNames: `${name}-[name].cjs`,
         },

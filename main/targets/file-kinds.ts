@@ -7,7 +7,7 @@ import { baseName } from '../../app/paths';
 import { FileSource } from '../../native/binary/source';
 import { compressionOf } from '../../native/compression/format';
 import { ElfFile } from '../../native/elf/elf-file';
-import { lacksCode } from '../../native/modules/file-finder';
+import { lacksCode } from '../../native/elf/image';
 import { isTraceFile } from '../../native/trace/description';
 
 interface KnownFile {

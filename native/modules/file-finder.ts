@@ -5,8 +5,8 @@ import type { Architecture } from '../arch/architecture';
 import { isBuiltFor } from '../arch/architectures';
 import type { ElfFile } from '../elf/elf-file';
 import { SectionType } from '../elf/headers';
+import { lacksCode, loadSegments } from '../elf/image';
 import { DebugFiles } from './debug-files';
-import { loadSegments } from './module';
 import type { OpenFiles } from './open-files';
 
 export interface SearchOptions {
@@ -34,10 +34,6 @@ export interface Found {
 }
 
 const LIBRARY_FOLDERS = ['', 'lib', 'usr/lib', 'lib64', 'usr/lib64'];
-
-/** A separate debug file has its module's build id and headers, but none of its code. */
-export const lacksCode = (file: ElfFile) =>
-  file.sections.some(({ name, type }) => name === '.text' && type === SectionType.noBits);
 
 /** Finds on this machine the files that a process had loaded on its own. */
 export class FileFinder {

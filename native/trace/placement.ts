@@ -12,8 +12,9 @@ import { functionNameOf } from '../dwarf/names';
 import { toFileAddress } from '../dwarf/reader';
 import { remembered } from '../dwarf/remembered';
 import { SegmentFlag } from '../elf/headers';
+import { loadSegments } from '../elf/image';
 import type { LoadedProgram } from '../modules/loaded-program';
-import { type Module, loadSegments } from '../modules/module';
+import type { Module } from '../modules/module';
 import { FrameNames } from '../values/frame-names';
 import type { TracedLocation } from './description';
 

@@ -1,7 +1,7 @@
 import { ALL, collectsOf, parseActions } from '../../app/trace-actions';
 import { fromFileAddress, toFileAddress } from '../dwarf/reader';
 import { SegmentFlag } from '../elf/headers';
-import { loadSegments } from '../modules/module';
+import { loadSegments } from '../elf/image';
 import { FrameScope } from '../values/frame-scope';
 import { Column } from './column';
 import type { Description, TracedLocation } from './description';

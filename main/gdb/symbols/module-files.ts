@@ -4,7 +4,7 @@ import { hexAddress } from '../../../app/model/machine';
 import { baseName } from '../../../app/paths';
 import { ElfFile } from '../../../native/elf/elf-file';
 import { ElfMachine } from '../../../native/elf/headers';
-import { loadedRange } from '../../../native/modules/module';
+import { loadedRange } from '../../../native/elf/image';
 
 export type Placed = Pick<
   LoadedModule,
