@@ -1,5 +1,6 @@
 import { StaleError, UserError } from '../../app/errors';
 import type { Device } from '../../app/model/peripherals';
+import { Turns } from '../../app/turns';
 import type { Fact, Need } from '../../native/cortex-m/target-cache';
 import { WorkerClient } from '../native/worker-client';
 import { FirmwareHost, type Question } from './firmware-host';
@@ -22,7 +23,7 @@ export class FirmwareClient {
   private halt?: { serial: number; link: TargetLink; facts: Fact[]; told: number };
   private serial = 0;
   private cancellations = 0;
-  private turn: Promise<unknown> = Promise.resolve();
+  private readonly turns = new Turns();
 
   constructor() {
     if (this.worker) this.worker.onBusy = (busy) => this.onBusy?.(busy);
@@ -68,7 +69,7 @@ export class FirmwareClient {
       if (cancellations !== this.cancellations) throw new UserError('This was cancelled.');
       return this.halt;
     };
-    const done = this.turn.then(async () => {
+    const done = this.turns.take(async () => {
       for (;;) {
         const halt = check();
         const facts = halt.facts.slice(halt.told);
@@ -80,7 +81,6 @@ export class FirmwareClient {
         halt.facts.push(...(await fetch(halt.link, answer.need)));
       }
     });
-    this.turn = done.catch(() => {});
     return done as Promise<Awaited<ReturnType<FirmwareService[Name]>>>;
   }
 

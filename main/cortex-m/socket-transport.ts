@@ -1,5 +1,6 @@
 import { type Socket, connect } from 'node:net';
 import { UserError } from '../../app/errors';
+import { Turns } from '../../app/turns';
 import { checkServerAddress } from '../gdb/process-control';
 import type { Transport } from './link';
 
@@ -35,7 +36,7 @@ export class SocketTransport implements Transport {
   sawStop = false;
   private received = '';
   private failure?: Error;
-  private turn: Promise<unknown> = Promise.resolve();
+  private readonly turns = new Turns();
   private pending?: { packet: string; resends: number; settle(reply: string | Error): void };
 
   static async connect(address: string): Promise<SocketTransport> {
@@ -73,18 +74,16 @@ export class SocketTransport implements Transport {
   }
 
   exchange(packets: string[]): Promise<string[]> {
-    const done = this.turn.then(async () => {
+    return this.turns.take(async () => {
       const replies: string[] = [];
       for (const packet of packets) replies.push(await this.send(packet));
       return replies;
     });
-    this.turn = done.catch(() => {});
-    return done;
   }
 
   /** Waits for what is under way, since that may be putting the target back as it was. */
   async close(): Promise<void> {
-    await this.turn;
+    await this.turns.idle;
     if (this.socket.destroyed) return;
     await new Promise<void>((resolve) => this.socket.end(resolve));
     this.socket.destroy();

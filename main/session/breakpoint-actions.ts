@@ -11,6 +11,7 @@ import { UserError, messageOf } from '../../app/errors';
 import type { Definition } from '../../app/model/breakpoints';
 import type { SourceLine } from '../../app/model/execution';
 import { baseName } from '../../app/paths';
+import { Turns } from '../../app/turns';
 import { countOf } from '../../app/wording';
 import { readScript, writeScript } from '../gdb/breakpoints/script';
 import { readTextFile } from '../workspace/text-files';
@@ -21,7 +22,7 @@ const SCRIPT_LIMIT_MB = 4;
 
 /** What the user does to several breakpoints at once, or to whichever is on a line. */
 export class BreakpointActions {
-  private toggles = Promise.resolve();
+  private readonly toggles = new Turns();
 
   constructor(
     readonly keeper: BreakpointKeeper,
@@ -31,7 +32,7 @@ export class BreakpointActions {
 
   /** In turn, so that a double click is on and then off. */
   toggle(at: SourceLine): Promise<void> {
-    const done = this.toggles.then(async () => {
+    return this.toggles.take(async () => {
       const here = this.keeper.all.filter((breakpoint) => {
         const asked = requestedLine(breakpoint.definition);
         return (
@@ -42,8 +43,6 @@ export class BreakpointActions {
       if (here.length > 0) await this.keeper.remove(here.map(({ id }) => id));
       else await this.keeper.add(breakAt(at));
     });
-    this.toggles = done.catch(() => {});
-    return done;
   }
 
   async change(ids: number[], changes: Partial<Definition>): Promise<void> {

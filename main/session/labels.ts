@@ -4,6 +4,7 @@ import { type LoadedModule, moduleAt } from '../../app/model/code';
 import type { Label, SavedLabel } from '../../app/model/labels';
 import { hexAddress } from '../../app/model/machine';
 import { baseName } from '../../app/paths';
+import { Turns } from '../../app/turns';
 
 const MOST_LABELS = 2000;
 
@@ -52,13 +53,13 @@ function resolve(label: SavedLabel, modules: LoadedModule[], program: string | n
 export class LabelKeeper {
   /** What each gdb has been told. A core's gdb comes late, and may be replaced. */
   private readonly defined = new WeakMap<object, Map<string, string>>();
-  private turn = Promise.resolve();
+  private readonly turns = new Turns();
   private isQueued = false;
 
   constructor(private readonly around: Surroundings) {}
 
   set({ name, address, size, replaces }: LabelRequest): Promise<void> {
-    return this.inTurn(async () => {
+    return this.turns.take(async () => {
       const saved = this.around.saved();
       const others = saved.filter((label) => label.name !== replaces);
       if (others.some((label) => label.name === name))
@@ -77,7 +78,7 @@ export class LabelKeeper {
   }
 
   remove(name: string): Promise<void> {
-    return this.inTurn(() => {
+    return this.turns.take(() => {
       this.around.save(this.around.saved().filter((label) => label.name !== name));
       return this.update();
     });
@@ -87,7 +88,7 @@ export class LabelKeeper {
   async follow(): Promise<void> {
     if (this.isQueued) return;
     this.isQueued = true;
-    await this.inTurn(() => {
+    await this.turns.take(() => {
       this.isQueued = false;
       return this.update();
     });
@@ -130,11 +131,5 @@ export class LabelKeeper {
       // A saved name may be a register's on this target. The label still shows in the panels.
       await expressions.define(name, address).catch(() => {});
     }
-  }
-
-  private inTurn(work: () => Promise<void>): Promise<void> {
-    const done = this.turn.then(work);
-    this.turn = done.catch(() => {});
-    return done;
   }
 }

@@ -2,6 +2,7 @@ import { UserError, messageOf } from '../../../app/errors';
 import type { Stop } from '../../../app/model/execution';
 import type { LaunchSettings, Target } from '../../../app/model/target';
 import type { Experiment, TraceSettings } from '../../../app/model/tracing';
+import { Turns } from '../../../app/turns';
 import { countOf } from '../../../app/wording';
 import type { GdbBreakpoints } from '../breakpoints/control';
 import type { HiddenBreakpoints } from '../breakpoints/hidden';
@@ -44,7 +45,7 @@ export class GdbTracing {
   private readonly setup: TraceSetup;
   private readonly control: ExperimentControl;
   private readonly traps: Record<'start' | 'load' | 'fork' | 'exit', Trap>;
-  private turn: Promise<unknown> = Promise.resolve();
+  private readonly turns = new Turns();
   private startsWithProcess = false;
   private problem?: string;
   private poll?: NodeJS.Timeout;
@@ -266,18 +267,20 @@ export class GdbTracing {
   }
 
   private inTurn(work: () => Promise<void>): Promise<void> {
-    const done = this.turn.then(work).finally(() => {
-      this.publish();
-      clearTimeout(this.poll);
-      if (
-        this.observer &&
-        this.link.isConnected &&
-        this.control.status?.running &&
-        this.parts.table.isLive
-      )
-        this.poll = setTimeout(() => void this.refresh(), POLL_MS);
+    return this.turns.take(async () => {
+      try {
+        await work();
+      } finally {
+        this.publish();
+        this.keepPolling();
+      }
     });
-    this.turn = done.catch(() => {});
-    return done;
+  }
+
+  private keepPolling(): void {
+    clearTimeout(this.poll);
+    const { observer, link, control, parts } = this;
+    if (observer && link.isConnected && control.status?.running && parts.table.isLive)
+      this.poll = setTimeout(() => void this.refresh(), POLL_MS);
   }
 }
