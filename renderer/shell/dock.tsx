@@ -10,6 +10,7 @@ import { type ReactNode, useEffect, useState, useSyncExternalStore } from 'react
 import { adoptDock } from './layout';
 import { PANELS } from './panels';
 import type { PanelId } from './places';
+import { tabHandlers } from './tab-actions';
 
 /** A hidden panel is not mounted, and so asks for nothing. The dock names the region around it. */
 function Panel({ api }: IDockviewPanelProps): ReactNode {
@@ -41,12 +42,14 @@ export function Dock(): ReactNode {
   const [api, setApi] = useState<DockviewApi>();
   useEffect(() => api && adoptDock(api), [api]);
   return (
-    <DockviewReact
-      theme={THEME}
-      components={COMPONENTS}
-      rightHeaderActionsComponent={HeaderActions}
-      disableFloatingGroups
-      onReady={(event) => setApi(event.api)}
-    />
+    <div className="dock" {...tabHandlers(api)}>
+      <DockviewReact
+        theme={THEME}
+        components={COMPONENTS}
+        rightHeaderActionsComponent={HeaderActions}
+        disableFloatingGroups
+        onReady={(event) => setApi(event.api)}
+      />
+    </div>
   );
 }

@@ -7,7 +7,7 @@ import { PLACES, type PanelId } from './places';
 
 /** What a panel is worked through, and failing that, whatever it has. */
 const MAIN_CONTROL = 'textarea:not([aria-hidden]), .native-edit-context, .tree, .panel-bar input';
-const ANY_CONTROL = 'input, button:enabled, [tabindex="0"]';
+const ANY_CONTROL = 'input, .button:enabled, [tabindex="0"]:not(.icon-button)';
 const LOAD_MS = 5000;
 
 let dock: DockviewApi | undefined;
@@ -58,7 +58,11 @@ export function showPanel(id: PanelId, { focus } = { focus: true }): void {
   if (!dock.getPanel(id)) addWithRoom(dock, id);
   const panel = dock.getPanel(id);
   if (focus || !panel?.api.isVisible) panel?.api.setActive();
-  if (focus) requestAnimationFrame(() => focusWhenLoaded(id));
+  requestAnimationFrame(() => {
+    // The list of hidden tabs has appeared by now, and may have covered this one.
+    panel?.group.element.querySelector('.dv-active-tab')?.scrollIntoView({ block: 'nearest' });
+    if (focus) focusWhenLoaded(id);
+  });
 }
 
 /** The panel itself holds the focus while its code and its first answer are on their way. */
