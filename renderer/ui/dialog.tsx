@@ -8,12 +8,20 @@ import { Problem } from './messages';
 
 const useDialog = create<{ content?: ReactNode; serial: number }>(() => ({ serial: 0 }));
 
+/** Where the focus was. A dialog that the palette opens would hand it back to the palette. */
+let opener: HTMLElement | undefined;
+
 export function showDialog(content: ReactNode): void {
+  const focused = document.activeElement as HTMLElement;
+  if (focused !== document.body && !focused.closest('.floating')) opener = focused;
   useDialog.setState(({ serial }) => ({ content, serial: serial + 1 }));
 }
 
 export function closeDialog(): void {
   useDialog.setState({ content: undefined });
+  requestAnimationFrame(() => {
+    if (!isDialogOpen() && document.activeElement === document.body) opener?.focus();
+  });
 }
 
 export function isDialogOpen(): boolean {
