@@ -124,7 +124,7 @@ export function BreakpointsPanel(): ReactNode {
       />
       {rows.length === 0 && (
         <Empty icon="debug-breakpoint-unverified">
-          Click left of a line number, or press <kbd>F9</kbd>, to set a breakpoint.
+          Press <kbd>F9</kbd> or click left of a line number to set a breakpoint.
         </Empty>
       )}
     </>

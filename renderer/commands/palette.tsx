@@ -1,11 +1,13 @@
 import fuzzysort from 'fuzzysort';
 import type { ReactNode } from 'react';
-import { COMMANDS, COMMAND_IDS, type CommandId } from '../../app/commands';
+import { COMMANDS, type CommandId, MENUS } from '../../app/commands';
 import { Picker } from '../ui/picker';
 import { runCommand, whyNot } from './run';
 
 function search(query: string): CommandId[] {
-  const all = COMMAND_IDS.filter((id) => id !== 'palette');
+  const all = Object.values(MENUS)
+    .flat(2)
+    .filter((id) => id !== 'palette');
   if (!query.trim()) return all.sort((a, b) => Number(!!whyNot(a)) - Number(!!whyNot(b)));
   return fuzzysort
     .go(query, all, { key: (id: CommandId) => COMMANDS[id].title, limit: 50 })

@@ -1,5 +1,5 @@
 import './signals.css';
-import { type ReactNode, useState } from 'react';
+import { type KeyboardEvent, type ReactNode, useState } from 'react';
 import type { SignalRule } from '../../app/model/execution';
 import { reportFailure, request } from '../store/requests';
 import { useSession } from '../store/session';
@@ -17,6 +17,7 @@ export function SignalsPanel(): ReactNode {
   const generation = useSession(({ generation, capabilities }) =>
     capabilities.includes('execution') ? generation : undefined,
   );
+  const [column, setColumn] = useState(0);
   const [edits, setEdits] = useState(0);
   const { value: rules = [], error } = useQuery(
     generation === undefined ? undefined : listSignals,
@@ -32,6 +33,13 @@ export function SignalsPanel(): ReactNode {
     setEdits((count) => count + 1);
   };
   const choices = Object.keys(CHOICES) as Choice[];
+  const onKey = (rule: SignalRule, { key }: KeyboardEvent) => {
+    const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
+    if (step) setColumn(Math.max(0, Math.min(choices.length - 1, column + step)));
+    else if (key === ' ') reportFailure(flip(rule, choices[column]!));
+    else return false;
+    return true;
+  };
 
   return (
     <>
@@ -53,15 +61,19 @@ export function SignalsPanel(): ReactNode {
             <span role="columnheader">Meaning</span>
           </>
         }
+        onKey={onKey}
         render={(rule) => (
           <>
             <span role="gridcell" className="signal-name code">
               {rule.name}
             </span>
-            {choices.map((choice) => (
+            {choices.map((choice, at) => (
               <span key={choice} role="gridcell" className="signal-choice">
                 <input
                   type="checkbox"
+                  className={at === column ? 'cursor' : ''}
+                  tabIndex={-1}
+                  onFocus={() => setColumn(at)}
                   aria-label={`${CHOICES[choice]} ${rule.name}`}
                   checked={rule[choice]}
                   onChange={() => reportFailure(flip(rule, choice))}

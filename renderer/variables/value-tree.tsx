@@ -77,7 +77,18 @@ export function ValueTree({
   );
   const { rows = [], generation = 0 } = value ?? {};
 
-  const toggle = ({ key, expanded }: ValueRow) => setPages({ ...pages, [key]: expanded ? 0 : 1 });
+  // A watch that has just been added may be below the fold.
+  const roots = onReplaceRoot && value ? rows.filter(({ depth }) => depth === 0) : undefined;
+  const [added, setAdded] = useState<{ among?: number; key?: string }>({});
+  if (roots && roots.length !== added.among) {
+    const hasGrown = roots.length > (added.among ?? Infinity);
+    setAdded({ among: roots.length, key: hasGrown ? roots.at(-1)?.key : undefined });
+  }
+
+  const toggle = ({ key, expanded }: ValueRow) => {
+    setAdded({ among: added.among });
+    setPages({ ...pages, [key]: expanded ? 0 : 1 });
+  };
   const showMore = ({ key }: ValueRow) =>
     setPages({ ...pages, [key.slice(0, -1)]: (pages[key.slice(0, -1)] ?? 1) + 1 });
   const copyValue = async ({ variable: { ref }, format }: VariableRow) =>
@@ -122,10 +133,8 @@ export function ValueTree({
       isRoot(row)
         ? rootEntries
         : [{ label: 'Add to Watches', run: async () => addWatch(await expression()) }],
-      [traceValueEntry(expression)],
-      [row.depth === 0 && whereEntry(row.variable)],
-      memoryEntries(row.variable, expression),
-      watchpointEntries(expression),
+      [row.depth === 0 && whereEntry(row.variable), ...memoryEntries(row.variable, expression)],
+      [traceValueEntry(expression), ...watchpointEntries(expression)],
       formatEntries(row.format, (chosen) => setFormats({ ...formats, [row.key]: chosen })),
     ]);
   };
@@ -176,6 +185,7 @@ export function ValueTree({
         label={label}
         className={`values ${source ? '' : 'outdated'}`}
         rows={rows}
+        reveal={added.key}
         render={render}
         onToggle={toggle}
         onPick={(row, by) =>

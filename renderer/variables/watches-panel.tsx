@@ -51,7 +51,7 @@ export function WatchesPanel(): ReactNode {
         label="Watches"
         source={source}
         onReplaceRoot={replaceWatch}
-        whenEmpty={<Empty>Expressions that you add are evaluated at every stop.</Empty>}
+        whenEmpty={<Empty>Watches are evaluated at every stop.</Empty>}
       />
       <div className="add-watch">
         <input
