@@ -18,7 +18,7 @@ test.each([
   for (let step = 0; step < 2; step++) {
     for (const { level } of (await stack.frames(1, 0, 5)).frames) {
       const frame = { threadId: 1, level };
-      const surveyor = new FrameSurveyor(stack);
+      const surveyor = new FrameSurveyor(stack, { takeDoubt: () => false });
       const fromMi = await surveyor.locals(frame);
       requests.mockClear();
       expect(await surveyor.locals(frame)).toEqual(fromMi);

@@ -1,14 +1,16 @@
 import type { FrameRef } from '../../../app/model/execution';
 import { GdbError, type MiReply } from '../mi/connection';
 import { textOf, tuplesOf } from '../mi/fields';
-import { cli, mi, python } from '../mi/quoting';
+import { cli, flag, mi, python } from '../mi/quoting';
 import type { GdbStack } from '../stack';
 import { ROW, TEXT_ROW } from './printing';
+import { type MemoGuard, TEXT_MEMO } from './text-memo';
 
-const DEFINE = `
+const DEFINE = `${TEXT_MEMO}
 import json
 UNLISTED = (gdb.SYMBOL_LOC_CONST, gdb.SYMBOL_LOC_CONST_BYTES, gdb.SYMBOL_LOC_OPTIMIZED_OUT)
 NUMBERS = (gdb.TYPE_CODE_INT, gdb.TYPE_CODE_FLT)
+REFERENCES = (gdb.TYPE_CODE_REF, gdb.TYPE_CODE_RVALUE_REF)
 AGGREGATES = (gdb.TYPE_CODE_STRUCT, gdb.TYPE_CODE_UNION, gdb.TYPE_CODE_ARRAY)
 
 def line(symbol, frame):
@@ -16,12 +18,12 @@ def line(symbol, frame):
         value = symbol.value(frame)
         show = lambda count: value.format_string(max_elements=count, max_depth=${ROW.depth}, static_members=False)
         printed = show(${ROW.elements})
-        is_cut_text = printed.endswith('...') and '"' in printed[:2]
+        is_cut_text = printed.endswith('...') and ('"' in printed[:2] or printed[0] == "'")
         return show(${TEXT_ROW.elements}) if is_cut_text else printed
     except (gdb.error, UnicodeError):
         return None
 
-def scalar(symbol, frame, is_number):
+def scalar(symbol, frame, is_number=False):
     try:
         return symbol.value(frame).format_string(raw=is_number, deref_refs=True)
     except (gdb.error, UnicodeError):
@@ -45,11 +47,13 @@ class Scope:
             elif code in AGGREGATES:
                 self.others.append((symbol, symbol.print_name, None, symbol.is_argument))
             else:
-                self.scalars.append((symbol, symbol.print_name, symbol.type.code in NUMBERS))
+                self.scalars.append((symbol, symbol.print_name, symbol.type.code in NUMBERS, code in REFERENCES))
 
 last = [Scope([], [], 0)]
 
-def survey():
+def survey(afresh):
+    if afresh or len(memos) > 1000:
+        memos.clear()
     frame = gdb.selected_frame()
     try:
         block = frame.block()
@@ -62,18 +66,21 @@ def survey():
     key = [(each.start, each.end, str(each.function)) for each in blocks]
     is_same = key == last[0].key and all(each.is_valid() for each in last[0].blocks)
     scope = last[0] = last[0] if is_same else Scope(key, blocks, last[0].serial + 1)
-    is_c = hasattr(frame, 'language') and frame.language() in ('c', 'c++')
+    language = frame.language() if hasattr(frame, 'language') else None
+    is_c = language in ('c', 'c++')
+    recall = remembered if is_c or language == 'rust' else lambda show, symbol, frame: show(symbol, frame)
     return json.dumps([
         scope.serial,
-        [[name, line(symbol, frame), kind, is_argument] for symbol, name, kind, is_argument in scope.others],
-        [[name, scalar(symbol, frame, is_number)] for symbol, name, is_number in scope.scalars if is_same and is_c],
+        [[name, recall(line, symbol, frame), kind, is_argument] for symbol, name, kind, is_argument in scope.others],
+        [[name, recall(scalar, symbol, frame) if is_reference else scalar(symbol, frame, is_number)]
+            for symbol, name, is_number, is_reference in scope.scalars if is_same and is_c],
     ])
 
 gdb._faultline_survey = survey
 if hasattr(gdb, 'MICommand'):
     class Survey(gdb.MICommand):
         def invoke(self, arguments):
-            return {'json': survey()}
+            return {'json': survey(arguments)}
     Survey('-faultline-survey')
     print('as MI')
 `;
@@ -97,7 +104,10 @@ export class FrameSurveyor {
   private defined?: Promise<MiReply>;
   private last?: { scope: number; listed: Local[] };
 
-  constructor(private readonly stack: GdbStack) {}
+  constructor(
+    private readonly stack: GdbStack,
+    private readonly guard: Pick<MemoGuard, 'takeDoubt'>,
+  ) {}
 
   async locals(frame: FrameRef): Promise<Local[]> {
     const [scope, others = [], scalars = []] = (await this.survey(frame)) ?? [];
@@ -115,11 +125,10 @@ export class FrameSurveyor {
     }
     return [...listed, ...unlisted]
       .filter(({ name }) => name && !name.endsWith('@entry') && !name.startsWith('__for_'))
-      .map((local) =>
-        local.text !== undefined || local.shadowed
-          ? local
-          : { ...local, text: printed.get(local.name) ?? undefined },
-      );
+      .map(({ name, type, argument, shadowed, text }) => {
+        if (!shadowed) text ??= printed.get(name) ?? undefined;
+        return { name, type, argument, shadowed, text };
+      });
   }
 
   private async list(frame: FrameRef): Promise<Local[]> {
@@ -151,10 +160,11 @@ export class FrameSurveyor {
   private async survey(frame: FrameRef): Promise<Survey | undefined> {
     try {
       const defined = await (this.defined ??= this.stack.request(null, python(DEFINE, '')));
+      const afresh = this.guard.takeDoubt();
       // gdb writes console output one system call a character, and an MI result in one.
       const command = defined.output
-        ? mi`-faultline-survey`
-        : cli('python print(gdb._faultline_survey())');
+        ? mi`-faultline-survey ${flag('afresh', afresh)}`
+        : cli(`python print(gdb._faultline_survey(${Number(afresh)}))`);
       const { data, output } = await this.stack.request(frame, command);
       return JSON.parse(textOf(data, 'json') ?? output.trim().split('\n').pop()!) as Survey;
     } catch (error) {

@@ -8,6 +8,7 @@ import { cli, mi } from '../mi/quoting';
 import type { GdbStack } from '../stack';
 import { FrameSurveyor } from './frame-survey';
 import { COPY, print } from './printing';
+import { MemoGuard } from './text-memo';
 import {
   describeValue,
   isFloat,
@@ -38,6 +39,7 @@ const COMPILERS_OWN = /^(<.*>|__(PRETTY_FUNCTION|FUNCTION|func)__)$/;
 
 export class GdbValues implements ValueReader {
   private readonly objects: VariableObjects;
+  private readonly memoGuard: MemoGuard;
   private readonly surveyor: FrameSurveyor;
   private handles = new Map<number, Handle>();
   private lastRef = 0;
@@ -48,13 +50,15 @@ export class GdbValues implements ValueReader {
     private readonly stack: GdbStack,
     private readonly calls: FunctionCalls,
   ) {
-    this.surveyor = new FrameSurveyor(stack);
+    this.memoGuard = new MemoGuard(gdb);
+    this.surveyor = new FrameSurveyor(stack, this.memoGuard);
     this.objects = new VariableObjects(gdb, stack);
   }
 
   forget(): void {
     this.handles = new Map();
     this.results = 0;
+    this.memoGuard.onNewGeneration();
     this.objects.deleteAll();
   }
 
@@ -68,10 +72,24 @@ export class GdbValues implements ValueReader {
       if (shadowed)
         described = { type, value: '{…}', ...described, expandable: false, editable: false };
       described ??= await this.describe(frame, name, type, true);
-      const variable = { ...described, name, argument, shadowed };
-      variables.push(
-        this.register(handles, variable, { frame, expression: shadowed ? undefined : name }),
-      );
+      // Spelt out, as spreading objects of many shapes was a tenth of our time in a step.
+      const { value, expandable, editable, length, problem } = described;
+      const ref = ++this.lastRef;
+      const variable = {
+        ref,
+        name,
+        type,
+        value,
+        expandable,
+        editable,
+        length,
+        problem,
+        argument,
+        shadowed,
+      };
+      if (handles !== this.handles) throw new StaleError();
+      handles.set(ref, { variable, frame, expression: shadowed ? undefined : name });
+      variables.push(variable);
     }
     return variables;
   }
