@@ -11,6 +11,16 @@ const stepping = resumption.extend({
   granularity: z.enum(['statement', 'line', 'instruction']).optional(),
 });
 
+/** A step that ends within this is answered together with its stop. */
+const QUICK_STEP_MS = 10;
+
+function briefly(ended: Promise<void> | undefined): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, QUICK_STEP_MS);
+    void Promise.resolve(ended).then(() => resolve(clearTimeout(timer)));
+  });
+}
+
 /** The requests that make a stopped program move. */
 export function executionHandlers(parts: Parts): Handlers {
   const { session, events, breakpoints, stop } = parts;
@@ -54,10 +64,11 @@ export function executionHandlers(parts: Parts): Handlers {
 
   const step = (byLine: StepKind, byInstruction: StepKind, direction?: 'backward') =>
     handle('inTurn', stepping.shape, (args, request) =>
-      move(args, request, (controls) => {
+      move(args, request, async (controls) => {
         if (direction) checkRecording();
         const kind = args.granularity === 'instruction' ? byInstruction : byLine;
-        return controls.step(kind, false, direction);
+        await controls.step(kind, false, direction);
+        await briefly(session.live.run.stepEnded);
       }),
     );
 

@@ -155,7 +155,9 @@ export class RunEvents {
     const isRepeat = this.told.stopCount < 0;
     if (!isRepeat) this.parts.stop.forget();
     this.told = { isStopped: true, stopCount, generation };
-    if (reason.kind === 'step') this.parts.readAhead.begin(generation, selection.threadId);
+    // The editor hears of the stop first, as it has further to go than gdb.
+    if (reason.kind === 'step')
+      queueMicrotask(() => this.parts.readAhead.begin(generation, selection.threadId));
     output.drain();
     const description = describeReason(reason);
     const advice = reason.kind === 'unrecordable' ? ' To go on, type "record stop".' : '';

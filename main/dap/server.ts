@@ -41,9 +41,11 @@ export class DapServer extends ProtocolServer {
   /** Settles when the requests that take turns have all been answered. */
   turn: Promise<unknown> = Promise.resolve();
   private handlers = new Map<string, Handler>();
+  private output?: Writable;
 
   serve(handlers: Handlers, input: Readable, output: Writable): void {
     this.handlers = new Map(Object.entries(handlers));
+    this.output = output;
     // Whoever owns the streams hears of their errors from them.
     this.on('error', () => {});
     this.start(new PassThrough(), output);
@@ -92,9 +94,16 @@ export class DapServer extends ProtocolServer {
     let onAnswered = () => {};
     const answered = new Promise<void>((resolve) => (onAnswered = resolve));
     const answer = (outcome: Partial<DebugProtocol.Response>) => {
-      if (!isAnswered) this.sendResponse(Object.assign(new Response(request), outcome));
-      isAnswered = true;
-      for (const task of followUps.splice(0)) task();
+      // A response and the events that waited for it go in one write, and wake the editor once.
+      const batch = followUps.length > 0 ? this.output : undefined;
+      batch?.cork();
+      try {
+        if (!isAnswered) this.sendResponse(Object.assign(new Response(request), outcome));
+        isAnswered = true;
+        for (const task of followUps.splice(0)) task();
+      } finally {
+        batch?.uncork();
+      }
       onAnswered();
     };
 

@@ -13,15 +13,20 @@ type Format = z.infer<typeof valueFormat>;
 
 /** A value in the form that the replies to variables, evaluate and both assignments share. */
 export async function describeNode(
-  { ask, stop, editor }: Parts,
+  parts: Parts,
   node: ValueNode,
   generation: number,
   format: Format,
 ) {
-  const { ref, type, value, expandable, editable, problem } = await node.current(generation);
+  const { ref } = await node.current(generation);
   const [formatted] = format?.hex
-    ? await ask.format({ generation, refs: [ref], format: 'hex' })
+    ? await parts.ask.format({ generation, refs: [ref], format: 'hex' })
     : [];
+  return describeKnown(parts, node, formatted);
+}
+
+function describeKnown({ stop, editor }: Parts, node: ValueNode, formatted?: string) {
+  const { type, value, expandable, editable, problem } = node.variable;
   const variablesReference = expandable ? stop.containers.add(node) : 0;
   const pointer = /^0x(?!0\b)[\da-f]+/.exec(value)?.[0];
   const liesInMemory = expandable && editor.traits.supportsMemoryReferences;
@@ -47,8 +52,17 @@ export function variableHandlers(parts: Parts): Handlers {
     return { name, value, variablesReference: stop.containers.add(container), presentationHint };
   }
 
-  async function describeRow(row: Row, generation: number, format: Format) {
+  /** For a row that needs nothing more from the engine, as a frame's locals seldom do. */
+  function describeAtOnce(row: Row, format: Format): DebugProtocol.Variable | undefined {
     if (!(row instanceof ValueNode)) return describePlain(row);
+    if (format?.hex || !row.expression) return undefined;
+    return Object.assign(describeKnown(parts, row), {
+      name: row.name,
+      evaluateName: row.expression,
+    });
+  }
+
+  async function describeRow(row: ValueNode, generation: number, format: Format) {
     const { ref, shadowed, problem } = row.variable;
     const expressionOf = async () => ask.expressionOf({ generation, ref });
     return {
@@ -120,7 +134,10 @@ export function variableHandlers(parts: Parts): Handlers {
         return stop.read(async (generation): Promise<Body<DebugProtocol.VariablesResponse>> => {
           const variables: DebugProtocol.Variable[] = [];
           for (const row of await container.rows(generation, page))
-            variables.push(await describeRow(row, generation, format));
+            variables.push(
+              describeAtOnce(row, format) ??
+                (await describeRow(row as ValueNode, generation, format)),
+            );
           return { variables };
         });
       },

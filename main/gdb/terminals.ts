@@ -19,14 +19,18 @@ const drained = Buffer.allocUnsafe(DRAIN_LIMIT);
 export function drainTerminal(stream: ReadStream, fd: number): void {
   if (stream.destroyed) return;
   let length = 0;
+  // Every stop ends here in an error, whose stack would cost more than the read.
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
   try {
     for (let read = 1; read > 0 && length < DRAIN_LIMIT; length += read)
       read = readSync(fd, drained, length, DRAIN_LIMIT - length, null);
   } catch {
     // EAGAIN says that it is empty, and the stream meets any other error by itself.
   }
+  Error.stackTraceLimit = stackTraceLimit;
   if (length > 0) stream.push(Buffer.from(drained.subarray(0, length)));
-  while (stream.read() !== null);
+  while (stream.readableLength > 0 && stream.read() !== null);
 }
 
 /** A pseudo-terminal with no process of its own, for gdb to open by its path. */
@@ -48,7 +52,8 @@ export class BareTerminal implements TerminalDevice {
   }
 
   write(data: string | Uint8Array): void {
-    this.unsent = Buffer.concat([this.unsent, Buffer.from(data)]);
+    const bytes = Buffer.from(data);
+    this.unsent = this.unsent.length > 0 ? Buffer.concat([this.unsent, bytes]) : bytes;
     this.flush();
   }
 
