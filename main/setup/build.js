@@ -54,6 +54,8 @@ const parts = {
         assetsInlineLimit: 0,
         reportCompressedSize: false,
         chunkSizeWarningLimit: 4000,
+        // One wider character would double a script's size in memory, and slow its parsing.
+        rolldownOptions: { output: { minify: { codegen: { asciiOnly: true } } } },
       },
     }),
 };

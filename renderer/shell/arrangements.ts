@@ -1,4 +1,5 @@
 import type { AddPanelPositionOptions, Direction, DockviewApi } from 'dockview-react';
+import { FIRST_SOURCE_BOX } from '../start/source-box';
 import { useSession } from '../store/session';
 import { PLACES, type PanelId } from './places';
 
@@ -95,10 +96,10 @@ function arrangeForProgram(api: DockviewApi): void {
     'breakpoints',
   ];
   for (const id of panels) addPanel(api, id);
-  resize(api, 'console', 'height', 0.29);
+  resize(api, 'console', 'height', 1 - FIRST_SOURCE_BOX.height);
   resize(api, 'watches', 'height', 0.19);
-  resize(api, 'stack', 'width', 0.21);
-  resize(api, 'source', 'width', 0.52);
+  resize(api, 'stack', 'width', FIRST_SOURCE_BOX.left);
+  resize(api, 'source', 'width', FIRST_SOURCE_BOX.width);
   resize(api, 'console', 'width', 0.33);
   resize(api, 'terminal', 'width', 0.19);
 }

@@ -3,13 +3,13 @@ import { BreakpointActions, BreakpointsPanel } from '../breakpoints/breakpoints-
 import { SourcePanel } from '../source/source-panel';
 import { StackPanel } from '../stack/stack-panel';
 import { StackActions } from '../symbols/stack-arguments';
-import { ConsolePanel, ProgramTerminalPanel } from '../terminal/terminal-panel';
 import { onDemand } from '../ui/on-demand';
 import { FormatButton } from '../variables/formats';
 import { VariablesPanel } from '../variables/variables-panel';
 import { WatchesPanel } from '../variables/watches-panel';
 import type { PanelId } from './places';
 
+const terminals = () => import('../terminal/terminal-panel');
 const labels = () => import('../labels/labels-panel');
 const memory = () => import('../memory/memory-panel');
 const recording = () => import('../reverse/recording-panel');
@@ -17,14 +17,14 @@ const faultReport = () => import('../fault-report/fault-report-panel');
 const peripherals = () => import('../peripherals/peripherals-panel');
 const crashReport = () => import('../crash-report/crash-report-panel');
 
-/** Only those of the default layout are part of the first load. */
+/** Only those of the default layout, less its terminals, load with the window. */
 export const PANELS: Record<PanelId, { Body: ComponentType; Actions?: ComponentType }> = {
   source: { Body: SourcePanel },
   stack: { Body: StackPanel, Actions: StackActions },
   variables: { Body: VariablesPanel, Actions: FormatButton },
   watches: { Body: WatchesPanel },
-  console: { Body: ConsolePanel },
-  terminal: { Body: ProgramTerminalPanel },
+  console: { Body: onDemand(async () => (await terminals()).ConsolePanel) },
+  terminal: { Body: onDemand(async () => (await terminals()).ProgramTerminalPanel) },
   breakpoints: { Body: BreakpointsPanel, Actions: BreakpointActions },
   signals: { Body: onDemand(async () => (await import('../signals/signals-panel')).SignalsPanel) },
   crash: {

@@ -1,10 +1,11 @@
 import './source.css';
-import { type ReactNode, useEffect, useMemo } from 'react';
+import { type ReactNode, useEffect, useLayoutEffect, useMemo } from 'react';
 import { shortAddress } from '../../app/describe-stop';
 import type { Frame } from '../../app/model/execution';
 import { shortName } from '../../app/names';
 import { baseName } from '../../app/paths';
 import { StandIn } from '../disassembly/stand-in';
+import { eraseSketch } from '../start/sketch';
 import { reportFailure, request } from '../store/requests';
 import { useSession } from '../store/session';
 import { useQuery } from '../store/use-query';
@@ -72,6 +73,9 @@ export function SourcePanel(): ReactNode {
     revision,
   );
   const file = activeFile ? value : undefined;
+  useLayoutEffect(() => {
+    if (fresh) eraseSketch();
+  }, [fresh]);
   useEffect(() => {
     if (fresh && file && activeFile && file.path !== activeFile)
       renameSource(activeFile, file.path);

@@ -4,6 +4,7 @@ import { reportFailure } from '../store/requests';
 /** Loads a component's code when it is first shown. `React.lazy` would hold it back for 300 ms. */
 export function onDemand<Props extends object>(
   load: () => Promise<ComponentType<Props>>,
+  Placeholder?: ComponentType<Props>,
 ): ComponentType<Props> {
   let loaded: { Component: ComponentType<Props> } | undefined;
   return function OnDemand(props: Props) {
@@ -11,6 +12,7 @@ export function onDemand<Props extends object>(
     useEffect(() => {
       if (!shown) reportFailure(load().then((Component) => setShown((loaded = { Component }))));
     }, [shown]);
-    return shown && <shown.Component {...props} />;
+    const Component = shown?.Component ?? Placeholder;
+    return Component && <Component {...props} />;
   };
 }
