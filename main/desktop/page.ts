@@ -41,7 +41,7 @@ export function preparePage(): void {
 
 /** A browser session that can load the built page and nothing else, and that stores nothing. */
 export function createPageSession(folder: string): Session {
-  const isolated = session.fromPartition('faultline');
+  const isolated = session.defaultSession;
   // Its successor, `handle`, loads Node's fetch and streams through it: a tenth of the start-up.
   isolated.protocol.registerFileProtocol('faultline', ({ url }, respond) => {
     const path = join(folder, normalize(new URL(url).pathname));

@@ -1,8 +1,6 @@
 import { mkdirSync, readFileSync, renameSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { lock } from 'proper-lockfile';
-import writeFileAtomic from 'write-file-atomic';
 import { z } from 'zod';
 import { messageOf } from '../../app/errors';
 
@@ -22,6 +20,8 @@ const LOCK = {
   stale: 5000,
   retries: { retries: 80, minTimeout: 10, maxTimeout: 100 },
 };
+/** Compiling a parser takes longer than the one file that it would read. */
+const ONCE = { jitless: true };
 const versionSchema = z.object({ version: z.int().positive() });
 
 /** A JSON file that several windows share, saved whole or not at all. With no path, it is never saved. */
@@ -60,6 +60,9 @@ export class VersionedFile<Data extends object> {
 
   private async save(): Promise<void> {
     if (!this.path || this.readOnly || isDeepStrictEqual(this.current, this.base)) return;
+    // Start-up only reads.
+    const { lock } = await import('proper-lockfile');
+    const { default: writeFileAtomic } = await import('write-file-atomic');
     mkdirSync(dirname(this.path), { recursive: true });
     const release = await lock(this.path, {
       ...LOCK,
@@ -103,7 +106,7 @@ export class VersionedFile<Data extends object> {
     }
     try {
       const json: unknown = JSON.parse(text.replace(/^\uFEFF/, ''));
-      if (versionSchema.parse(json).version <= version) return schema.parse(json);
+      if (versionSchema.parse(json, ONCE).version <= version) return schema.parse(json, ONCE);
       return this.leaveAlone(
         `${label} at ${this.path} is from a newer Faultline. Update Faultline to use it.`,
       );
