@@ -9,7 +9,7 @@ import { kindOfFile } from '../targets/file-kinds';
 import { quitWithLauncher, relaySubcommand } from './command-line';
 import { addMissingNodeFunctions, userArguments } from './electron-versions';
 import { installMenu } from './menu';
-import { preparePage } from './page';
+import { registerPageScheme } from './page';
 import { createWindow, pushTo } from './window';
 
 const words = userArguments(process.argv, root, resolve);
@@ -21,7 +21,7 @@ app.setName('Faultline');
 const userData =
   app.commandLine.getSwitchValue('user-data-dir') || join(app.getPath('appData'), 'Faultline');
 app.setPath('userData', resolve(userData));
-preparePage();
+registerPageScheme();
 
 const session = new Session({ userData: app.getPath('userData'), assets: join(root, 'assets') });
 

@@ -1,5 +1,5 @@
 import { extname, join, normalize } from 'node:path';
-import { type Session, app, protocol, session } from 'electron';
+import { protocol, session } from 'electron';
 import { EVERY_URL } from './electron-versions';
 
 const ORIGIN = 'faultline://app';
@@ -28,22 +28,20 @@ const CONTENT_TYPES: Record<string, string> = {
 };
 
 /** Must be called before the app is ready. */
-export function preparePage(): void {
-  // It would download a dictionary.
-  app.on('session-created', (created) => {
-    created.setSpellCheckerEnabled(false);
-    created.setSpellCheckerLanguages([]);
-  });
+export function registerPageScheme(): void {
   protocol.registerSchemesAsPrivileged([
     { scheme: 'faultline', privileges: { standard: true, secure: true } },
   ]);
 }
 
-/** A browser session that can load the built page and nothing else, and that stores nothing. */
-export function createPageSession(folder: string): Session {
-  const isolated = session.defaultSession;
+/** Lets the browser load the built page and nothing else. */
+export function servePage(folder: string): void {
+  const browser = session.defaultSession;
+  // It would download a dictionary.
+  browser.setSpellCheckerEnabled(false);
+  browser.setSpellCheckerLanguages([]);
   // Its successor, `handle`, loads Node's fetch and streams through it: a tenth of the start-up.
-  isolated.protocol.registerFileProtocol('faultline', ({ url }, respond) => {
+  browser.protocol.registerFileProtocol('faultline', ({ url }, respond) => {
     const path = join(folder, normalize(new URL(url).pathname));
     const headers = {
       'Content-Type': CONTENT_TYPES[extname(path)] ?? 'application/octet-stream',
@@ -51,11 +49,10 @@ export function createPageSession(folder: string): Session {
     };
     respond({ path, headers });
   });
-  isolated.webRequest.onBeforeRequest(EVERY_URL, ({ url }, respond) => {
+  browser.webRequest.onBeforeRequest(EVERY_URL, ({ url }, respond) => {
     respond({ cancel: !url.startsWith(`${ORIGIN}/`) && !url.startsWith('devtools:') });
   });
-  isolated.setPermissionRequestHandler((_contents, permission, respond) =>
+  browser.setPermissionRequestHandler((_contents, permission, respond) =>
     respond(permission.startsWith('clipboard')),
   );
-  return isolated;
 }

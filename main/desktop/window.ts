@@ -4,7 +4,7 @@ import type { Push } from '../../app/ipc';
 import { installedVersion } from '../cli/installation';
 import type { Session } from '../session/session';
 import { PUSH_CHANNEL } from './channels';
-import { PAGE_URL, createPageSession } from './page';
+import { PAGE_URL, servePage } from './page';
 
 export function pushTo(window: BrowserWindow, message: Push): void {
   if (!window.isDestroyed()) window.webContents.send(PUSH_CHANNEL, message);
@@ -19,6 +19,7 @@ export function createWindow(root: string, session: Session): BrowserWindow {
     ({ state }) => (nativeTheme.themeSource = state.theme ?? nativeTheme.themeSource),
   );
 
+  servePage(join(root, 'dist/renderer'));
   const window = new BrowserWindow({
     title: 'Faultline',
     icon: join(root, 'assets/icon.png'),
@@ -29,7 +30,6 @@ export function createWindow(root: string, session: Session): BrowserWindow {
     backgroundColor: nativeTheme.shouldUseDarkColors ? '#14161b' : '#f3f4f7',
     webPreferences: {
       preload: join(root, 'dist/preload.cjs'),
-      session: createPageSession(join(root, 'dist/renderer')),
       contextIsolation: true,
       sandbox: true,
       nodeIntegration: false,

@@ -4,6 +4,8 @@ import { build } from 'vite';
 import { root } from './project.js';
 
 const dist = join(root, 'dist');
+/** One wider character would double a script's size in memory, and slow its reading. */
+const ASCII = { asciiOnly: true };
 
 /**
  * Electron 25, the oldest runtime, has Node 18 and takes only CommonJS.
@@ -27,6 +29,11 @@ function buildForNode(entry, name) {
           format: 'cjs',
           // Names stay, for stack traces. Every start reads and scans the rest.
           comments: false,
+          minify: {
+            compress: false,
+            mangle: false,
+            codegen: { ...ASCII, removeWhitespace: false },
+          },
           entryFileNames: `${name}.cjs`,
           chunkFileNames: `${name}-[name].cjs`,
         },
@@ -38,7 +45,8 @@ function buildForNode(entry, name) {
 /** @type {Record<string, () => Promise<unknown>>} */
 const parts = {
   faultline: () => buildForNode('main/cli/main.ts', 'faultline'),
-  desktop: () => buildForNode('main/desktop/main.ts', 'desktop'),
+  desktop: () => buildForNode('main/desktop/start.ts', 'desktop'),
+  window: () => buildForNode('main/desktop/main.ts', 'window'),
   worker: () => buildForNode('main/native/worker.ts', 'native-worker'),
   preload: () => buildForNode('main/desktop/preload.ts', 'preload'),
   renderer: () =>
@@ -54,8 +62,7 @@ const parts = {
         assetsInlineLimit: 0,
         reportCompressedSize: false,
         chunkSizeWarningLimit: 4000,
-        // One wider character would double a script's size in memory, and slow its parsing.
-        rolldownOptions: { output: { minify: { codegen: { asciiOnly: true } } } },
+        rolldownOptions: { output: { minify: { codegen: ASCII } } },
       },
     }),
 };
