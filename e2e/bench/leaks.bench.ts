@@ -1,35 +1,79 @@
 import { readFileSync } from 'node:fs';
-import { compile, fixture } from '../support/compile';
+import { join } from 'node:path';
+import { MiConnection } from '../../main/gdb/mi/connection';
+import { mi } from '../../main/gdb/mi/quoting';
+import { BareTerminal } from '../../main/gdb/terminals';
+import { compile, fixture, scratchFolder } from '../support/compile';
 import { childNamed } from '../support/live';
 import { type Faultline, expect, test } from '../support/window';
+import { surveyHeap } from './heap-snapshot';
 
 const WARM_UP = 500;
 const STEPS = Number(process.env.FAULTLINE_STEPS ?? 5000);
+const LEGS = 5;
+const MOST_OBJECTS_A_STEP = 8;
+/** Every text model of Monaco's has this, even one that has been disposed of. */
+const MODEL_PROPERTY = '_tokenizationTextModelPart';
+
+/** gdb cannot list its variable objects, so this asks for each name on an MI channel of its own. */
+async function variableCounter(window: Faultline) {
+  const terminal = new BareTerminal();
+  const gdb = new MiConnection((line) => terminal.write(line));
+  terminal.onData((chunk) => gdb.receive(chunk));
+  await window.gdb(`shell stty raw -echo <${terminal.path}`);
+  await window.gdb(`new-ui mi3 ${terminal.path}`);
+  await expect(window.console).toContainText('New UI allocated');
+  let alive: number[] = [];
+  const count = async (steps: number) => {
+    const newer = Array.from(
+      { length: steps * MOST_OBJECTS_A_STEP },
+      (_, index) => (alive.at(-1) ?? 0) + index + 1,
+    );
+    const found = [];
+    for (const serial of [...alive, ...newer])
+      if (await gdb.attempt(mi`-var-info-type ${`v${serial}`}`)) found.push(serial);
+    // The containers that are open have some, so the search has gone far enough.
+    expect(newer).toContain(found.at(-1));
+    return (alive = found).length;
+  };
+  return { count, close: () => terminal.close() };
+}
 
 async function measure({ app, page }: Faultline): Promise<Record<string, number>> {
   const devtools = await page.context().newCDPSession(page);
+  const chunks: string[] = [];
+  devtools.on('HeapProfiler.addHeapSnapshotChunk', ({ chunk }) => chunks.push(chunk));
   await devtools.send('HeapProfiler.collectGarbage');
+  await devtools.send('HeapProfiler.takeHeapSnapshot');
   const { nodes, jsEventListeners } = await devtools.send('Memory.getDOMCounters');
-  const { usedSize } = await devtools.send('Runtime.getHeapUsage');
   await devtools.detach();
-  const mainHeap = await app.evaluate(() => {
-    process.getBuiltinModule('v8').setFlagsFromString('--expose-gc');
-    (process.getBuiltinModule('vm').runInNewContext('gc') as () => void)();
-    return process.memoryUsage().heapUsed;
-  });
+  const inPage = surveyHeap(chunks.join(''), MODEL_PROPERTY);
+  const path = await app.evaluate(
+    (_, to) => process.getBuiltinModule('v8').writeHeapSnapshot(to),
+    join(scratchFolder(), 'main.heapsnapshot'),
+  );
+  const inMain = surveyHeap(readFileSync(path, 'utf8'));
   const gdb = readFileSync(`/proc/${childNamed(app.process().pid!, 'gdb')}/status`, 'utf8');
   return {
-    'page heap, kB': usedSize >> 10,
+    'Monaco models': inPage.holders,
     'DOM nodes': nodes,
     listeners: jsEventListeners,
-    'main heap, kB': mainHeap >> 10,
-    'gdb, kB': Number(/VmRSS:\s*(\d+)/.exec(gdb)![1]),
+    'page data, kB': inPage.data >> 10,
+    'page code, kB': inPage.code >> 10,
+    'main data, kB': inMain.data >> 10,
+    'main code, kB': inMain.code >> 10,
+    'gdb, kB': Number(/RssAnon:\s*(\d+)/.exec(gdb)![1]),
   };
 }
 
 test('memory over 5,000 steps', async ({ debug }) => {
+  test.setTimeout(1_800_000);
   const window = await debug(compile('stepping.cpp'));
   await window.runTo(fixture('stepping.cpp'), 'a0 += i');
+  const variables = await variableCounter(window);
+  // Each step prints a line, which takes memory only until the console has all that it keeps.
+  await window.gdb('shell seq 10100');
+  await expect(window.console).toContainText('10099');
   await window.expand(window.variable('m'));
   await window.expand(await window.addWatch('v'));
 
@@ -48,10 +92,16 @@ test('memory over 5,000 steps', async ({ debug }) => {
     }
     await expect(window.variable('[3]').first()).toBeVisible();
   };
-  await step(WARM_UP);
-  const before = await measure(window);
-  await step(STEPS);
-  const after = await measure(window);
-  for (const name of Object.keys(before))
-    console.log(`  ${name}: ${before[name]} → ${after[name]}`);
+  const table: Record<string, Record<string, number>> = {};
+  let done = 0;
+  for (const steps of [WARM_UP, ...Array<number>(LEGS).fill(Math.ceil(STEPS / LEGS))]) {
+    await step(steps);
+    const figures = await measure(window);
+    table[`${(done += steps)} steps`] = {
+      ...figures,
+      'variable objects': await variables.count(steps),
+    };
+  }
+  variables.close();
+  console.table(table);
 });
