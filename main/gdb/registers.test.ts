@@ -1,6 +1,6 @@
 import { type Opened, openTarget, runTo } from '../../e2e/support/machine';
 import { spawn } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { compile, scratchFolder } from '../../e2e/support/compile';
@@ -50,7 +50,9 @@ test.each([
   const cpu = processor === 'arm' ? 'cortex-a15' : 'cortex-a57';
   const qemu = spawn(`qemu-${processor}`, ['-cpu', cpu, '-g', address, program]);
   onTestFinished(() => void qemu.kill('SIGKILL'));
-  await expect.poll(() => existsSync(address)).toBe(true);
+  // The socket's file is there a moment before it listens, which this flag marks.
+  const sockets = () => readFileSync('/proc/net/unix', 'utf8').split('\n');
+  await expect.poll(() => sockets().find((row) => row.endsWith(address))).toContain(' 00010000 ');
   const opened = await openTarget({ kind: 'remote', address, program });
   onTestFinished(() => opened.session.close());
   await opened.until(({ phase }) => phase === 'stopped');

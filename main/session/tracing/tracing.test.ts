@@ -177,7 +177,7 @@ test('pass counts, buffers and state variables end or shape an experiment, and a
 });
 
 test('frames survive a crash, a kill, a fork and Stop', async () => {
-  const { store, ask, run, save, until, traceAfter, stopAfter } = await open(samples());
+  const { store, ask, run, save, until, stopAfter } = await open(samples());
   await save({ places: [sampleLine('// summed')], actions: ['collect round, $trace_timestamp'] });
   const { round, $trace_timestamp: times } = await run('2', '1', 'crash');
   expect(round).toEqual(['0', '1']);
@@ -197,8 +197,12 @@ test('frames survive a crash, a kill, a fork and Stop', async () => {
   await ask.startTracing(undefined);
   await ask.resume({ allThreads: true });
   await until(({ experiment }) => !experiment?.outdated && !!experiment?.status?.frames);
-  expect(Object.keys(await traceAfter(() => ask.end('kill')))).toHaveLength(1);
-  await until(({ phase, trace }) => phase === 'exited' && trace?.columns[0]?.name === 'worker');
+  await ask.end('kill');
+  // The trace of the experiment before may still be on its way.
+  const { trace } = await until(
+    ({ phase, trace }) => phase === 'exited' && trace?.columns[0]?.name === 'worker',
+  );
+  expect(trace?.columns).toHaveLength(1);
 });
 
 test('a fast tracepoint is used where it can be, and says why not elsewhere', async () => {
