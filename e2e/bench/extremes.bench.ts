@@ -5,6 +5,7 @@ import { DapClient } from '../support/dap';
 import { EXTREMES, type Extreme, extreme, serverBehindLink } from '../support/extremes';
 import { type Faultline, expect, test } from '../support/window';
 import { ms, timed } from './figures';
+import { rawGdb } from './raw-gdb';
 
 /** Playwright's own waits look less and less often, which would blur the figures. */
 async function shown(window: Faultline, wanted: Record<string, RegExp>): Promise<void> {
@@ -105,8 +106,10 @@ test('window, a call that never returns and a server that goes silent', async ({
   await pressed(window, 'F5', /Running/);
   link.silent = true;
   await window.press('F6');
+  await busy('The server has not answered Pause');
   const stop = await pressed(window, 'Shift+F5', /not running/);
-  console.log(`  Pause ends the call in ${ms(abandoned)}; Stop drops the server in ${ms(stop)}`);
+  console.log(`  Pause ends the call in ${ms(abandoned)}`);
+  console.log(`  Stop drops a server that has not answered Pause in ${ms(stop)}`);
   link.close();
 });
 
@@ -150,5 +153,40 @@ for (const scale of [1, 10]) {
     link.delayMs = 20;
     console.log(`  ${await pauseAndEnd(client)}`);
     link.close();
+  });
+}
+
+/** The least that any front end must ask of gdb, to tell its share of the figures above. */
+async function gdbAlone(wanted: Extreme, isRemote: boolean): Promise<string> {
+  const clock = newClock();
+  const args = [...wanted.args, clock];
+  const link = isRemote ? await serverBehindLink({ ...wanted, args }) : undefined;
+  const { send, close } = rawGdb(wanted.program);
+  const toFirstPage = async (command: string) => {
+    await send(command, '*stopped');
+    await send('-stack-list-frames 0 20');
+    await send('-stack-list-variables --simple-values');
+  };
+  await send('-gdb-set mi-async on');
+  if (link) await send(`-target-select remote ${link.address}`, '^connected');
+  else await send(`-exec-arguments ${args.join(' ')}`);
+  await send(`-break-insert -t ${wanted.stop.file}:${wanted.stop.line}`);
+  await toFirstPage(link ? '-exec-continue' : '-exec-run');
+  const first = Date.now() - Number(readFileSync(clock, 'utf8'));
+  if (link) link.delayMs = 20;
+  await send('-exec-continue', '*running');
+  const pause = await timed(() => toFirstPage('-exec-interrupt'));
+  const end = await timed(() => send(link ? '-target-detach' : 'kill'));
+  close();
+  link?.close();
+  return `${link ? '' : `first page ${ms(first)}, `}pause to first page ${ms(pause)}, end ${ms(end)}`;
+}
+
+for (const scale of [1, 10]) {
+  test(`gdb alone, 1,000 threads, ×${scale}`, async () => {
+    console.log(`  ${await gdbAlone(extreme('threads', 1000 * scale), false)}`);
+  });
+  test(`gdb alone, 150 threads behind 20 ms, ×${scale}`, async () => {
+    console.log(`  ${await gdbAlone(extreme('threads', 150 * scale), true)}`);
   });
 }

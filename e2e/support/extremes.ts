@@ -82,7 +82,10 @@ export async function serverBehindLink({ program, args }: Pick<Extreme, 'program
   child.stdin.on('error', () => {});
   const server = createServer({ noDelay: true }, (socket) => {
     socket.on('error', () => {});
-    socket.on('data', (data) => link.silent || child.stdin.write(data));
+    socket.on('data', (data) => {
+      if (data.includes('qXfer:threads:read::0,')) link.threadLists++;
+      if (!link.silent) child.stdin.write(data);
+    });
     child.stdout.on('data', (data: Buffer) => {
       link.replies++;
       // Timers of one length fire in order, so lower the delay only while the link is idle.
@@ -96,6 +99,8 @@ export async function serverBehindLink({ program, args }: Pick<Extreme, 'program
     delayMs: 0,
     silent: false,
     replies: 0,
+    /** How often gdb has asked for the list of threads. */
+    threadLists: 0,
     close() {
       server.close();
       child.kill('SIGKILL');

@@ -10,7 +10,6 @@ import type { StopMonitor } from './stop-monitor';
 import type { Emit, ThreadTable } from './thread-table';
 
 const CALLING = 'Calling a function';
-const CALLING_IN_COMMAND = 'Calling a function for a command';
 const LIMIT_SECONDS = 3;
 const CONSOLE_POLL_MS = 100;
 
@@ -36,7 +35,8 @@ export class FunctionCalls {
     let limit: NodeJS.Timeout | undefined;
     this.gdb.on('busy', (activity) => {
       clearTimeout(limit);
-      if (activity === CALLING) limit = setTimeout(() => this.interrupt(), LIMIT_SECONDS * 1000);
+      if (activity && this.gdb.call === 'limited')
+        limit = setTimeout(() => this.interrupt(), LIMIT_SECONDS * 1000);
     });
   }
 
@@ -75,12 +75,12 @@ export class FunctionCalls {
   /** For any command whose text is the user's, and may call a function. */
   async send(frame: FrameRef | null, command: MiCommand): Promise<void> {
     this.interrupted = false;
-    await this.parts.stack.request(frame, command, CALLING);
+    await this.parts.stack.request(frame, command, CALLING, 'limited');
   }
 
   /** For a console command that may call a function. It has no time limit. */
   sendCommand(command: MiCommand): Promise<MiReply> {
-    return this.gdb.request(command, CALLING_IN_COMMAND);
+    return this.gdb.request(command, CALLING, 'unlimited');
   }
 
   /** SIGINT during a call from MI makes gdb lose track of the program, or crash. */
@@ -90,8 +90,7 @@ export class FunctionCalls {
     const pid = isOurs && table.inferiors.find(({ pid }) => pid && isExecuting(pid))?.pid;
     this.interrupted = true;
     if (pid) process.kill(pid, 'SIGSTOP');
-    else if (!isOurs && this.gdb.activity?.startsWith(CALLING))
-      gdbProcess.runAtConsole('interrupt');
+    else if (!isOurs && this.gdb.call) gdbProcess.runAtConsole('interrupt');
     else gdbProcess.interrupt();
   }
 

@@ -44,7 +44,7 @@ export class GdbCores {
       gdb.send(mi`-target-select core core`, 'gdb is reading the core'),
     );
     // No *stopped follows.
-    await this.table.refreshStates();
+    await this.table.refreshStates(false);
     await this.table.refreshPrograms();
     if (!this.table.isLive) throw new UserError('It found no thread.');
   }

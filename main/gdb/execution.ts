@@ -62,6 +62,9 @@ export class GdbExecution implements Execution {
     await processes.end(how);
   }
 
+  /** How much longer an end may take before gdb, or its server, counts as stuck. */
+  patienceMs = () => this.parts.monitor.pauseWait.patienceLeft();
+
   async pause(): Promise<void> {
     const { calls, monitor, table } = this.parts;
     if (calls.isBusy && !table.firstRunning) calls.interrupt();
@@ -130,7 +133,7 @@ export class GdbExecution implements Execution {
       await this.parts.gdb.send(command);
     } catch (error) {
       if (!(error instanceof GdbError)) throw error;
-      await this.parts.table.refreshStates();
+      await this.parts.table.refreshStates(this.parts.monitor.nonStop);
       this.parts.table.publish();
       throw new UserError(explainRefusal(error.message));
     }

@@ -73,9 +73,9 @@ export class GdbEngine implements Engine {
     this.process = new GdbProcess(gdbPath);
     const gdb = this.process.connection;
     const table = (this.table = new ThreadTable(gdb, emit));
-    const stack = (this.stack = new GdbStack(gdb, table));
-    const monitor = new StopMonitor(gdb, table, stack, emit);
-    collectPendingExits(monitor, table, stack);
+    const stack = (this.stack = new GdbStack(gdb, table, () => !monitor.isLocal));
+    const monitor: StopMonitor = new StopMonitor(gdb, table, stack, emit);
+    collectPendingExits(gdb, monitor, table, stack);
     const setup = (this.setup = new LaunchSetup(gdb, table, monitor));
     const hidden = new HiddenBreakpoints(gdb);
     const hardware = new HardwareSupport(gdb, gdbPath, table, monitor, emit);
@@ -137,7 +137,6 @@ export class GdbEngine implements Engine {
       program: this.process.programTerminal,
     };
 
-    gdb.on('busy', (activity) => emit({ type: 'busy', activity }));
     void this.process.exited.then((reason) => {
       if (this.started && !this.disposed) emit({ type: 'lost', reason });
     });

@@ -1,34 +1,73 @@
-import { BUSY_AFTER_MS } from './mi/connection';
-import type { Emit } from './thread-table';
+import { countOf } from '../../app/wording';
+import { BUSY_AFTER_MS, type MiConnection } from './mi/connection';
+import type { Emit, ThreadTable } from './thread-table';
 
+const SHOWN_AFTER_MS = 100;
 const PATIENCE_MS = 3000;
+/** A target that ignored Pause, as a sleeping processor may, can have woken since. */
+const LAST_CHANCE_MS = 500;
+/** gdb stops threads one by one, and says nothing until the last: 10,000 take it 12 seconds. */
+const PATIENCE_PER_THREAD_MS = 3;
 
-/** gdb takes a request to pause at once, whether or not the target ever stops. */
+/**
+ * Shows that a pause is under way, ahead of whatever else gdb is busy with. gdb takes the request
+ * at once, whether or not the target ever stops.
+ */
 export class PauseWait {
   private timer?: NodeJS.Timeout;
   private shown = false;
+  private gdbActivity: string | null = null;
+  /** When a server was asked to pause, if it has yet to do so. */
+  private unansweredSince?: number;
 
-  constructor(private readonly emit: Emit) {}
+  constructor(
+    private readonly gdb: MiConnection,
+    private readonly table: ThreadTable,
+    private readonly emit: Emit,
+  ) {
+    gdb.on('busy', (activity) => {
+      this.gdbActivity = activity;
+      if (!this.shown) emit({ type: 'busy', activity });
+    });
+  }
+
+  /** How long the program may take to stop. A server's silence since Pause counts against it. */
+  patienceLeft(): number {
+    const now = performance.now();
+    const patience = PATIENCE_MS + PATIENCE_PER_THREAD_MS * this.table.threads.length;
+    return Math.max(LAST_CHANCE_MS, patience - (now - (this.unansweredSince ?? now)));
+  }
 
   begin(isLocal: boolean): void {
+    const { gdb, table } = this;
     const message = isLocal
       ? 'The program has not paused. It may be stuck in the kernel; wait, or use Stop.'
       : 'The server has not answered Pause. Check the link and the server, or use Stop to drop the connection.';
     const giveUp = () => {
-      this.end();
+      this.hide();
       this.emit({ type: 'notice', severity: 'warning', message });
     };
-    this.timer ??= setTimeout(() => {
+    const show = () => {
       this.shown = true;
-      this.emit({ type: 'busy', activity: 'Pausing' });
-      this.timer = setTimeout(giveUp, PATIENCE_MS).unref();
-    }, BUSY_AFTER_MS).unref();
+      const threads = table.isCrowded ? ` ${countOf(table.threads.length, 'thread')}` : '';
+      this.emit({ type: 'busy', activity: `Pausing${threads}` });
+      this.timer = setTimeout(giveUp, this.patienceLeft()).unref();
+    };
+    if (!isLocal) this.unansweredSince ??= performance.now();
+    // What shows as busy can be cancelled, which a command that has only just begun cannot.
+    const hasJustBegun = !gdb.isIdle && !gdb.isBusy;
+    this.timer ??= setTimeout(show, hasJustBegun ? BUSY_AFTER_MS : SHOWN_AFTER_MS).unref();
   }
 
   end(): void {
+    this.unansweredSince = undefined;
+    this.hide();
+  }
+
+  private hide(): void {
     clearTimeout(this.timer);
     this.timer = undefined;
-    if (this.shown) this.emit({ type: 'busy', activity: null });
+    if (this.shown) this.emit({ type: 'busy', activity: this.gdbActivity });
     this.shown = false;
   }
 }

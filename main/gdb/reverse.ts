@@ -122,7 +122,7 @@ export class GdbReverse implements Reverse {
     const { table, monitor } = this.parts;
     if (this.method !== 'full' || !table.firstRunning) return;
     const stops = this.stops;
-    await table.refreshStates();
+    await table.refreshStates(monitor.nonStop);
     if (table.isLive && !table.firstRunning && stops === this.stops)
       await monitor.resynchronise(await this.obstacle());
   }

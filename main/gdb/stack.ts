@@ -8,9 +8,10 @@ import type {
   ThreadDetails,
 } from '../../app/model/execution';
 import { parseFrame } from './frames';
-import type { MiConnection, MiReply } from './mi/connection';
-import { numberOf, textOf, tupleOf, tuplesOf } from './mi/fields';
+import type { CallKind, MiConnection, MiReply } from './mi/connection';
+import { tupleOf, tuplesOf } from './mi/fields';
 import { type MiCommand, cli, mi, within } from './mi/quoting';
+import { readThread, readThreadAlone } from './thread-details';
 import type { ThreadTable } from './thread-table';
 
 /** Frames, and the thread and frame that the window and the console share. */
@@ -23,6 +24,7 @@ export class GdbStack implements StackReader {
   constructor(
     private readonly gdb: MiConnection,
     private readonly table: ThreadTable,
+    private readonly isRemote: () => boolean,
   ) {
     gdb.on('async', (name) => name === 'thread-group-started' && this.inlinedByPlace.clear());
   }
@@ -32,9 +34,10 @@ export class GdbStack implements StackReader {
     context: Partial<FrameRef> | null,
     command: MiCommand,
     activity?: string,
+    call?: CallKind,
   ): Promise<MiReply> {
     try {
-      return await this.gdb.request(within(context, command), activity);
+      return await this.gdb.request(within(context, command), activity, call);
     } finally {
       if (context && !this.keepsSelection) await this.restoreSelection(context);
     }
@@ -43,19 +46,12 @@ export class GdbStack implements StackReader {
   async threadDetails(threadIds: number[]): Promise<ThreadDetails[]> {
     const details: ThreadDetails[] = [];
     for (const id of threadIds) {
-      const ask = () => this.gdb.attempt(mi`-thread-info ${id}`);
+      const ask = () =>
+        this.table.isCrowded && this.isRemote()
+          ? readThreadAlone(this, id, this.table.isRunning(id))
+          : readThread(this.gdb, id);
       // Another thread's registers and top frame take several round trips to a server.
-      const reply = await (id === this.selected?.threadId ? ask() : this.gdb.whenQuiet(ask));
-      const thread = tupleOf(reply?.data ?? {}, 'threads');
-      if (!thread) continue;
-      const frame = tupleOf(thread, 'frame');
-      const targetId = textOf(thread, 'target-id') ?? '';
-      details.push({
-        id,
-        name: textOf(thread, 'name') ?? textOf(thread, 'details'),
-        systemId: /LWP \d+/.exec(targetId)?.[0] ?? targetId,
-        frame: frame && parseFrame(frame),
-      });
+      details.push(...(await (id === this.selected?.threadId ? ask() : this.gdb.whenQuiet(ask))));
     }
     return details;
   }
@@ -98,9 +94,10 @@ export class GdbStack implements StackReader {
     return /is (running|executing)/.test(refusal) && !this.table.isRunning(selected.threadId);
   }
 
+  /** MI's own commands for this fetch the list of all threads from a server. */
   private async currentThread(): Promise<number | undefined> {
-    const reply = await this.gdb.attempt(mi`-thread-list-ids`);
-    return reply && numberOf(reply.data, 'current-thread-id');
+    const id = Number((await this.gdb.attempt(cli('output/d $_gthread')))?.output);
+    return this.table.has(id) ? id : undefined;
   }
 
   private async currentFrame(): Promise<Frame | undefined> {

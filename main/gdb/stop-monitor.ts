@@ -10,7 +10,8 @@ import { cli, mi, within } from './mi/quoting';
 import { PauseWait } from './pause-wait';
 import type { GdbStack } from './stack';
 import { parseStopReason } from './stop-reasons';
-import type { Emit, ThreadTable } from './thread-table';
+import { ThreadNews } from './thread-news';
+import { type Emit, type ThreadTable, groupId } from './thread-table';
 
 /**
  * Looks at a stop before the user does, and may put a better reason in it. Returning a promise
@@ -18,7 +19,7 @@ import type { Emit, ThreadTable } from './thread-table';
  */
 export type StopFilter = (stop: Stop) => Promise<'resume' | 'show'> | void;
 
-const DISASSEMBLES = /^-data-disassemble |^-interpreter-exec .*"(x\/\d*i|disassemble)\b/;
+const DISASSEMBLES = /^-data-disassemble |^-interpreter-exec .*"((x|disp\w*) *\/\w*i|disas)/;
 const PAUSE_SIGNALS = ['SIGSTOP', 'SIGINT', '0'];
 
 /** Turns gdb's run and stop records into the engine's events, and pauses the program. */
@@ -28,13 +29,15 @@ export class StopMonitor {
   nonStop = false;
   /** A failure of commands that had already resumed the program, which is a stop's reason. */
   knownFailure?: { pattern: RegExp; explain(): Promise<StopReason> };
+  readonly pauseWait: PauseWait;
   private readonly filters = new Set<StopFilter>();
   private pauseRequests = new Set<'user' | 'engine'>();
-  private readonly pauseWait: PauseWait;
+  private readonly news: ThreadNews;
   private holding = 0;
-  private listingPrograms = false;
   private lastLog?: string;
   private expected?: StopReason;
+  /** The end of the last process, while gdb may yet say more of how it came. */
+  private unexplainedEnd?: Stop;
 
   constructor(
     private readonly gdb: MiConnection,
@@ -42,8 +45,10 @@ export class StopMonitor {
     private readonly stack: GdbStack,
     private readonly emit: Emit,
   ) {
-    this.pauseWait = new PauseWait(emit);
-    // gdb 13 aborts if it has to read code from a server whose program is running.
+    this.pauseWait = new PauseWait(gdb, table, emit);
+    this.news = new ThreadNews(table, () => this.holding > 0 || !!this.unexplainedEnd);
+    // gdb 13 aborts if it has to read code from a server whose program is running. This goes by the
+    // run state and not by generations, since code is also asked for while the program runs.
     gdb.wouldCrash = (command, hasJustResumed) =>
       DISASSEMBLES.test(command) &&
       !this.isLocal &&
@@ -115,7 +120,7 @@ export class StopMonitor {
 
   /** Reads the run state afresh, after gdb changed it and sent no *stopped. */
   async resynchronise(reason: StopReason = { kind: 'other' }): Promise<void> {
-    await this.table.refreshStates();
+    await this.table.refreshStates(this.nonStop);
     const selection = await this.stack.readSelection();
     if (selection?.frame) this.publish({ reason, ...selection });
     else this.table.publish();
@@ -151,29 +156,25 @@ export class StopMonitor {
   }
 
   private onRecord(name: string, data: MiTuple): void {
-    const pid = name === 'thread-group-exited' ? this.pidOfGroup(data) : undefined;
+    const pid = name === 'thread-group-exited' ? this.table.pidOf(groupId(data, 'id')) : undefined;
     if (name === 'thread-selected') return this.onSelected(data);
     const wasRunning = name === 'stopped' && this.table.isRunning(numberOf(data, 'thread-id') ?? 0);
+    if (name === 'stopped') this.unexplainedEnd = undefined;
+    else if (name === 'thread-group-started') this.publishEnd();
+    // Each new thread is announced as running too.
+    const isChurn =
+      name === 'thread-created' ||
+      name === 'thread-exited' ||
+      (name === 'running' && this.table.isRunning(numberOf(data, 'thread-id') ?? 0));
     if (!this.table.apply(name, data)) return;
 
     if (name === 'stopped' && !wasRunning && data.reason === 'signal-received')
       return this.inBackground(this.onSignalInCall(data));
     if (name === 'stopped') return this.onStopped(data);
-    if (name === 'thread-group-started') this.inBackground(this.publishPrograms());
+    if (name === 'thread-group-started') this.inBackground(this.news.publishPrograms());
     if (name === 'thread-group-exited' && !this.table.isLive) return this.onEnded(data, pid);
-    if (this.holding === 0) this.table.publish();
-  }
-
-  private pidOfGroup(data: MiTuple): number | undefined {
-    return this.table.inferiors.find(({ id }) => `i${id}` === data.id)?.pid;
-  }
-
-  private async publishPrograms(): Promise<void> {
-    // Breakpoint commands can stop and resume thousands of times a second.
-    if (this.listingPrograms) return;
-    this.listingPrograms = true;
-    await this.table.refreshPrograms().finally(() => (this.listingPrograms = false));
-    if (this.holding === 0) this.table.publish();
+    if (isChurn) this.news.publishChurn();
+    else this.news.publish();
   }
 
   private onSelected(data: MiTuple): void {
@@ -184,7 +185,10 @@ export class StopMonitor {
     this.emit({ type: 'selected', selection: { threadId, frame } });
   }
 
-  /** A kill, a detach and a lost connection end a process with no *stopped. */
+  /**
+   * A kill, a detach and a lost connection end a process with no *stopped. An exit or a fatal signal
+   * has one, which gdb writes before it takes another command.
+   */
   private onEnded(data: MiTuple, pid: number | undefined): void {
     let reason: StopReason = { kind: 'disconnected' };
     if (typeof data['exit-code'] === 'string') {
@@ -193,10 +197,19 @@ export class StopMonitor {
       reason = { kind: pid && processExists(pid) ? 'detached' : 'killed' };
     }
     const { expected } = this;
-    if (expected?.kind === 'killed' || expected?.kind === 'detached') reason = expected;
     this.expected = undefined;
     this.stack.selected = undefined;
-    this.filterThenPublish({ reason });
+    if (expected?.kind === 'killed' || expected?.kind === 'detached')
+      return this.filterThenPublish({ reason: expected });
+    const end = (this.unexplainedEnd = { reason });
+    const settle = () => this.unexplainedEnd === end && this.publishEnd();
+    this.gdb.send(mi`-list-features`).then(settle, settle);
+  }
+
+  private publishEnd(): void {
+    const end = this.unexplainedEnd;
+    this.unexplainedEnd = undefined;
+    if (end) this.filterThenPublish(end);
   }
 
   /** gdb reports the stop, and then may abandon the call and put the program back as it was. */
@@ -227,7 +240,7 @@ export class StopMonitor {
       if (['other', 'pause'].includes(stop.reason.kind)) stop.reason = this.expected;
       this.expected = undefined;
     }
-    if (reason.kind !== 'step') this.inBackground(this.publishPrograms());
+    if (reason.kind !== 'step') this.inBackground(this.news.publishPrograms());
     this.filterThenPublish(stop);
   }
 

@@ -3,16 +3,20 @@ import type { Inferior, Thread } from '../../app/model/execution';
 import type { MiConnection } from './mi/connection';
 import { numberOf, textOf, textsOf, tuplesOf } from './mi/fields';
 import type { MiTuple } from './mi/parser';
-import { mi } from './mi/quoting';
+import { cli, mi } from './mi/quoting';
 
 export type Emit = (event: EngineEvent) => void;
 
-const groupId = (data: MiTuple, key: string) => Number(textOf(data, key)?.slice(1));
+/** About what one packet from a server can list. */
+const FEW_THREADS = 50;
+
+export const groupId = (data: MiTuple, key: string) => Number(textOf(data, key)?.slice(1));
 
 /** gdb's inferiors and threads, kept from its notifications so that no stop has to list them. */
 export class ThreadTable {
   private readonly inferiorsById = new Map<number, Inferior>([[1, { id: 1 }]]);
   private readonly threadsById = new Map<number, Thread>();
+  private inferiorsAsListed?: string;
 
   constructor(
     private readonly gdb: MiConnection,
@@ -31,8 +35,18 @@ export class ThreadTable {
     return this.threadsById.size > 0;
   }
 
+  /** Whether there are so many threads that work for each of them must be avoided. */
+  get isCrowded(): boolean {
+    return this.threadsById.size > FEW_THREADS;
+  }
+
   get firstRunning(): Thread | undefined {
-    return this.threads.find((thread) => thread.running);
+    for (const thread of this.threadsById.values()) if (thread.running) return thread;
+    return undefined;
+  }
+
+  has(threadId: number): boolean {
+    return this.threadsById.has(threadId);
   }
 
   isRunning(threadId: number): boolean {
@@ -79,7 +93,11 @@ export class ThreadTable {
 
   /** gdb announces neither an exec nor a change of file. */
   async refreshPrograms(): Promise<void> {
+    // MI's list has gdb fetch every thread from a server, so it is read only after a change.
+    const listed = this.isCrowded ? await this.gdb.attempt(cli('info inferiors')) : undefined;
+    if (listed && listed.output === this.inferiorsAsListed) return;
     const reply = await this.gdb.attempt(mi`-list-thread-groups`);
+    this.inferiorsAsListed = reply && listed?.output;
     for (const group of tuplesOf(reply?.data ?? {}, 'groups')) {
       const known = this.inferiorsById.get(groupId(group, 'id'));
       if (known)
@@ -88,10 +106,15 @@ export class ThreadTable {
   }
 
   /** For the cases in which threads stop with no *stopped, such as a failed resume. */
-  async refreshStates(): Promise<void> {
-    const reply = await this.gdb.attempt(mi`-thread-info`);
+  async refreshStates(nonStop: boolean): Promise<void> {
+    // gdb reads the top frame of each thread that it lists, and they all stop together.
+    const byOne = this.isCrowded && !nonStop;
+    const asked = byOne ? this.firstRunning?.id : [];
+    if (asked === undefined) return;
+    const reply = await this.gdb.attempt(mi`-thread-info ${asked}`);
     for (const thread of tuplesOf(reply?.data ?? {}, 'threads')) {
-      this.mark(textsOf(thread, 'id'), textOf(thread, 'state') === 'running');
+      const running = textOf(thread, 'state') === 'running';
+      this.mark(byOne && !running ? ['all'] : textsOf(thread, 'id'), running);
     }
   }
 

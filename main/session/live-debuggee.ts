@@ -1,4 +1,3 @@
-import { setTimeout as delay } from 'node:timers/promises';
 import type { ConsoleChanges, EngineEvent, FirstStop } from '../../app/engine';
 import { UserError } from '../../app/errors';
 import { baseName } from '../../app/paths';
@@ -14,11 +13,9 @@ import { BreakpointFollower } from './breakpoint-follower';
 import { BreakpointKeeper } from './breakpoint-keeper';
 import { Debuggee, type SessionServices } from './debuggee';
 import { RunControls } from './run-controls';
+import { StopWait } from './stop-wait';
 import { type TargetPlan, programOfProcess } from './target-plan';
 import { LiveTracing } from './tracing/live-tracing';
-
-/** How long Stop waits for gdb before it ends gdb itself. */
-const STOP_DEADLINE_MS = 3000;
 
 /** A program that runs: launched, attached to, or behind a server. */
 export class LiveDebuggee extends Debuggee<GdbEngine> {
@@ -26,7 +23,9 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
   readonly breakpoints: BreakpointActions;
   readonly tracing: LiveTracing;
   private readonly keeper: BreakpointKeeper;
+  private readonly stopWait = new StopWait(this.store);
   private turn = Promise.resolve();
+  private ending?: Promise<void>;
   private heldInput?: string;
   private followsAtMain = false;
 
@@ -112,14 +111,9 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
     });
   }
 
-  async end(how: 'kill' | 'detach'): Promise<void> {
-    await this.engine.tracing.beforeEnd(how);
-    if (await this.endInTime(how)) return;
-    const reason = this.isBehindServer
-      ? 'The server did not answer Stop, so the connection was dropped.'
-      : 'gdb did not answer Stop, so it was ended.';
-    this.onEvent({ type: 'lost', reason });
-    await this.engine.dispose();
+  end(how: 'kill' | 'detach'): Promise<void> {
+    this.stopWait.insist();
+    return (this.ending ??= this.endOrDrop(how).finally(() => (this.ending = undefined)));
   }
 
   /** Any line may be `run`, which must find the breakpoints where the rebuilt code has them. */
@@ -146,7 +140,7 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
     else if (event.type === 'breakpoint-deleted') this.keeper.onDeleted(event.id);
     else if (event.type === 'console-command')
       this.inBackground(this.afterConsoleCommand(event.changes));
-    else super.onEvent(event);
+    else if (event.type !== 'busy' || !this.stopWait.isWaiting) super.onEvent(event);
   }
 
   protected inTurn(work: () => Promise<void>): Promise<void> {
@@ -205,12 +199,23 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
       throw new UserError(`${path} is not executable. Run chmod +x on it.`);
   }
 
+  private async endOrDrop(how: 'kill' | 'detach'): Promise<void> {
+    // A large trace takes long, and would be lost, so only the user gives up on it.
+    const offer = 'Fetching the trace. Stop again to give it up';
+    const hasTrace = await this.stopWait.finishes(this.engine.tracing.beforeEnd(how), offer);
+    if (hasTrace && (await this.endInTime(how))) return;
+    const reason = this.isBehindServer
+      ? 'The server did not answer Stop, so the connection was dropped.'
+      : 'gdb did not answer Stop, so it was ended.';
+    this.onEvent({ type: 'lost', reason });
+    await this.engine.dispose();
+  }
+
   private endInTime(how: 'kill' | 'detach'): Promise<boolean> {
+    const { execution } = this.engine;
     this.engine.cancel();
-    const ended = this.engine.execution.end(how).then(() => true);
-    this.store.set({ busy: 'Stopping' });
-    const deadline = delay(STOP_DEADLINE_MS, false, { ref: false });
-    return Promise.race([ended, deadline]).finally(() => this.store.set({ busy: null }));
+    const offer = `Stopping. Stop again to ${this.isBehindServer ? 'drop the connection' : 'end gdb'}`;
+    return this.stopWait.finishes(execution.end(how), offer, execution.patienceMs());
   }
 
   private findRebuilt(): Program | undefined {

@@ -1,9 +1,11 @@
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { breakAt } from '../../app/breakpoint-rules';
 import { StaleError } from '../../app/errors';
 import { type Extreme, extreme, serverBehindLink } from '../../e2e/support/extremes';
 import { openSession } from '../../e2e/support/session';
-import { mi } from '../gdb/mi/quoting';
+import { type MiCommand, mi } from '../gdb/mi/quoting';
+import { PauseWait } from '../gdb/pause-wait';
+import { readThread } from '../gdb/thread-details';
 
 /** Runs to the case's stop, in a process of its own or behind a server. */
 async function stopIn(wanted: Extreme, where = 'local') {
@@ -126,15 +128,42 @@ it('gives a call up by itself', async () => {
   expect((await watch('forever()')).value).toContain('did not return');
 });
 
-it('answers Pause and Stop when the server has gone silent', async () => {
-  const { ask, link, until, store } = await stopIn(extreme('plain'), 'remote');
+it("never fetches a server's list of threads, which gdb has read at the stop", async () => {
+  const opened = await stopIn(extreme('threads', 150), 'remote');
+  const { ask, link, session, store, here, stopAfter } = opened;
+  await ask.signals(undefined);
+  await ask.resume({ allThreads: true });
+  await ask.signals(undefined);
+  const before = link.threadLists;
+  await stopAfter(() => ask.pause(undefined));
+  await session.live.engine.commands.run('echo');
+  const details = await ask.threadDetails({ ...here(), threadIds: [1, 150] });
+  await ask.select({ threadId: 1, level: 0 });
+  await expect(
+    session.live.engine.execution.step('out', { threadId: 1, level: 2 }),
+  ).rejects.toThrow('outermost');
+  expect(link.threadLists - before).toBe(1);
+  expect(store.state.inferiors[0]?.program).toMatch(/extremes$/);
+  expect(details).toMatchObject([{ name: 'extremes' }, { name: 'extremes' }]);
+  const gdb = { attempt: (command: MiCommand) => session.live.engine.stack.request(null, command) };
+  expect(details).toEqual([...(await readThread(gdb, 1)), ...(await readThread(gdb, 150))]);
+});
+
+it('answers Pause, and a second Stop, when the server has gone silent', async () => {
+  const { ask, link, until, store } = await stopIn(extreme('threads', 100), 'remote');
   await ask.resume({ allThreads: true });
   await until(({ phase }) => phase === 'running');
   // gdb answers once it has finished resuming.
   await ask.signals(undefined);
   link.silent = true;
+  // The wait must end because the user says so.
+  vi.spyOn(PauseWait.prototype, 'patienceLeft').mockReturnValue(1e6);
+  onTestFinished(() => void vi.restoreAllMocks());
   await ask.pause(undefined);
-  await until(({ busy }) => busy === 'Pausing');
-  await ask.end('detach');
+  await until(({ busy }) => busy === 'Pausing 100 threads');
+  const ended = ask.end('detach');
+  expect(store.state.busy).toBe('Stopping');
+  await until(({ busy }) => busy === 'Stopping. Stop again to drop the connection');
+  await Promise.all([ended, ask.end('detach')]);
   expect(store.state.lostReason).toContain('The server did not answer Stop');
 });

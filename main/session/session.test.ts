@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { breakAt, define } from '../../app/breakpoint-rules';
 import { StaleError } from '../../app/errors';
 import { compileTo, scratchFolder } from '../../e2e/support/compile';
@@ -152,17 +152,33 @@ it.each(['ignored', 'caught'])('pauses a program whose signals are %s', async (h
   }
 });
 
-it('reaches the end when a parent exits straight after its child', async () => {
+it("ends with the parent's code when it exits straight after its child", async () => {
   const { ask, run, resume, store } = await open(program('forks.c'));
   await ask.setSettings({ followFork: 'both' });
   await ask.setSignal({ name: 'SIGUSR1', stop: false, print: false, pass: true });
   await ask.toggleBreakpoint(at('forks.c', '// in the child'));
-  // Whether gdb stops the parent in time is a matter of chance.
+  // Whether gdb stops the parent in time, and whose exit it takes first, are matters of chance.
   for (let round = 0; round < 5; round++) {
     await run();
     if ((await resume()).phase === 'stopped') await resume();
     expect(store.state).toMatchObject({ phase: 'exited', notices: [] });
+    expect(store.state.stop?.reason).toEqual({ kind: 'exit', code: 5 });
   }
+});
+
+it('tells of an end once, and with its true reason', async () => {
+  const { ask, run, stopAfter, store } = await open(program('steps.c'));
+  await ask.addBreakpoint(breakAt({ spec: 'square' }));
+  const { inferiors, stopCount } = await run();
+  await ask.setSignal({ name: 'SIGTERM', stop: false, print: false, pass: true });
+  process.kill(inferiors[0]!.pid!, 'SIGTERM');
+  const changes = vi.spyOn(store, 'set');
+  await stopAfter(() => ask.resume({ allThreads: false }));
+  await ask.signals(undefined);
+  const ends = changes.mock.calls.flat().filter(({ threads }) => threads?.length === 0);
+  const end = { phase: 'exited', stop: { reason: { kind: 'exit', signal: 'SIGTERM' } } };
+  expect(ends.at(-1)).toMatchObject({ ...end, stopCount: stopCount + 1 });
+  expect(ends.filter(({ stop }) => stop && stop.reason.kind !== 'exit')).toEqual([]);
 });
 
 it("finds a Rust program's own main, and reads its values", async () => {

@@ -16,9 +16,13 @@ export interface MiReply {
   notifications: { name: string; data: MiTuple }[];
 }
 
+/** Marks a command that may call into the program, and says if the call has a time limit. */
+export type CallKind = 'limited' | 'unlimited';
+
 interface Pending {
   command: MiCommand;
   activity?: string;
+  call?: CallKind;
   reply: MiReply;
   resolve(reply: MiReply): void;
   reject(error: Error): void;
@@ -71,9 +75,13 @@ export class MiConnection extends EventEmitter<Events> {
     return this.busy;
   }
 
+  get isIdle(): boolean {
+    return this.queue.length === 0;
+  }
+
   /** That of the command in flight. */
-  get activity(): string | undefined {
-    return this.queue[0]?.activity;
+  get call(): CallKind | undefined {
+    return this.queue[0]?.call;
   }
 
   /** Runs work that can wait, once the burst of requests that follows a stop has passed. */
@@ -93,11 +101,12 @@ export class MiConnection extends EventEmitter<Events> {
   }
 
   /** `activity` is what the user is told, should the command take long. */
-  request(command: MiCommand, activity?: string): Promise<MiReply> {
+  request(command: MiCommand, activity?: string, call?: CallKind): Promise<MiReply> {
     if (this.closedBy) return Promise.reject(this.closedBy);
     return new Promise((resolve, reject) => {
       const reply = { data: {}, output: '', log: '', notifications: [] };
-      if (this.queue.push({ command, activity, reply, resolve, reject }) === 1) this.sendNext();
+      if (this.queue.push({ command, activity, call, reply, resolve, reject }) === 1)
+        this.sendNext();
     });
   }
 
