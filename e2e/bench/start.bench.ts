@@ -11,7 +11,7 @@ import { median, ms } from './figures';
 
 const ROUNDS = 7;
 /** The debugging connection would slow the start, so it is made afterwards. */
-const SETTLE_MS = 2500;
+const SETTLE_MS = 3000;
 
 function emptyApp(): string {
   const folder = scratchFolder();
@@ -28,10 +28,11 @@ app.whenReady().then(() =>
 
 /** From the start of the process until Chromium painted each element that is marked for timing. */
 async function paintTimes(userData: string, args: string[]): Promise<Record<string, number>> {
+  const env = { ...process.env, XDG_CACHE_HOME: userData };
   const switches = ['--disable-gpu', '--remote-debugging-port=0', `--user-data-dir=${userData}`];
   if (process.getuid?.() === 0) switches.push('--no-sandbox');
   const started = Date.now();
-  const child = spawn(testElectron(), [...switches, ...args]);
+  const child = spawn(testElectron(), [...switches, ...args], { env });
   const [address] = await printed(child, /ws:\/\/127\.0\.0\.1\S+(?=\n)/);
   await delay(SETTLE_MS);
   const browser = await chromium.connectOverCDP(address, { noDefaults: true });
@@ -59,21 +60,26 @@ async function paintTimes(userData: string, args: string[]): Promise<Record<stri
   return Object.fromEntries(painted.reverse().map(([name, time]) => [name, time - started]));
 }
 
-test('launch to source on screen, beside an empty window', async () => {
+async function compareStarts(isFirst: boolean): Promise<void> {
   const program = compile('stepping.cpp');
   const [empty, emptyData, ourData] = [emptyApp(), scratchFolder(), scratchFolder()];
   const rounds: Record<'theirs' | 'ours', Record<string, number>>[] = [];
-  for (let round = 0; round < ROUNDS; round++) {
-    const theirs = await paintTimes(emptyData, [empty]);
-    rounds.push({ theirs, ours: await paintTimes(ourData, [projectRoot, program]) });
+  for (let round = 0; round <= ROUNDS; round++) {
+    const theirs = await paintTimes(isFirst ? scratchFolder() : emptyData, [empty]);
+    const ours = await paintTimes(isFirst ? scratchFolder() : ourData, [projectRoot, program]);
+    if (round > 0) rounds.push({ theirs, ours });
   }
   const theirs = median(rounds.map((round) => round.theirs.shown!));
   console.log(`  empty window: ${ms(theirs)}`);
   for (const [name, what] of [
     ['source', 'source painted (target 1.5)'],
+    ['window', 'the window around it is mounted'],
     ['editor', 'Monaco has taken over'],
   ] as const) {
     const ours = median(rounds.map((round) => round.ours[name]!));
     console.log(`  ${what}: ${ms(ours)}; ratio ${(ours / theirs).toFixed(2)}`);
   }
-});
+}
+
+test('launch to source on screen, beside an empty window', () => compareStarts(false));
+test('the very first launch, with no profile and no cache', () => compareStarts(true));

@@ -44,7 +44,7 @@ for (const [name, build, kind, pattern, text] of CASES) {
     const program = build();
     const window = await debug(program);
     await expect(window.source).toContainText(/\S/);
-    await expect(window.source.locator('.plain-lines')).toHaveCount(0);
+    await expect(window.page.locator('.plain-lines')).toHaveCount(0);
     const opening = await timeUntil(window, '_start', () => window.press('Control+Shift+O'));
     const ours = await timeUntil(window, text, async () => {
       await window.page.getByLabel('Search symbols').fill(pattern);

@@ -38,9 +38,13 @@ test('never runs the code of another build of the same length', async () => {
   expect(await run()).toBe(2);
 });
 
-test('gets by with a cut-off cache, or with nowhere to keep one', async () => {
+test('gets by with a damaged or cut-off cache, or with nowhere to keep one', async () => {
   const { dist, run, saved } = bundle();
   await run();
+  const { ino } = statSync(saved);
+  writeFileSync(saved, readFileSync(saved).fill(0xff, 100));
+  expect(await run()).toBe(1);
+  expect(statSync(saved).ino).not.toBe(ino);
   truncateSync(saved, readFileSync(saved).length >> 1);
   expect(await run()).toBe(1);
   expect(await run(join(dist, 'entry.cjs/cache'))).toBe(1);

@@ -9,15 +9,17 @@ interface Loaded {
   exports: object;
 }
 
-/** V8 checks its own version in a cache, but of the source only the length. */
-const digestOf = (source: Buffer) => createHash('sha1').update(source).digest();
+const DIGEST_LENGTH = 20;
 
-function readCache(path: string, digest: Buffer): Buffer | undefined {
+/** V8 checks its own version in a cache, but of the source and the code only their lengths. */
+const digestOf = (source: Buffer, code: Buffer) =>
+  createHash('sha1').update(source).update(code).digest();
+
+function readCache(path: string, source: Buffer): Buffer | undefined {
   try {
     const saved = readFileSync(path);
-    return digest.equals(saved.subarray(0, digest.length))
-      ? saved.subarray(digest.length)
-      : undefined;
+    const code = saved.subarray(DIGEST_LENGTH);
+    return digestOf(source, code).equals(saved.subarray(0, DIGEST_LENGTH)) ? code : undefined;
   } catch {
     return undefined;
   }
@@ -29,7 +31,7 @@ function readCache(path: string, digest: Buffer): Buffer | undefined {
  */
 export class CodeCache {
   private readonly loaded = new Map<string, Loaded>();
-  private readonly unsaved: { path: string; digest: Buffer; script: Script }[] = [];
+  private readonly unsaved: { path: string; source: Buffer; script: Script }[] = [];
 
   constructor(private readonly folder: string) {}
 
@@ -40,11 +42,11 @@ export class CodeCache {
     this.loaded.set(filename, module);
 
     const source = readFileSync(filename);
-    const [path, digest] = [join(this.folder, `${basename(filename)}.v8`), digestOf(source)];
-    const cachedData = readCache(path, digest);
+    const path = join(this.folder, `${basename(filename)}.v8`);
+    const cachedData = readCache(path, source);
     const wrapped = `(function (exports, require, module, __filename, __dirname) {${source.toString()}\n})`;
     const script = new Script(wrapped, { filename, cachedData });
-    if (!cachedData || script.cachedDataRejected) this.unsaved.push({ path, digest, script });
+    if (!cachedData || script.cachedDataRejected) this.unsaved.push({ path, source, script });
 
     const [folder, requireOther] = [dirname(filename), createRequire(filename)];
     const require = (name: string): unknown =>
@@ -56,9 +58,10 @@ export class CodeCache {
 
   /** The later this is, the more functions have been compiled. A failure costs only speed. */
   async save(): Promise<void> {
-    for (const { path, digest, script } of this.unsaved.splice(0)) {
+    for (const { path, source, script } of this.unsaved.splice(0)) {
       const { default: writeFileAtomic } = await import('write-file-atomic');
-      const data = Buffer.concat([digest, script.createCachedData()]);
+      const code = script.createCachedData();
+      const data = Buffer.concat([digestOf(source, code), code]);
       await mkdir(this.folder, { recursive: true })
         .then(() => writeFileAtomic(path, data, { mode: 0o600 }))
         .catch(() => {});

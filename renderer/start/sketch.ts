@@ -49,5 +49,6 @@ export async function sketchSource(): Promise<void> {
 }
 
 export function eraseSketch(): void {
+  if (sketch.isConnected) performance.mark('window');
   sketch.remove();
 }
