@@ -4,7 +4,6 @@ import { UserError } from '../../app/errors';
 import type { Architecture } from '../arch/architecture';
 import { isBuiltFor } from '../arch/architectures';
 import type { ElfFile } from '../elf/elf-file';
-import { SectionType } from '../elf/headers';
 import { lacksCode, loadSegments } from '../elf/image';
 import { DebugFiles } from './debug-files';
 import type { OpenFiles } from './open-files';
