@@ -54,6 +54,15 @@ test('a key that is pressed before the commands have loaded is not lost', async 
   await expect(window.status).toContainText('Exited');
 });
 
+test('the terminals, which load late, start in the colours of the window', async ({ debug }) => {
+  const window = await debug(program('steps.c'));
+  const panel = window.console.locator('.panel');
+  await expect(panel.locator('.xterm-scrollable-element')).toHaveCSS(
+    'background-color',
+    await panel.evaluate((element) => getComputedStyle(element).backgroundColor),
+  );
+});
+
 test('a panel is loaded when it is first opened', async ({ debug }) => {
   const window = await debug(program('steps.c'));
   const devtools = await window.page.context().newCDPSession(window.page);

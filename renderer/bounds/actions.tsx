@@ -1,14 +1,14 @@
 import { create } from 'zustand';
 import { showPanel } from '../shell/layout';
 import { request } from '../store/requests';
-import { useSession } from '../store/session';
+import { followSession, useSession } from '../store/session';
 import type { MenuEntry } from '../ui/context-menu';
 import { showDialog } from '../ui/dialog';
 
 /** `hasMpx` is what the panel last found, so that menus need ask for nothing. */
 export const useBoundsView = create(() => ({ pointer: '', hasMpx: false }));
 
-useSession.subscribe((now, before) => {
+followSession((now, before) => {
   if (now.targetSerial !== before.targetSerial)
     useBoundsView.setState({ pointer: '', hasMpx: false });
 });

@@ -1,6 +1,6 @@
 import { create } from 'zustand';
 import type { ArraySubject } from '../../app/requests/machine';
-import { useSession } from '../store/session';
+import { followSession } from '../store/session';
 import type { NumberType } from './numbers';
 
 /** Addresses, both included. `cursor` is the end that moves. */
@@ -36,7 +36,7 @@ export const useMemoryView = create<MemoryView>(() => ({
 }));
 export const usePlotted = create<ArraySubject>(() => NO_ARRAY);
 
-useSession.subscribe((now, before) => {
+followSession((now, before) => {
   if (now.targetSerial === before.targetSerial) return;
   useMemoryView.setState({ ...PLACE, isSearching: false });
   usePlotted.setState(NO_ARRAY);

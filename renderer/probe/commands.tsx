@@ -4,7 +4,7 @@ import { baseName } from '../../app/paths';
 import { afterConfirmingEnd } from '../launch/confirm-end';
 import { showPanel } from '../shell/layout';
 import { request } from '../store/requests';
-import { useSession } from '../store/session';
+import { followSession, useSession } from '../store/session';
 import { copyText } from '../ui/clipboard';
 import { showDialog } from '../ui/dialog';
 
@@ -54,7 +54,7 @@ export const PROBE_ACTIONS = {
 let wasInFault = false;
 
 // The report opens by itself, though not again at each step through the handler.
-useSession.subscribe((now, before) => {
+followSession((now, before) => {
   if (now.stopCount === before.stopCount) return;
   const isNew = !wasInFault || now.stop?.reason.kind === 'fault';
   wasInFault = !!now.faultReport;

@@ -1,10 +1,10 @@
 import { RECORDABLE_LIBC } from '../../app/model/recording';
 import { showPanel } from '../shell/layout';
 import { request } from '../store/requests';
-import { useSession } from '../store/session';
+import { followSession, useSession } from '../store/session';
 
 /** The panel says what can be done about a stop that gdb's recorder caused. */
-useSession.subscribe(({ stop }, before) => {
+followSession(({ stop }, before) => {
   const kind = stop === before.stop ? undefined : stop?.reason.kind;
   if (kind === 'unrecordable' || kind === 'before-exit') showPanel('recording', { focus: false });
 });

@@ -14,6 +14,12 @@ export type SessionView = SessionState & { breakpoints: Breakpoint[] };
 /** The page's copy of the session's state. Only patches change it. */
 export const useSession = create<SessionView>(() => ({ ...INITIAL_STATE, breakpoints: [] }));
 
+/** For a module's whole life. It may load after the first state has come, so it hears that too. */
+export function followSession(listener: (now: SessionView, before: SessionView) => void): void {
+  listener(useSession.getState(), useSession.getInitialState());
+  useSession.subscribe(listener);
+}
+
 export function applySnapshot({ state, breakpoints }: Snapshot): void {
   useSession.setState({ ...state, breakpoints });
 }

@@ -2,12 +2,12 @@ import { create } from 'zustand';
 import type { SourceLine } from '../../app/model/execution';
 import type { View } from '../../app/model/workspace';
 import { act } from './requests';
-import { useSession } from './session';
+import { followSession, useSession } from './session';
 
 /** The open files and the layout. The page owns them, and the workspace keeps a copy. */
 export const useView = create<View>(() => ({ openFiles: [] }));
 
-useSession.subscribe((now, before) => {
+followSession((now, before) => {
   if (now.targetSerial !== before.targetSerial) useView.setState(now.view, true);
 });
 

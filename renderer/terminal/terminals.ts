@@ -39,6 +39,7 @@ function currentTheme(): ITheme {
 /** A terminal that lives as long as the page, so that it takes output while its panel is hidden. */
 class TerminalView {
   readonly xterm = new Terminal({
+    theme: currentTheme(),
     fontSize: 12,
     lineHeight: 1.15,
     scrollback: SCROLLBACK_LINES,

@@ -12,7 +12,7 @@ import { chooseAndOpen } from '../shell/open-files';
 import { openSource } from '../source/tabs';
 import { showHint } from '../store/messages';
 import { request } from '../store/requests';
-import { useSession } from '../store/session';
+import { followSession, useSession } from '../store/session';
 import { useCursor } from '../store/view';
 import type { MenuEntry } from '../ui/context-menu';
 import { showDialog } from '../ui/dialog';
@@ -27,7 +27,7 @@ const SAVING: Record<SaveFormat, { title: string; extension: string }> = {
   jsonl: { title: 'Export as JSON Lines', extension: 'jsonl' },
 };
 
-useSession.subscribe((now, before) => {
+followSession((now, before) => {
   const hasBegun = now.experiment?.status?.running && !before.experiment?.status?.running;
   if (hasBegun || (now.trace && !before.trace)) showPanel('trace', { focus: false });
 });

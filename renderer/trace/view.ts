@@ -1,6 +1,6 @@
 import { create } from 'zustand';
 import type { TraceSummary, TraceView } from '../../app/model/tracing';
-import { useSession } from '../store/session';
+import { followSession } from '../store/session';
 
 /** Columns go by their names here, so that the choices carry over to the next run's trace. */
 interface Choices {
@@ -20,7 +20,7 @@ const USUAL: Choices = {
 
 export const useChoices = create<Choices>(() => USUAL);
 
-useSession.subscribe((now, before) => {
+followSession((now, before) => {
   if (now.targetSerial !== before.targetSerial) useChoices.setState(USUAL);
 });
 
