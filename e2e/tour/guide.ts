@@ -43,6 +43,12 @@ export class Guide extends Faultline {
     await this.press('Enter');
   }
 
+  async typeInFields(first: string, next: string) {
+    await this.page.keyboard.type(first);
+    await this.press('Tab');
+    await this.page.keyboard.type(next);
+  }
+
   /** Runs a command from the palette, with the keyboard alone. */
   async run(command: CommandId) {
     const { title } = COMMANDS[command];
@@ -138,6 +144,8 @@ export class Guide extends Faultline {
   async walk(name: string, part: Locator) {
     // Tab completes a word in a terminal.
     if (!this.size.isAudited || (await part.locator('.xterm').count()) > 0) return;
+    // After a click, Chromium draws no focus ring until a key is pressed.
+    await this.press('Shift');
     const start = await this.page.evaluateHandle(() => document.activeElement as HTMLElement);
     for (let stop = 0; stop < MOST_TAB_STOPS && (await hasFocus(part)); stop++) {
       expect.soft(await unseenFocus(this), `${name} shows its focus`).toBeUndefined();

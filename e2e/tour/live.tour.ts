@@ -50,11 +50,11 @@ scene('live', async (guide) => {
   await guide.form('settings', 'launchSettings', async () => {
     await dialog.getByLabel('Arguments').fill('--orders 12 "two words"');
     await guide.button('Add', dialog).click();
-    await page.keyboard.type('LANG\tC');
+    await guide.typeInFields('LANG', 'C');
   });
   await guide.form('mappings', 'pathMappings', async () => {
     await guide.button('Add', dialog).click();
-    await page.keyboard.type('/build/src\t/home/ada/src');
+    await guide.typeInFields('/build/src', '/srv/checkout/src');
   });
   await guide.form('return', 'returnNow');
   await guide.form('call', 'callFunction');
@@ -91,7 +91,7 @@ scene('breakpoints', async (guide) => {
   await guide.form('edit', () => guide.press('Enter'));
   await guide.form('commands', () => guide.pick('Set Commands'));
   await guide.buttonMenu('more', 'More Breakpoint Actions');
-  await guide.press('Control+7');
+  await guide.breakpoints.focus();
   await guide.form('add', 'addBreakpoint');
   await guide.form('add-log-point', 'addBreakpoint', async () => {
     await dialog.getByLabel('Log a message').check();
@@ -169,7 +169,7 @@ scene('machine', async (guide) => {
   await guide.form('restore', 'restoreMemory');
   const map = await guide.panel('map', 'showMemoryMap');
   await guide.rowMenu('region', guide.row('machine', map));
-  await guide.panel('array', 'showArrayPlot', () => guide.enter('Array to plot', 'squares'));
+  await guide.panel('array', 'showArrayPlot', () => guide.enter('Array to plot', 'wave'));
   await guide.run('startRecording');
   await guide.pressUntil('F5', 'gdb cannot record');
   await guide.look('recording-blocked');

@@ -7,6 +7,13 @@ import { childNamed, program, source } from '../support/live';
 import { expect } from '../support/window';
 import { scene } from './guide';
 
+const NEED_A_CORE_OR_FIRMWARE = [
+  'showCrashReport',
+  'showFaultReport',
+  'showPeripherals',
+  'showProbeLog',
+];
+
 scene('welcome', async (guide) => {
   const { dialog, page } = guide;
   await guide.look('first');
@@ -52,7 +59,7 @@ scene('empty', async (guide) => {
   await guide.openProgram(program('steps.c'));
   await guide.look('ready');
   const panels = COMMAND_IDS.filter((id) => COMMANDS[id].title.startsWith('Show '));
-  for (const command of panels) {
+  for (const command of panels.filter((id) => !NEED_A_CORE_OR_FIRMWARE.includes(id))) {
     await guide.panel(command.slice(4).toLowerCase(), command);
     await guide.run('resetLayout');
   }

@@ -41,7 +41,13 @@ export function CatchpointDialog({
       onSubmit={() => options.save(trigger)}
     >
       <div className="columns">
-        <ChoiceField label="Event" choices={CATCH_LABELS} value={trigger.event} onChange={choose} />
+        <ChoiceField
+          label="Event"
+          choices={CATCH_LABELS}
+          value={trigger.event}
+          onChange={choose}
+          autoFocus
+        />
         <div className="field" style={{ flex: 2 }}>
           {argument && (
             <TextField

@@ -77,7 +77,7 @@ export function ArrayPlotPanel(): ReactNode {
         {field('member', 'Member', 'Member')}
         <BarSelect label="Plot style" value={style} choices={STYLES} onChange={setStyle} />
       </div>
-      <div className={`memory-body ${at ? '' : 'outdated'}`}>
+      <div className={`memory-body ${shown && !at ? 'outdated' : ''}`}>
         {shown?.series[0]?.values.length ? (
           <>
             <Plot

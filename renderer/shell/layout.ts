@@ -59,9 +59,11 @@ export function showPanel(id: PanelId, { focus } = { focus: true }): void {
   const panel = dock.getPanel(id);
   if (focus || !panel?.api.isVisible) panel?.api.setActive();
   requestAnimationFrame(() => {
-    // The list of hidden tabs has appeared by now, and may have covered this one.
-    panel?.group.element.querySelector('.dv-active-tab')?.scrollIntoView({ block: 'nearest' });
     if (focus) focusWhenLoaded(id);
+    // The list of hidden tabs appears at the end of this frame, and may cover this one.
+    requestAnimationFrame(() =>
+      panel?.group.element.querySelector('.dv-active-tab')?.scrollIntoView({ block: 'nearest' }),
+    );
   });
 }
 

@@ -33,7 +33,7 @@ function NoMatch({ kind, pattern, everywhere }: SymbolQuery): ReactNode {
       : 'a symbol table; do not strip the program';
   return (
     <Empty action={!everywhere && widen}>
-      {pattern ? `No ${kind} matches ${pattern}.` : `${TITLES[kind]} come from ${lacking}.`}
+      {pattern ? `No ${kind} matches "${pattern}".` : `${TITLES[kind]} come from ${lacking}.`}
     </Empty>
   );
 }

@@ -86,13 +86,15 @@ export function ChoiceField<Value extends string>({
   value,
   onChange,
   choices,
-}: Labelled<Value> & { choices: Record<Value, string> }): ReactNode {
+  autoFocus,
+}: Labelled<Value> & { choices: Record<Value, string>; autoFocus?: boolean }): ReactNode {
   return (
     <Field label={label} hint={hint}>
       {(id) => (
         <select
           id={id}
           className="input"
+          autoFocus={autoFocus}
           value={value}
           onChange={(event) => onChange(event.target.value as Value)}
         >
