@@ -286,10 +286,23 @@ test('while-stepping, a fast tracepoint, and both saved forms read the same in g
 test('fast frames go on past the point where gdbserver cuts one short', async () => {
   const program = samples('-no-pie');
   const commands = [`ftrace ${sampleSpec('a long instruction')}`, ...actions('collect round')];
-  const trace = Trace.open(await recordTrace(program, { commands, args: '2300' }), { program });
-  const wrong = texts(trace, 'round').filter((text, frame) => text !== String(frame));
-  expect([trace.count, wrong]).toEqual([2300, ['unavailable']]);
-  expect(trace.warnings).toEqual([expect.stringContaining('lost values in 1 frame')]);
+  const record = (count: number) => recordTrace(program, { commands, args: String(count) });
+  const wrongIn = (trace: Trace) =>
+    texts(trace, 'round').filter((text, frame) => text !== String(frame));
+  const path = await record(3);
+  const whole = Trace.open(path, { program });
+
+  // Its last block, which holds `round`, becomes zeros.
+  const bytes = readFileSync(path).fill(0, whole.offsetOf(2) - 15, whole.offsetOf(2));
+  const cut = Trace.open(written('cut.tf', bytes), { program });
+  expect([cut.count, wrongIn(cut)]).toEqual([3, ['unavailable']]);
+  expect(cut.warnings).toEqual([expect.stringContaining('lost values in 1 frame')]);
+
+  // The processor's registers set a frame's size, and so where in one the 5 MB buffer wraps.
+  const count = Math.ceil(6e6 / (whole.offsetOf(1) - whole.offsetOf(0)));
+  const wrapped = Trace.open(await record(count), { program });
+  expect(wrapped.count).toBe(count);
+  expect(wrongIn(wrapped)).toEqual(wrapped.warnings.length > 0 ? ['unavailable'] : []);
 });
 
 test('optimised code, with its values in registers or nowhere', async () => {
