@@ -55,6 +55,8 @@ export class MiConnection extends EventEmitter<Events> {
   wouldCrash?: (command: MiCommand, hasJustResumed: boolean) => boolean;
   private readonly parser = new MiParser();
   private readonly queue: Pending[] = [];
+  private readonly unread: MiRecord[] = [];
+  private laterRead?: NodeJS.Immediate;
   private token = 0;
   private closedBy?: Error;
   private busyTimer?: NodeJS.Timeout;
@@ -125,17 +127,31 @@ export class MiConnection extends EventEmitter<Events> {
   }
 
   receive(chunk: Buffer): void {
-    for (const record of this.parser.push(chunk)) {
-      if (record.type === 'exec' || record.type === 'result') this.releaseRunning();
-      this.dispatch(record);
-    }
+    this.unread.push(...this.parser.push(chunk));
+    if (!this.laterRead) this.readInOrder();
   }
 
   close(cause: Error): void {
+    while (this.unread.length > 0) this.readUpToAnswer();
     this.closedBy ??= cause;
     this.releaseRunning();
     this.endBusy();
     for (const pending of this.queue.splice(0)) pending.reject(cause);
+  }
+
+  /** A caller gets its answer before what gdb said next, or it would put old news over new. */
+  private readInOrder(): void {
+    this.readUpToAnswer();
+    this.laterRead = this.unread.length > 0 ? setImmediate(() => this.readInOrder()) : undefined;
+  }
+
+  private readUpToAnswer(): void {
+    for (let record; (record = this.unread.shift());) {
+      const releases = this.afterRunning && (record.type === 'exec' || record.type === 'result');
+      if (releases) this.releaseRunning();
+      this.dispatch(record);
+      if (releases || (record.type === 'result' && !this.afterRunning)) return;
+    }
   }
 
   private sendNext(): void {
