@@ -145,12 +145,14 @@ export class StopMonitor {
     if (!thread || this.expected || this.nonStop || this.knownFailure?.pattern.test(text)) return;
     this.lastLog = text;
     if (isAsking) return;
-    const reply = await this.gdb.attempt(mi`-thread-info ${thread.id}`);
+    // The table makes a new entry whenever it hears of a change.
+    const isUnheardOf = () => this.table.firstRunning === thread;
+    // Most warnings are part of an ordinary stop, after which asking would fetch a server's threads.
+    await this.catchUp();
+    const reply = isUnheardOf() ? await this.gdb.attempt(mi`-thread-info ${thread.id}`) : undefined;
     const cause = this.lastLog.trim();
     this.lastLog = undefined;
-    const isStopped = tupleOf(reply?.data ?? {}, 'threads')?.state === 'stopped';
-    // The table makes a new entry whenever it hears of a change.
-    if (!isStopped || this.table.firstRunning !== thread) return;
+    if (tupleOf(reply?.data ?? {}, 'threads')?.state !== 'stopped' || !isUnheardOf()) return;
     this.emit({ type: 'notice', severity: 'error', message: `gdb stopped the program: ${cause}` });
     await this.resynchronise();
   }
@@ -203,7 +205,12 @@ export class StopMonitor {
       return this.filterThenPublish({ reason: expected });
     const end = (this.unexplainedEnd = { reason });
     const settle = () => this.unexplainedEnd === end && this.publishEnd();
-    this.gdb.send(mi`-list-features`).then(settle, settle);
+    this.catchUp().then(settle, settle);
+  }
+
+  /** Settles once gdb has finished telling of the event that it is at. */
+  private catchUp(): Promise<unknown> {
+    return this.gdb.send(mi`-list-features`);
   }
 
   private publishEnd(): void {
