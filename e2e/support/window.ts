@@ -72,6 +72,11 @@ export class Faultline {
     await this.page.getByRole('option', { name: title }).first().click();
   }
 
+  async closeSession() {
+    await this.command('Close Session');
+    await expect(this.status).toContainText('No program is open');
+  }
+
   /** Types a line at gdb's prompt. */
   async gdb(line: string) {
     await this.console.locator('textarea').focus();

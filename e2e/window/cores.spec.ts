@@ -96,13 +96,13 @@ test('a program joins its core whichever comes first, and another build is refus
   await expect(report).not.toContainText('another build');
   await servedByGdb(window);
 
-  await window.command('Close Session');
+  await window.closeSession();
   await drop(window, [program]);
   await expect(window.status).toContainText('Ready');
   await drop(window, [core]);
   await expect(selectedIn(report)).toContainText('store');
 
-  await window.command('Close Session');
+  await window.closeSession();
   await window.page.locator('.recent').filter({ hasText: core }).click();
   await expect(selectedIn(report)).toContainText('store');
   await expect(report).toContainText(ran);

@@ -17,7 +17,7 @@ test('the demo is debugged from the welcome screen to its exit', async ({ open }
   await window.pressUntil('F5', 'Exited with code 0');
   await expect(window.terminal).toContainText('revenue:');
 
-  await window.command('Close Session');
+  await window.closeSession();
   await window.page.getByRole('button', { name: /^warehouse/ }).click();
   await expect(window.breakpoint(1).getByRole('checkbox')).not.toBeChecked();
 });
@@ -161,7 +161,8 @@ test('in non-stop mode the other threads run on', async ({ debug }) => {
 });
 
 test('follows a fork and an exec, with both processes in the tree', async ({ debug }) => {
-  const window = await debug(program('forks.c'));
+  // gdb reports in any order the events that two processes have at once, so the parent waits.
+  const window = await debug(program('forks.c'), { env: { WAIT_FOR_ENTER: '1' } });
   await window.gdb('handle SIGUSR1 nostop noprint');
   await window.press('Control+,');
   await window.dialog.getByLabel('After a fork').selectOption('both');
@@ -176,12 +177,10 @@ test('follows a fork and an exec, with both processes in the tree', async ({ deb
   await expect(window.breakpoint(2)).toBeVisible();
   await window.pressUntil('F5', 'breakpoint 2');
   await expect(window.variable('argc')).toContainText('= 2');
-  // Or the parent could run to its own end before gdb has stopped it.
-  await window.gdb(`break forks.c:${line('forks.c', 'chdir')}`);
-  await expect(window.breakpoint(3)).toBeVisible();
   await window.pressUntil('F5', 'Exited with code 4');
-  await window.pressUntil('F5', 'breakpoint 3');
-  await window.pressUntil('F5', 'Exited with code 5');
+  await window.pressUntil('F5', 'Running');
+  await window.terminal.click();
+  await window.pressUntil('Enter', 'Exited with code 5');
   await window.pressUntil('F5', 'breakpoint 2');
   await expect(window.variable('argc')).toContainText('= 1');
 });

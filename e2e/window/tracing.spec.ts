@@ -95,7 +95,7 @@ test('a variable is traced, plotted, searched, saved and opened again', async ({
 
   await test.step('a dropped trace brings its tracepoints, and the wrong program is refused', async () => {
     await window.choose(window.breakpoint(2), 'Delete');
-    await window.command('Close Session');
+    await window.closeSession();
     await drop(window, [saved, compile('live/steps.c')]);
     await expect(window.notice('is the wrong program for this trace')).toBeVisible();
     await drop(window, [saved]);
