@@ -2,9 +2,11 @@ import { UserError } from '../../../app/errors';
 import type { LoadedModule } from '../../../app/model/code';
 import { hexAddress } from '../../../app/model/machine';
 import { baseName } from '../../../app/paths';
+import type { AddressRange } from '../../../native/binary/search';
 import { ElfFile } from '../../../native/elf/elf-file';
 import { ElfMachine } from '../../../native/elf/headers';
 import { loadedRange } from '../../../native/elf/image';
+import { textAddressOf } from './library-range';
 
 export type Placed = Pick<
   LoadedModule,
@@ -49,6 +51,9 @@ export function placeFile(path: string, sectionName: string, address: bigint) {
   });
 }
 
+export const placeLibrary = (path: string, range: AddressRange) =>
+  placeFile(path, '.text', textAddressOf(path, range));
+
 /** Checks that a file describes the module, and returns the bias at which its symbols belong. */
 export function biasForDebugFile(path: string, module: LoadedModule): string {
   return withElf(ElfFile.open(path), (file) => {
@@ -62,6 +67,7 @@ export function biasForDebugFile(path: string, module: LoadedModule): string {
         `${path} is not from this build of ${name}. Choose the file with build id ${module.buildId}.`,
       );
     if (module.file) return module.loadBias;
-    return placeFile(path, '.text', BigInt(module.start))?.placed.loadBias ?? module.loadBias;
+    const range = { start: BigInt(module.start), end: BigInt(module.end) };
+    return placeLibrary(path, range)?.placed.loadBias ?? module.loadBias;
   });
 }

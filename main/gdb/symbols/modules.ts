@@ -4,12 +4,14 @@ import { UserError } from '../../../app/errors';
 import type { LoadedModule, ModuleIndex } from '../../../app/model/code';
 import { hexAddress } from '../../../app/model/machine';
 import { baseName } from '../../../app/paths';
+import type { AddressRange } from '../../../native/binary/search';
 import type { MiConnection } from '../mi/connection';
-import { textOf, tupleOf, tuplesOf } from '../mi/fields';
+import { textOf, tuplesOf } from '../mi/fields';
 import type { MiTuple } from '../mi/parser';
 import { cli, cliWord, mi } from '../mi/quoting';
 import type { Emit, ThreadTable } from '../thread-table';
-import { type Placed, biasForDebugFile, placeFile } from './module-files';
+import { rangeOfLibrary } from './library-range';
+import { type Placed, biasForDebugFile, placeFile, placeLibrary } from './module-files';
 
 const REMOTE = /^target:/;
 const EXEC_FILE = /exec file:\s+`(.*)',[^]*?(0x\w+) ?->? ?(0x\w+) (?:at \w+:|is) (\S+)/i;
@@ -89,18 +91,18 @@ export class GdbModules implements ModuleIndex {
     const output = (await read('maint info sections CODE')) || (await read('info files')) || '';
     const [, name, start, end, section] = EXEC_FILE.exec(output) ?? [];
     if (!name || !start || !end || !section) return undefined;
-    const placed = await this.place(name, section, start, end);
-    const willMove = !this.table.isLive && placed.loadBias === '0x0' && placed.isRelocatable;
     const path = name.replace(REMOTE, '');
+    const range = { start: BigInt(start), end: BigInt(end) };
+    const placed = await this.confirm(name, range, placeFile(path, section, range.start));
+    const willMove = !this.table.isLive && placed.loadBias === '0x0' && placed.isRelocatable;
     return { ...described(placed, debugFiles[name]), path, isProgram: true, willMove };
   }
 
   private async library(record: MiTuple, debugFiles: DebugFiles): Promise<LoadedModule> {
     const path = textOf(record, 'target-name') ?? '';
     const name = textOf(record, 'host-name') ?? path;
-    const range = tupleOf(record, 'ranges') ?? {};
-    const [from, to] = [textOf(range, 'from'), textOf(range, 'to')];
-    if (!from || !to)
+    const range = rangeOfLibrary(record);
+    if (!range)
       return {
         path,
         isProgram: false,
@@ -109,7 +111,7 @@ export class GdbModules implements ModuleIndex {
         loadBias: '0x0',
         symbols: 'missing',
       };
-    const placed = await this.place(name, '.text', from, to);
+    const placed = await this.confirm(name, range, placeLibrary(name.replace(REMOTE, ''), range));
     return {
       ...described(placed, this.chosen.get(path) ?? debugFiles[name]),
       path,
@@ -118,11 +120,14 @@ export class GdbModules implements ModuleIndex {
   }
 
   /** The file here may be newer than the process, or merely share a path with a server's. */
-  private async place(name: string, section: string, start: string, end: string): Promise<Placed> {
+  private async confirm(
+    name: string,
+    { start, end }: AddressRange,
+    found: ReturnType<typeof placeFile>,
+  ): Promise<Placed> {
     const path = name.replace(REMOTE, '');
-    const found = placeFile(path, section, BigInt(start));
     const isSame = found?.note && this.table.isLive ? await this.holds(found.note) : undefined;
-    const [from, to] = [hexAddress(BigInt(start)), hexAddress(BigInt(end))];
+    const [from, to] = [hexAddress(start), hexAddress(end)];
     const key = `${from} ${path}`;
     if (found && (isSame ?? !REMOTE.test(name))) this.placed.set(key, found.placed);
     return this.placed.get(key) ?? { start: from, end: to, loadBias: from };
@@ -144,8 +149,8 @@ export class GdbModules implements ModuleIndex {
     const file = this.chosen.get(textOf(record, 'target-name') ?? '');
     if (!file) return;
     await this.gdb.attempt(cli(`remove-symbol-file ${cliWord(file)}`, ['confirm off']));
-    const from = textOf(tupleOf(record, 'ranges') ?? {}, 'from');
-    const found = from && event === 'library-loaded' && placeFile(file, '.text', BigInt(from));
+    const range = rangeOfLibrary(record);
+    const found = range && event === 'library-loaded' && placeLibrary(file, range);
     if (found) await this.addSymbolFile(file, found.placed.loadBias);
   }
 }

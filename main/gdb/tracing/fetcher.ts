@@ -1,6 +1,6 @@
 import { closeSync, copyFileSync, openSync } from 'node:fs';
 import { join } from 'node:path';
-import { shortAddress } from '../../../app/describe-stop';
+import { hexAddress } from '../../../app/model/machine';
 import { ElfFile } from '../../../native/elf/elf-file';
 import type { TraceOrigin } from '../../../native/trace/description';
 import type { TraceOptions } from '../../../native/trace/trace';
@@ -8,6 +8,7 @@ import { ScratchFolder } from '../../targets/scratch-folder';
 import type { MiConnection } from '../mi/connection';
 import { textOf, tuplesOf } from '../mi/fields';
 import { cli, mi } from '../mi/quoting';
+import { rangeOfLibrary, textAddressOf } from '../symbols/library-range';
 import { mendWrap } from './wrapped-buffer';
 
 /** Frames that have been taken off the server. Whoever gets them releases the folder. */
@@ -47,11 +48,12 @@ export class TraceFetcher {
     if (!this.origin || !reply) return;
     const known = new Map(this.origin.libraries.map((library) => [library.path, library]));
     for (const library of tuplesOf(reply.data, 'shared-libraries')) {
-      const [range = {}] = tuplesOf(library, 'ranges');
-      const [from, to] = [textOf(range, 'from') ?? '0x0', textOf(range, 'to') ?? '0x0'];
+      const range = rangeOfLibrary(library);
       const path = (textOf(library, 'host-name') ?? '').replace(/^target:/, '');
-      if (!known.has(path) && addresses.some((at) => at >= BigInt(from) && at < BigInt(to)))
-        known.set(path, { path, buildId: buildIdOf(path), text: shortAddress(from) });
+      if (!range || known.has(path)) continue;
+      if (!addresses.some((at) => at >= range.start && at < range.end)) continue;
+      const text = hexAddress(textAddressOf(path, range));
+      known.set(path, { path, buildId: buildIdOf(path), text });
     }
     this.origin = { ...this.origin, libraries: [...known.values()] };
   }
