@@ -5,7 +5,7 @@ import { numberOf, textOf, tuplesOf } from '../mi/fields';
 import type { MiTuple } from '../mi/parser';
 import { flag, mi } from '../mi/quoting';
 import type { GdbStack } from '../stack';
-import { arrayLength, isFloat, isPointer, tidyValue } from './value-text';
+import { arrayLength, isFloat, isPointer, isPointerType, tidyValue } from './value-text';
 
 export interface VariableObject {
   id: string;
@@ -25,6 +25,8 @@ export interface ObjectPage {
 }
 
 const SUMMARY_CHILDREN = 5;
+/** gdb's value for a struct. An array's is its length in brackets. */
+const STRUCT = '{...}';
 
 function parseObject(tuple: MiTuple): VariableObject {
   return {
@@ -40,6 +42,14 @@ function parseObject(tuple: MiTuple): VariableObject {
 
 export function isAggregate({ value, dynamic, hint }: VariableObject): boolean {
   return /^(\{\.\.\.\}|\[\d+\])$/.test(value) || (dynamic && (hint === 'array' || hint === 'map'));
+}
+
+/** A newer gdb gives a struct or an array under a pretty-printer no value, or all of it. */
+function withPlaceholder(object: VariableObject): VariableObject {
+  const { value, type, dynamic, childCount } = object;
+  const isScalar = childCount === 0 || isPointer(value) || isPointerType(type);
+  if (dynamic || isScalar || isAggregate(object) || /^[<@]/.test(value)) return object;
+  return { ...object, value: arrayLength(type) === undefined ? STRUCT : `[${childCount}]` };
 }
 
 export function withFormatPrefix(text: string, format: ValueFormat): string {
@@ -60,9 +70,9 @@ export class VariableObjects {
     const id = `v${++this.serial}`;
     // Listed first, so that one whose reply comes after the generation's end is deleted too.
     this.roots.push(id);
-    return parseObject(
-      (await this.stack.request(frame, mi`-var-create ${id} * ${expression}`)).data,
-    );
+    const { data } = await this.stack.request(frame, mi`-var-create ${id} * ${expression}`);
+    const object = parseObject(data);
+    return object.dynamic && data.has_more === '1' ? { ...object, value: STRUCT } : object;
   }
 
   deleteAll(): void {
@@ -103,7 +113,7 @@ export class VariableObjects {
     const { objects, more, variant = '' } = await this.children(object, 0, width);
     if (variant && objects.length === 0) return variant;
     const isTuple = objects[0]?.name === '__0';
-    const named = length === undefined && object.hint !== 'array' && !isTuple;
+    const named = !/^\d+$/.test(objects[0]?.name ?? '') && object.hint !== 'array' && !isTuple;
     const parts: string[] = [];
     for (const child of objects) {
       const text = (await this.summarise(child, format, depth - 1, width)) || '?';
@@ -132,7 +142,19 @@ export class VariableObjects {
     const data = await this.gdb.send(
       mi`-var-list-children --all-values ${parent.id} ${from} ${to}`,
     );
-    return { objects: tuplesOf(data, 'children').map(parseObject), more: data.has_more === '1' };
+    const objects: VariableObject[] = [];
+    for (const child of tuplesOf(data, 'children').map(parseObject)) {
+      if (await this.hidesChildren(child)) objects.push({ ...child, value: STRUCT });
+      else objects.push(parent.dynamic ? withPlaceholder(child) : child);
+    }
+    return { objects, more: data.has_more === '1' };
+  }
+
+  /** A newer gdb gives a printer's heading as the value, whether or not anything is under it. */
+  private async hidesChildren(object: VariableObject): Promise<boolean> {
+    if (!object.dynamic || object.hint === 'string' || isAggregate(object)) return false;
+    const reply = await this.gdb.attempt(mi`-var-list-children --no-values ${object.id} 0 1`);
+    return tuplesOf(reply?.data ?? {}, 'children').length > 0;
   }
 
   /** A map's printer gives keys and values by turns. */
