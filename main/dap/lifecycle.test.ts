@@ -143,7 +143,8 @@ test('attaches to a process, moves one thread alone, and leaves it running', asy
     await client.until('continue');
   }
   const names = async () => (await client.namedThreads()).map(({ name }) => name.split(' ')[0]);
-  await expect.poll(names).toEqual(['threads', 'alpha', 'beta']);
+  // gdb numbers the threads of a process that it attaches to in the order in which it finds them.
+  await expect.poll(async () => (await names()).sort()).toEqual(['alpha', 'beta', 'threads']);
   const threads = await client.namedThreads();
 
   const ticks = async () =>
@@ -161,7 +162,9 @@ test('attaches to a process, moves one thread alone, and leaves it running', asy
     breakpoints: [{ name: 'tick', condition: 'worker == 0' }],
   });
   await client.breakIn(source('threads.cpp'), []);
-  expect(await client.until('continue')).toMatchObject({ threadId: threads[1]!.id });
+  expect(await client.until('continue')).toMatchObject({
+    threadId: threads.find(({ name }) => name.startsWith('alpha'))!.id,
+  });
   await client.setFunctionBreakpointsRequest({ breakpoints: [] });
   await client.continueRequest({ threadId: 1 });
   await expect(client.frames()).rejects.toThrow('notStopped');

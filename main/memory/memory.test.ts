@@ -139,11 +139,14 @@ describe('a live process', () => {
     await gdb(`restore ${path} ${format === 'binary' ? 'binary ' : ''}${bias}`);
     expect(await copy()).toEqual(SOURCE);
 
-    // gdb cuts addresses to 32 bits or, for Intel HEX, refuses them.
+    // gdb may cut addresses to 32 bits, and for Intel HEX it refuses them.
     if (format === 'ihex') return;
     await spoilCopy();
     await gdb(`dump ${format} memory ${path} source source+70000`);
-    await restore(path, format === 'binary' ? bias : String(to - BigInt.asUintN(32, from)));
+    const isCut =
+      format !== 'binary' &&
+      !readFileSync(path, 'latin1').includes(from.toString(16).toUpperCase());
+    await restore(path, isCut ? String(to - BigInt.asUintN(32, from)) : bias);
     expect(await copy()).toEqual(SOURCE);
   });
 

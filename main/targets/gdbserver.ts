@@ -3,7 +3,7 @@
 // connection becomes gdbserver's standard input and output. No relay stands between the two.
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { type Socket, createServer } from 'node:net';
 import { dirname, join } from 'node:path';
 import { UserError } from '../../app/errors';
@@ -31,7 +31,7 @@ export interface GdbserverOptions {
 }
 
 function findAgent(gdbserver: string): string | undefined {
-  const folders = [join(dirname(gdbserver), '..'), '/usr'].flatMap((prefix) =>
+  const folders = [join(dirname(realpathSync(gdbserver)), '..'), '/usr'].flatMap((prefix) =>
     ['lib', 'lib64'].map((name) => join(prefix, name)),
   );
   return folders.map((folder) => join(folder, AGENT)).find(existsSync);
