@@ -4,7 +4,7 @@ import { tracerOf } from '../targets/processes';
 import type { HiddenBreakpoints } from './breakpoints/hidden';
 import type { LaunchSetup } from './launch-setup';
 import { GdbError, type MiConnection } from './mi/connection';
-import { cli, cliWord, flag, mi } from './mi/quoting';
+import { cli, cliWord, mi } from './mi/quoting';
 import { addRustSupport } from './rust-support';
 import type { StopMonitor } from './stop-monitor';
 import type { ThreadTable } from './thread-table';
@@ -160,9 +160,7 @@ export class ProcessControl {
 
   private async plantAtMain(name = 'main'): Promise<boolean> {
     if (this.mainBreakpoint !== undefined) await this.hidden.remove(this.mainBreakpoint);
-    this.mainBreakpoint = await this.hidden
-      .insert([flag('--qualified'), flag('--function'), name])
-      .catch(() => undefined);
+    this.mainBreakpoint = await this.hidden.insertAtFunction(name).catch(() => undefined);
     return this.mainBreakpoint !== undefined;
   }
 

@@ -1,3 +1,4 @@
+import { messageOf } from '../../../app/errors';
 import type { SourceLine } from '../../../app/model/execution';
 import type { MiConnection } from '../mi/connection';
 import { numberOf, tupleOf } from '../mi/fields';
@@ -26,6 +27,15 @@ export class HiddenBreakpoints {
     const id = numberOf(tupleOf(data, 'bkpt') ?? {}, 'number') ?? 0;
     this.hide(id);
     return id;
+  }
+
+  /** Passes over methods of that name, except in gdb 9, whose MI cannot say so. */
+  insertAtFunction(name: string, { mayWait = false } = {}): Promise<number> {
+    const location = [flag('-f', mayWait), flag('--function'), name];
+    return this.insert([flag('--qualified'), ...location]).catch((error: unknown) => {
+      if (!messageOf(error).includes('Unknown option')) throw error;
+      return this.insert(location);
+    });
   }
 
   async remove(id: number): Promise<void> {

@@ -1,7 +1,7 @@
 import type { HiddenBreakpoints } from '../breakpoints/hidden';
 import type { MiConnection } from '../mi/connection';
 import { numberOf, tupleOf } from '../mi/fields';
-import { flag, mi } from '../mi/quoting';
+import { mi } from '../mi/quoting';
 import type { StopMonitor } from '../stop-monitor';
 
 /** Runs a task as the program enters a function of the C library, with no word at the console. */
@@ -34,12 +34,7 @@ export class Trap {
   /** It fires once. */
   async set(): Promise<void> {
     if (this.id !== undefined) return;
-    this.id = await this.hidden.insert([
-      flag('-f'),
-      flag('--qualified'),
-      flag('--function'),
-      this.name,
-    ]);
+    this.id = await this.hidden.insertAtFunction(this.name, { mayWait: true });
     await this.gdb.send(mi`-break-commands ${this.id} silent`);
   }
 
