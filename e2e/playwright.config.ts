@@ -5,6 +5,7 @@ import { hasDisplay } from './support/display';
 export default defineConfig({
   outputDir: '../test-results',
   reporter: 'list',
+  globalSetup: './support/build.ts',
   forbidOnly: true,
   fullyParallel: true,
   timeout: 150_000,

@@ -96,6 +96,7 @@ test('a rebuilt program is reloaded, and its breakpoints follow the code', async
   await window.gdb('y');
   await expect(window.status).toContainText(`steps.c:${third + 3}`);
   await expect(window.variable('total')).toContainText('= 10 ');
+  await expect(window.console).toContainText(new RegExp(`${third + 3}\\s+total \\+= 100`));
   await window.close();
 
   rebuild((text) =>

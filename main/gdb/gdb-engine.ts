@@ -149,7 +149,7 @@ export class GdbEngine implements Engine {
       this.name = `gdb ${/ (\d+\.\d+)\S*$/m.exec(output)?.[1] ?? ''}`.trim();
     } catch (error) {
       throw new UserError(
-        `${this.process.path} did not start as gdb. ${messageOf(error)} Name gdb 9 or later with --gdb, or in Launch Settings.`,
+        `${this.process.path} did not start as gdb. ${messageOf(error)} Name gdb 9 or later with --gdb, or in the launch settings.`,
       );
     }
     this.started = true;

@@ -85,7 +85,7 @@ export class LaunchSetup {
     const { cwd } = this.wanted;
     if (cwd && !cwd.startsWith('~') && !statSync(cwd, { throwIfNoEntry: false })?.isDirectory()) {
       throw new UserError(
-        `The working directory ${cwd} does not exist. Choose another in Launch Settings.`,
+        `The working directory ${cwd} does not exist. Choose another in the launch settings.`,
       );
     }
   }

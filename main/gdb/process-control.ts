@@ -65,6 +65,8 @@ export class ProcessControl {
   async load(program: string): Promise<void> {
     await this.returnToFirstInferior();
     await this.gdb.send(cli(`file ${cliWord(program)}`), 'Reading symbols');
+    // With no folder, this only makes gdb forget the source text of the last build.
+    await this.gdb.attempt(mi`-environment-directory`);
     await addRustSupport(this.gdb);
     await this.table.refreshPrograms();
     this.program = this.table.inferiors[0]?.program;
@@ -122,8 +124,10 @@ export class ProcessControl {
       async () => {
         await this.gdb.send(cli(`target remote ${address}`), `Connecting to ${address}`);
       },
-      (message) =>
-        `Could not connect to ${address} (${message.replace(`${address}: `, '').replace(/\.$/, '')}). Check that the server is running and listens there.`,
+      (message) => {
+        const cause = message.replace(`${address}: `, '').replace(/^could not connect: |\.$/g, '');
+        return `Could not connect to ${address} (${cause}). Check that the server is running and listens there.`;
+      },
     );
   }
 

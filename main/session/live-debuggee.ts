@@ -192,7 +192,7 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
     const { path, machine } = inspectProgram(this.program.path);
     if (!runsHere(machine)) {
       throw new UserError(
-        `${baseName(path)} is built for another processor. Run it under a gdb server, and use Connect to Server.`,
+        `${baseName(path)} is built for another processor. Run it under a gdb server, and connect to that.`,
       );
     }
     if (!isExecutableFile(path))
@@ -237,14 +237,13 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
     return true;
   }
 
-  /** A `run` over a live process makes gdb reload by itself, with no chance to step in before. */
+  /** A `run` over a live process gives no chance to step in before, and gdb 16 does not reload. */
   private async followAtNextMain(): Promise<void> {
     if (this.followsAtMain) return;
     this.followsAtMain = true;
     await this.engine.execution.atNextMain(async () => {
       this.followsAtMain = false;
-      const rebuilt = this.findRebuilt();
-      if (rebuilt) await this.followRebuild(rebuilt);
+      await this.reloadIfRebuilt();
     });
   }
 
