@@ -60,9 +60,9 @@ async function openWindow(): Promise<void> {
   // Otherwise Electron builds a menu of its own first.
   Menu.setApplicationMenu(null);
   await app.whenReady();
-  const enableCommands = installMenu((command) => pushTo(window, { type: 'command', command }));
   const window = createWindow(root, session);
-  // It loads while the page's process starts, and is there before any request can be.
+  // These are done while the page's process starts, and before any request can come.
+  const enableCommands = installMenu((command) => pushTo(window, { type: 'command', command }));
   (await import('./ipc')).serveRequests(window, session, enableCommands);
 }
 openWindow().catch(report);

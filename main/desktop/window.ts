@@ -22,7 +22,6 @@ export function createWindow(root: string, session: Session): BrowserWindow {
   servePage(join(root, 'dist/renderer'));
   const window = new BrowserWindow({
     title: 'Faultline',
-    icon: join(root, 'assets/icon.png'),
     width: Math.min(saved.width, workAreaSize.width),
     height: Math.min(saved.height, workAreaSize.height),
     minWidth: 760,
@@ -60,5 +59,7 @@ export function createWindow(root: string, session: Session): BrowserWindow {
     preferences.update({ window: { width, height, maximized: window.isMaximized() } });
   });
   void window.loadURL(PAGE_URL).catch(() => {});
+  // Decoding it would hold up the start of the page's process. macOS takes the bundle's.
+  if (process.platform !== 'darwin') window.setIcon(join(root, 'assets/icon.png'));
   return window;
 }

@@ -45,7 +45,8 @@ export async function sketchSource(): Promise<void> {
   sketch.querySelector('span')!.textContent = baseName(source.path);
   sketch.hidden = false;
   drawPlainLines(sketch.querySelector('.plain-lines')!, source.text, source.line);
-  await new Promise((resolve) => requestAnimationFrame(resolve));
+  // The second frame begins once the first is on its way to the screen.
+  await new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve)));
 }
 
 export function eraseSketch(): void {
