@@ -126,11 +126,22 @@ export function whyNot(command: CommandId): string | undefined {
   return whyDisabled(command, { ...session(), hasCursor, isAtInstruction });
 }
 
+let unansweredSteps = 0;
+
+async function countStep(sent: ReturnType<Action>): Promise<void> {
+  unansweredSteps++;
+  await Promise.resolve(sent).finally(() => unansweredSteps--);
+}
+
 export function runCommand(command: CommandId, repeat = false): void {
+  const isStep = command.startsWith('step');
   // Holding F5 would otherwise run on past the exit, and start the program again.
-  if (repeat && !command.startsWith('step')) return;
+  if (repeat && !isStep) return;
+  // An answer queues behind the stops yet to be drawn, so the program never outruns the screen.
+  if (repeat && unansweredSteps > 0) return;
   const reason = whyNot(command);
-  if (!reason) reportFailure(ACTIONS[command](repeat));
+  const run = () => ACTIONS[command](repeat);
+  if (!reason) reportFailure(isStep ? countStep(run()) : run());
   else if (!repeat)
     showHint(
       `${COMMANDS[command].title.replace('…', '')}: ${reason.replace(/^[A-Z](?!aultline)/, (first) => first.toLowerCase())}`,
