@@ -8,5 +8,5 @@ export function folderOf(path: string): string {
 
 /** Whether a source file came with the system or a toolchain, rather than from the user. */
 export function isSystemSource(path: string): boolean {
-  return /^(\/usr\/(include|lib|src\/debug)\/|\/rustc\/|\.\.?\/)/.test(path);
+  return /^(\/usr\/(include|lib|src\/(debug|rustc-[^/]*))\/|\/rustc\/|\.\.?\/)/.test(path);
 }

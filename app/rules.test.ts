@@ -4,6 +4,7 @@ import { expect, it } from 'vitest';
 import { parsePlace } from './breakpoint-rules';
 import { toDprintfFormat, toLogMessage } from './log-message';
 import { shortName } from './names';
+import { isSystemSource } from './paths';
 import { joinWords, splitWords } from './shell-words';
 
 it('joins words so that both a shell and the dialog split them back', () => {
@@ -54,4 +55,10 @@ it.each([
   ['Ptr<a_very_long_template_argument>::operator->', 'Ptr<…>::operator->'],
 ])('shortens %s', (name, short) => {
   expect(shortName(name)).toBe(short);
+});
+
+it("knows Rust's library from the user's code, whoever built the toolchain", () => {
+  const roots = ['/rustc/59807616e', '/usr/src/rustc-1.96.0', '/usr/src/app'];
+  const verdicts = roots.map((root) => isSystemSource(`${root}/library/std/src/rt.rs`));
+  expect(verdicts).toEqual([true, true, false]);
 });

@@ -7,7 +7,7 @@ const SYSTEM_MODULE = /^(\[|\/(usr\/)?lib(32|64|x32)?\/|\/usr\/[\w-]+-linux-\w+\
 const RUNTIME_LIBRARY = /^(ld-|lib(c|m|pthread|gcc_s|stdc\+\+|c\+\+)[.-])/;
 /** Headers, and the sources of the runtimes and of Rust's dependencies, that get linked in. */
 const SYSTEM_SOURCE =
-  /^\/usr\/(include|lib)\/|^\/rustc\/|^\/rust\/deps\/|\/include\/c\+\+\/|\/(sysdeps|libgcc|libstdc\+\+-v3|\.cargo\/registry|rustlib)\//;
+  /^\/usr\/(include|lib|src\/rustc-[^/]*)\/|^\/rustc\/|^\/rust\/deps\/|\/include\/c\+\+\/|\/(sysdeps|libgcc|libstdc\+\+-v3|\.cargo\/registry|rustlib)\//;
 /** With no debug information, only its name gives away a statically linked runtime. */
 const SYSTEM_FUNCTION =
   /^(_|<?(std|core|alloc)::|pthread_|malloc_|(raise|gsignal|abort|kill|c?free|malloc|realloc)$)/;
