@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { findElectron } from './electron-runtime.js';
 import { ensureBuilt, ensureNpmPackages, root, run, say } from './project.js';
 import { PACKAGES_TO_TEST, ensureSystemPackages } from './system-packages.js';
@@ -5,7 +6,9 @@ import { PACKAGES_TO_TEST, ensureSystemPackages } from './system-packages.js';
 /** Installs and builds all that the tests and benchmarks need. */
 export function prepareTestBed() {
   ensureNpmPackages();
-  if (!ensureSystemPackages(PACKAGES_TO_TEST)) process.exit(1);
+  // Most who write Rust have it from rustup, and Debian 12's plain rustc is too old.
+  const rust = spawnSync('rustc', ['--version']).error ? ['rustc-web', 'rust-web-gdb'] : [];
+  if (!ensureSystemPackages([...PACKAGES_TO_TEST, ...rust])) process.exit(1);
   ensureBuilt();
   process.env.FAULTLINE_TEST_ELECTRON = findElectron(root, say);
 }
