@@ -7,7 +7,7 @@ import { type Body, type Handlers, handle } from './handler';
 /** How many names each stop asks for again, as a thread can rename itself. */
 const RENEWED = 8;
 /** Threads that are not named by then go by their numbers, or by the names they last had. */
-const NAMING_MS = 250;
+const NAMING_MS = 100;
 
 /** Stops that come faster than this, as under a held key, do not ask again. */
 const FRESH_MS = 200;
