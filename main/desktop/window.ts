@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { BrowserWindow, nativeTheme, screen } from 'electron';
+import { BrowserWindow, nativeImage, nativeTheme, screen } from 'electron';
 import type { Push } from '../../app/ipc';
 import { installedVersion } from '../cli/installation';
 import type { Session } from '../session/session';
@@ -60,6 +60,7 @@ export function createWindow(root: string, session: Session): BrowserWindow {
   });
   void window.loadURL(PAGE_URL).catch(() => {});
   // Decoding it would hold up the start of the page's process. macOS takes the bundle's.
-  if (process.platform !== 'darwin') window.setIcon(join(root, 'assets/icon.png'));
+  if (process.platform !== 'darwin')
+    window.setIcon(nativeImage.createFromPath(join(root, 'assets/icon.png')));
   return window;
 }

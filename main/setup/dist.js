@@ -24,7 +24,7 @@ ensureBuilt();
 function stageApp() {
   const folder = join(output, 'app');
   rmSync(folder, { recursive: true, force: true });
-  for (const path of ['dist', 'assets/demo', 'assets/icon.png', 'LICENSE', 'node_modules/@lydell'])
+  for (const path of ['dist', 'assets/demo', 'LICENSE', 'node_modules/@lydell'])
     cpSync(join(root, path), join(folder, path), { recursive: true });
   /** @type {unknown} */
   const parsed = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
