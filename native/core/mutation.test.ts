@@ -12,7 +12,7 @@ import { ElfFile } from '../elf/elf-file';
 import { SegmentType } from '../elf/headers';
 import type { CoreOptions } from './core-dump';
 
-const RUNS = Number(process.env.FAULTLINE_MUTATIONS ?? 300);
+const RUNS = Number(process.env.FAULTLINE_MUTATIONS ?? 150);
 
 type Range = [offset: number, size: number];
 

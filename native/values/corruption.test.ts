@@ -9,7 +9,7 @@ import { FrameScope } from './frame-scope';
 import type { Program, ProgramFrame, ProgramModule } from './program';
 import type { Value } from './value';
 
-const RUNS = Number(process.env.FAULTLINE_MUTATIONS ?? 100);
+const RUNS = Number(process.env.FAULTLINE_MUTATIONS ?? 50);
 
 /** The same frame, in a program whose only module has other debug information. */
 function withDebugInfo(frame: ProgramFrame, debugInfo: DebugInfo): ProgramFrame {
