@@ -1,6 +1,7 @@
 import type { AddressRange } from '../../../native/binary/search';
 import { ElfFile } from '../../../native/elf/elf-file';
 import { loadedRange } from '../../../native/elf/image';
+import { withElf } from '../../../native/elf/with-elf';
 import { textOf, tupleOf } from '../mi/fields';
 import type { MiTuple } from '../mi/parser';
 
@@ -16,11 +17,10 @@ export function rangeOfLibrary(record: MiTuple): AddressRange | undefined {
 /** An older gdb gives a library's .text as its range, and a newer one all of its pages. */
 export function textAddressOf(path: string, { start, end }: AddressRange): bigint {
   const file = start % PAGE === 0n && end % PAGE === 0n ? ElfFile.tryOpen(path) : undefined;
-  try {
-    const text = file?.sections.find(({ name }) => name === '.text');
-    if (!file || !text || BigInt(text.size) === end - start) return start;
+  if (!file) return start;
+  return withElf(file, () => {
+    const text = file.sections.find(({ name }) => name === '.text');
+    if (!text || BigInt(text.size) === end - start) return start;
     return start + text.address - loadedRange(file, 0n).start;
-  } finally {
-    file?.close();
-  }
+  });
 }

@@ -6,6 +6,7 @@ import type { AddressRange } from '../../../native/binary/search';
 import { ElfFile } from '../../../native/elf/elf-file';
 import { ElfMachine } from '../../../native/elf/headers';
 import { loadedRange } from '../../../native/elf/image';
+import { withElf } from '../../../native/elf/with-elf';
 import { textAddressOf } from './library-range';
 
 export type Placed = Pick<
@@ -15,14 +16,6 @@ export type Placed = Pick<
   isRelocatable?: boolean;
   hasDebugInfo?: boolean;
 };
-
-function withElf<Result>(file: ElfFile, use: (file: ElfFile) => Result): Result {
-  try {
-    return use(file);
-  } finally {
-    file.close();
-  }
-}
 
 /** Works out where a whole file is loaded from where one of its sections is. */
 export function placeFile(path: string, sectionName: string, address: bigint) {

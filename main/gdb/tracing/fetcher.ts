@@ -2,6 +2,7 @@ import { closeSync, copyFileSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import { hexAddress } from '../../../app/model/machine';
 import { ElfFile } from '../../../native/elf/elf-file';
+import { withElf } from '../../../native/elf/with-elf';
 import type { TraceOrigin } from '../../../native/trace/description';
 import type { TraceOptions } from '../../../native/trace/trace';
 import { ScratchFolder } from '../../targets/scratch-folder';
@@ -20,11 +21,7 @@ export interface FetchedTrace {
 
 function buildIdOf(path: string): string | undefined {
   const file = ElfFile.tryOpen(path);
-  try {
-    return file?.buildId;
-  } finally {
-    file?.close();
-  }
+  return file && withElf(file, ({ buildId }) => buildId);
 }
 
 /** Copies a server's buffer to a file, and notes what it takes to read that. */
