@@ -233,7 +233,16 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
     const rebuilt = this.findRebuilt();
     if (!rebuilt) return false;
     await this.engine.execution.load(rebuilt.path);
-    await this.followRebuild(rebuilt);
+    this.program = rebuilt;
+    const moved = await this.keeper.followEdits();
+    await this.findEntry();
+    this.reviseSources();
+    this.run.invalidate();
+    const followed = moved > 0 ? ` ${countOf(moved, 'breakpoint')} followed the code.` : '';
+    this.store.notify(
+      'info',
+      `${baseName(rebuilt.path)} was rebuilt, and has been reloaded.${followed}`,
+    );
     return true;
   }
 
@@ -245,19 +254,6 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
       this.followsAtMain = false;
       await this.reloadIfRebuilt();
     });
-  }
-
-  private async followRebuild(rebuilt: Program): Promise<void> {
-    this.program = rebuilt;
-    const moved = await this.keeper.followEdits();
-    await this.findEntry();
-    this.reviseSources();
-    this.run.invalidate();
-    const followed = moved > 0 ? ` ${countOf(moved, 'breakpoint')} followed the code.` : '';
-    this.store.notify(
-      'info',
-      `${baseName(rebuilt.path)} was rebuilt, and has been reloaded.${followed}`,
-    );
   }
 
   private async afterConsoleCommand(changes: ConsoleChanges): Promise<void> {
