@@ -159,9 +159,7 @@ test('function, instruction, data and C++ exception breakpoints', async () => {
       { filterId: 'catch', condition: 'counter == 11' },
     ],
   });
-  // Only a newer gdb lets an Ada catchpoint wait for Ada code.
-  const eitherWay = expect.any(Boolean) as boolean;
-  expect(filters.map(({ verified }) => verified)).toEqual([true, false, eitherWay, true, true]);
+  expect(filters.map(({ verified }) => verified)).toEqual([true, false, false, true, true]);
   for (const [text, where] of [
     ['C++ throw', 'throws an error'],
     ['C++ rethrow', 'throws it again'],

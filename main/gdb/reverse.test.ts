@@ -39,9 +39,8 @@ test('steps and continues backwards, to a watchpoint and to the start', async ()
   await ask.removeBreakpoints([2]);
 
   expect(await stepBack('out')).toMatchObject({ function: 'main', line: lineWith('add(20)') });
-  // gdb 13 stops once more, at the start of the line, where a newer one is in the line before.
-  if ((await stepBack('into')).function === 'main') await stepBack('into');
-  expect(opened.store.state.selection?.frame?.function).toBe('add');
+  await stepBack('over');
+  expect(await stepBack('into')).toMatchObject({ function: 'add' });
   await ask.addBreakpoint(
     define({ kind: 'watch', expression: 'total', access: 'write', byLocation: true }),
   );
