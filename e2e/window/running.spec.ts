@@ -89,11 +89,13 @@ test('the call stack marks inlined frames, selects frames and pages to its end',
   await window.pressUntil('F5', 'breakpoint 2');
   await expect(frames.nth(2)).toHaveText(/^descend +steps/);
   await window.stack.focus();
-  await expect(async () => {
+  for (const firstOfPage of [50, 200]) {
     await window.press('End');
+    await expect(frames.last()).toHaveText('Show more frames');
     await window.press('Enter');
-    await expect(frames.last()).toContainText('main', { timeout: 300 });
-  }).toPass();
+    await expect(window.stack.getByTitle(`#${firstOfPage} descend`)).toBeAttached();
+  }
+  await window.press('End');
   await expect(frames.last().locator('.frame-function')).toHaveAttribute('title', /^#301 main/);
 });
 

@@ -30,12 +30,13 @@ test('shows containers, pointers and classes, a page at a time', async ({ debug 
   await expect(window.variable('[100]')).toContainText('= 4');
 
   await window.expand(await window.addWatch('big'));
-  for (const range of ['[990000 … 999999]', '[999900 … 999999]']) {
-    await expect(window.watches.getByText(/^\[\d+ … /).first()).toBeVisible();
-    await expect(async () => {
-      await window.watches.evaluate((tree) => tree.scrollTo(0, tree.scrollHeight));
-      await window.watches.getByText(range).click({ timeout: 300 });
-    }).toPass();
+  for (const [first, last] of [
+    ['[0 … 9999]', '[990000 … 999999]'],
+    ['[990000 … 990099]', '[999900 … 999999]'],
+  ] as const) {
+    await expect(window.watches.getByText(first)).toBeAttached();
+    await window.watches.evaluate((tree) => tree.scrollTo(0, tree.scrollHeight));
+    await window.watches.getByText(last).click();
   }
   await expect(window.variable('[999900]', window.watches)).toContainText('= 0');
   await window.watches.focus();
