@@ -142,14 +142,11 @@ function definitions({ description, raw, count }: Trace): Buffer {
 }
 
 export function* ctfStream(trace: Trace): Generator<Uint8Array> {
-  const { raw, description } = trace;
+  const { raw } = trace;
   let packets = [definitions(trace)];
   for (let frame = 0, size = 0; frame < trace.count; frame++) {
     const packet = new Packet(trace.visit(frame).tracepoint, raw.littleEndian);
-    if (raw.registersAt !== ABSENT)
-      packet
-        .event('register')
-        .bytes(raw.bytes.subarray(raw.registersAt).subarray(0, description.registerBlockSize));
+    if (raw.registersAt !== ABSENT) packet.event('register').bytes(raw.registerBlock());
     for (const { address, bytes } of raw.memoryBlocks())
       packet.event('memory').integers(8, address).integers(2, bytes.length).bytes(bytes);
     for (const { number, value } of raw.variableBlocks())

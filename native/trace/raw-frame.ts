@@ -1,4 +1,6 @@
 import type { FileSource } from '../binary/source';
+import type { Description } from './description';
+import { fastRegisterBlockSize } from './fast-registers';
 
 const HEAD_SIZE = 6;
 const CHUNK_SIZE = 1 << 20;
@@ -36,12 +38,33 @@ export class RawFrame {
   private variableCount = 0;
   private windowStart = 0;
   private windowEnd = 0;
+  private frameAt = 0;
+  /** That of this frame's register block. */
+  private registersSize = 0;
+  private readonly statedSize: number;
+  private readonly fastSize: number;
+  private readonly fastTracepoints: Set<number>;
 
   constructor(
     private readonly source: FileSource,
-    private readonly registerBlockSize: number,
+    description: Description,
     readonly littleEndian: boolean,
-  ) {}
+  ) {
+    this.statedSize = description.registerBlockSize;
+    this.fastSize = fastRegisterBlockSize(description);
+    this.fastTracepoints = new Set(
+      description.locations.flatMap(({ fast, number }) => (fast ? number : [])),
+    );
+  }
+
+  get isFast(): boolean {
+    return this.fastTracepoints.has(this.tracepoint);
+  }
+
+  /** Whether its register block has another size than the file says. */
+  get isMisfit(): boolean {
+    return this.registersAt !== ABSENT && this.registersSize !== this.statedSize;
+  }
 
   /** Moves to the frame at an offset. In order, frames are read a megabyte at a time. */
   load(offset: number): FrameOutcome {
@@ -56,8 +79,33 @@ export class RawFrame {
     if (size > LARGEST_FRAME) return 'damaged';
     if (!this.cover(offset, size, isInOrder)) return 'truncated';
     this.next = offset + size;
-    const start = offset - this.windowStart;
-    return this.findBlocks(start + HEAD_SIZE, start + size);
+    this.frameAt = offset - this.windowStart;
+    const outcome = this.findBlocks(this.statedSize);
+    if (outcome === 'frame' || !this.isFast) return outcome;
+    const asFast = this.findBlocks(this.fastSize);
+    return asFast === 'damaged' ? this.findBlocks(this.statedSize) : asFast;
+  }
+
+  /** Of the stated size. What a fast tracepoint has too much or too little of is zeros. */
+  registerBlock(): Uint8Array {
+    const block = new Uint8Array(this.statedSize);
+    const length = Math.min(this.statedSize, this.registersSize);
+    block.set(this.bytes.subarray(this.registersAt, this.registersAt + length));
+    return block;
+  }
+
+  /** A copy of the whole frame, in the form that gdb can read. */
+  fitted(): Uint8Array {
+    const { bytes, frameAt, registersAt } = this;
+    const end = this.next - this.windowStart;
+    if (!this.isMisfit) return bytes.slice(frameAt, end);
+    const frame = Buffer.concat([
+      bytes.subarray(frameAt, registersAt),
+      this.registerBlock(),
+      bytes.subarray(registersAt + this.registersSize, end),
+    ]);
+    frame[this.littleEndian ? 'writeUInt32LE' : 'writeUInt32BE'](frame.length - HEAD_SIZE, 2);
+    return frame;
   }
 
   /** An address of 4 or 8 bytes. */
@@ -107,15 +155,17 @@ export class RawFrame {
     }));
   }
 
-  private findBlocks(start: number, end: number): FrameOutcome {
+  private findBlocks(registersSize: number): FrameOutcome {
+    const end = this.next - this.windowStart;
+    this.registersSize = registersSize;
     this.registersAt = ABSENT;
     this.memoryCount = this.variableCount = 0;
-    let at = start;
+    let at = this.frameAt + HEAD_SIZE;
     while (at < end) {
       const type = this.bytes[at++];
       if (type === Block.registers) {
         if (this.registersAt === ABSENT) this.registersAt = at;
-        at += this.registerBlockSize;
+        at += registersSize;
       } else if (type === Block.memory && at + MEMORY_HEAD_SIZE <= end) {
         this.memoryAt[this.memoryCount++] = at;
         at += MEMORY_HEAD_SIZE + this.view.getUint16(at + 8, this.littleEndian);

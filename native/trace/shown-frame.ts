@@ -26,11 +26,7 @@ export class ShownFrame {
     const { process, source, description } = trace;
     if (!(number < trace.count)) throw new UserError(`The trace has no frame ${number}.`);
     // A window of its own, since the trace's moves on as the table is read.
-    const raw = (this.raw = new RawFrame(
-      source,
-      description.registerBlockSize,
-      trace.raw.littleEndian,
-    ));
+    const raw = (this.raw = new RawFrame(source, description, trace.raw.littleEndian));
     raw.load(trace.offsetOf(number));
     const { pc, slots } = trace.siteOf(number);
     this.program = process.program;

@@ -236,7 +236,7 @@ describe('a program of three threads, loaded at a random address', () => {
 
 test('while-stepping, a fast tracepoint, and both saved forms read the same in gdb', async () => {
   const program = samples('-no-pie');
-  const path = await recordTrace(program, {
+  const recorded = await recordTrace(program, {
     args: '3 1',
     commands: [
       `trace ${sampleSpec('// measured')}`,
@@ -245,7 +245,11 @@ test('while-stepping, a fast tracepoint, and both saved forms read the same in g
       ...actions('collect round, {int[2]} 0x400000'),
     ],
   });
-  const trace = await expectAsGdb(program, path, ['$eflags', '{int[2]} 0x400000']);
+  // On many processors, gdb can read fast frames only once they have been saved again.
+  const trace = Trace.open(recorded, { program });
+  const path = written('fitted.tf', ...traceFileOf(trace));
+  const fitted = await expectAsGdb(program, path, ['$eflags', '{int[2]} 0x400000']);
+  expect([trace.warnings, table(trace)]).toEqual([[], table(fitted)]);
   expect(trace.count).toBe(3 * 8);
   expect(trace.description.locations.map(({ fast, steps }) => [fast, steps])).toEqual([
     [false, 6],
@@ -268,7 +272,7 @@ test('while-stepping, a fast tracepoint, and both saved forms read the same in g
     buildId: trace.process.program.modules[0]!.elf!.buildId,
     libraries: [],
   };
-  const saved = written('saved.tf', ...traceFileOf(Trace.open(path, { program, origin })));
+  const saved = written('saved.tf', ...traceFileOf(Trace.open(recorded, { program, origin })));
   expect(Trace.open(saved, { program }).origin).toEqual(origin);
   const folder = join(scratchFolder(), 'ctf');
   mkdirSync(folder);

@@ -41,6 +41,8 @@ export class Trace {
   count = 0;
   /** The offset of what follows the last whole frame. */
   end: number;
+  /** Whether some frames must be rewritten for gdb to read them. */
+  hasMisfits = false;
   private partialCount = 0;
   private offsets = new Float64Array(0);
   private siteIndexes = new Uint32Array(0);
@@ -67,7 +69,7 @@ export class Trace {
     this.origin = origin ?? originOf(description);
     this.process = new TracedProcess(files, program, description.locations, this.origin);
     const { littleEndian } = this.process.architecture;
-    this.raw = new RawFrame(source, description.registerBlockSize, littleEndian);
+    this.raw = new RawFrame(source, description, littleEndian);
     this.sites = new Sites(this.process, this.raw, description, takesShortcuts);
     this.codeSites = new CodeSites(this.process.program);
     this.end = description.size;
@@ -118,15 +120,15 @@ export class Trace {
 
   private readFrames(): FrameOutcome {
     const { raw, sites } = this;
-    const fast = new Set(this.description.locations.flatMap((at) => (at.fast ? at.number : [])));
     for (;;) {
       const outcome = raw.load(this.end);
       // gdbserver loses the rest of a fast frame in which its library's own buffer wraps.
-      if (outcome === 'partial' && fast.has(raw.tracepoint)) this.partialCount++;
+      if (outcome === 'partial' && raw.isFast) this.partialCount++;
       else if (outcome !== 'frame') return outcome;
       const index = sites.indexOfFrame();
       if (index === undefined || index >= MOST_SITES) return 'damaged';
       const frame = this.count++;
+      this.hasMisfits ||= raw.isMisfit;
       if (frame === this.offsets.length) this.reserve(Math.max(1024, 2 * frame));
       this.offsets[frame] = this.end;
       this.siteIndexes[frame] = index;

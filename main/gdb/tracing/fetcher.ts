@@ -63,7 +63,7 @@ export class TraceFetcher {
     try {
       const path = join(folder.path, 'recording.tf');
       await this.save(path);
-      await mendWrap(this.gdb, path, this.littleEndian);
+      await mendWrap(this.gdb, path, this.littleEndian, targetXml);
       if (buildIdOf(origin.program) === origin.buildId)
         return { folder, path, options: { origin, targetXml, program: origin.program } };
       const program = join(folder.path, 'program');

@@ -27,13 +27,14 @@ export async function mendWrap(
   gdb: MiConnection,
   path: string,
   littleEndian: boolean,
+  targetXml: string | undefined,
 ): Promise<void> {
   const source = FileSource.open(path);
   try {
-    const description = readDescription(source);
+    const description = readDescription(source, targetXml);
     const frames = statusNumber(description, 'tframes');
     if (frames === statusNumber(description, 'tcreated')) return;
-    const readerOf = () => new RawFrame(source, description.registerBlockSize, littleEndian);
+    const readerOf = () => new RawFrame(source, description, littleEndian);
     let raw = readerOf();
     for (let frame = 0, offset = description.size; frame < frames; frame++, offset = raw.next) {
       if (raw.load(offset) === 'frame') continue;
