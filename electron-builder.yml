@@ -10,8 +10,8 @@ asar: false
 # The terminal add-on is prebuilt against Node-API, so it suits every Electron.
 npmRebuild: false
 electronLanguages: en-US
-# The window's icon, which electron-builder takes for one of its own inputs and leaves out.
-extraResources: [{ from: assets/icon.png, to: app/assets/icon.png }]
+# electron-builder takes the window's icon for one of its own inputs, and leaves it out.
+extraResources: [{ from: assets/window-icon.png, to: app/assets/window-icon.png }]
 
 linux:
   target: [AppImage, deb]

@@ -81,7 +81,7 @@ test('the packaged app debugs a program, and runs subcommands', async ({ open })
   expect(run('--version').stdout).toBe(`${version}${isTestBuild ? '-test-build' : ''}\n`);
   expect(run('triage', executable).status).toBe(1);
 
-  expect(existsSync(join(dirname(executable), 'resources/app/assets/icon.png'))).toBe(true);
+  expect(existsSync(join(dirname(executable), 'resources/app/assets/window-icon.png'))).toBe(true);
   const window = await open([], { executable });
   await window.page.getByRole('button', { name: 'Try the demo' }).click();
   await expect(window.status).toContainText('Ready');

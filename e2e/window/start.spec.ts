@@ -74,3 +74,21 @@ test('a panel is loaded when it is first opened', async ({ debug }) => {
   await window.command('Show Registers');
   await expect.poll(panels).toEqual(['terminal', 'registers']);
 });
+
+test('the menu bar, which is filled late, runs commands and follows the session', async ({
+  debug,
+}) => {
+  const window = await debug(program('steps.c'));
+  const canStep = () =>
+    window.app.evaluate(
+      ({ Menu }) => Menu.getApplicationMenu()?.getMenuItemById('stepOut')?.enabled,
+    );
+  await expect.poll(canStep).toBe(false);
+  await window.gdb('break square');
+  await expect(window.breakpoint(1)).toBeVisible();
+  await window.app.evaluate(
+    ({ Menu }) => void Menu.getApplicationMenu()!.getMenuItemById('resume')!.click(),
+  );
+  await expect(window.status).toContainText('Stopped at breakpoint 1');
+  await expect.poll(canStep).toBe(true);
+});

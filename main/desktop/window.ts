@@ -59,8 +59,8 @@ export function createWindow(root: string, session: Session): BrowserWindow {
     preferences.update({ window: { width, height, maximized: window.isMaximized() } });
   });
   void window.loadURL(PAGE_URL).catch(() => {});
-  // Decoding it would hold up the start of the page's process. macOS takes the bundle's.
+  // A small copy, as the full one holds up the page for 20 ms. macOS takes the bundle's.
   if (process.platform !== 'darwin')
-    window.setIcon(nativeImage.createFromPath(join(root, 'assets/icon.png')));
+    window.setIcon(nativeImage.createFromPath(join(root, 'assets/window-icon.png')));
   return window;
 }

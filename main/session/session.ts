@@ -81,6 +81,7 @@ export class Session implements SessionServices {
       }
       if (this.debuggee.run.phase === 'loading') this.debuggee.run.setOverride(undefined);
       this.remember(plan.target);
+      this.store.flush();
     });
   }
 
