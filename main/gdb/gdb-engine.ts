@@ -16,6 +16,7 @@ import { LaunchSetup } from './launch-setup';
 import { GdbMemory } from './memory';
 import { GdbInspector } from './memory-inspector';
 import { textsOf } from './mi/fields';
+import { bufferLines } from './mi/line-buffering';
 import { mi } from './mi/quoting';
 import { collectPendingExits } from './pending-exits';
 import { ProcessControl } from './process-control';
@@ -145,7 +146,8 @@ export class GdbEngine implements Engine {
   async start(): Promise<void> {
     const gdb = this.process.connection;
     try {
-      const { output } = await gdb.request(mi`-gdb-version`, 'Starting gdb');
+      await bufferLines(gdb, this.process.miTerminal.path);
+      const { output } = await gdb.request(mi`-gdb-version`);
       this.name = `gdb ${/ (\d+\.\d+)\S*$/m.exec(output)?.[1] ?? ''}`.trim();
     } catch (error) {
       throw new UserError(

@@ -25,7 +25,7 @@ const GRACE_MS = 1500;
 /** gdb on a terminal of its own, with MI on a second and the debugged program on a third. */
 export class GdbProcess {
   readonly programTerminal = new BareTerminal();
-  private readonly miTerminal = new BareTerminal();
+  readonly miTerminal = new BareTerminal();
   /** Until gdb speaks on it, the terminal may still echo, and cut long lines. */
   private heldCommands?: string = '';
   readonly connection = new MiConnection((line) => {

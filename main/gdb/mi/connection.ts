@@ -117,9 +117,9 @@ export class MiConnection extends EventEmitter<Events> {
   }
 
   /** For a command that may be refused with no harm done. */
-  async attempt(command: MiCommand): Promise<MiReply | undefined> {
+  async attempt(command: MiCommand, activity?: string): Promise<MiReply | undefined> {
     try {
-      return await this.request(command);
+      return await this.request(command, activity);
     } catch (error) {
       if (error instanceof GdbError) return undefined;
       throw error;
