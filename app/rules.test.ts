@@ -58,7 +58,12 @@ it.each([
 });
 
 it("knows Rust's library from the user's code, whoever built the toolchain", () => {
-  const roots = ['/rustc/59807616e', '/usr/src/rustc-1.96.0', '/usr/src/app'];
+  const roots = [
+    '/rustc/59807616e',
+    '/usr/src/rustc-1.96.0',
+    '/opt/rustup/toolchains/stable/lib/rustlib/src/rust',
+    '/usr/src/app',
+  ];
   const verdicts = roots.map((root) => isSystemSource(`${root}/library/std/src/rt.rs`));
-  expect(verdicts).toEqual([true, true, false]);
+  expect(verdicts).toEqual([true, true, true, false]);
 });

@@ -1,13 +1,11 @@
 import { posix } from 'node:path';
+import { isToolchainSource } from '../../app/paths';
 import type { ModuleParts } from '../modules/module';
 import type { CodeSite } from '../unwind/code-sites';
 
 const SYSTEM_MODULE = /^(\[|\/(usr\/)?lib(32|64|x32)?\/|\/usr\/[\w-]+-linux-\w+\/)/;
 /** These are the system's even in an application's own folder. */
 const RUNTIME_LIBRARY = /^(ld-|lib(c|m|pthread|gcc_s|stdc\+\+|c\+\+)[.-])/;
-/** Headers, and the sources of the runtimes and of Rust's dependencies, that get linked in. */
-const SYSTEM_SOURCE =
-  /^\/usr\/(include|lib|src\/rustc-[^/]*)\/|^\/rustc\/|^\/rust\/deps\/|\/include\/c\+\+\/|\/(sysdeps|libgcc|libstdc\+\+-v3|\.cargo\/registry|rustlib)\//;
 /** With no debug information, only its name gives away a statically linked runtime. */
 const SYSTEM_FUNCTION =
   /^(_|<?(std|core|alloc)::|pthread_|malloc_|(raise|gsignal|abort|kill|c?free|malloc|realloc)$)/;
@@ -31,7 +29,7 @@ export function firstOwnSite(sites: CodeSite[]): number | undefined {
     (site) =>
       isInOwnModule(site) &&
       (site.file
-        ? !SYSTEM_SOURCE.test(posix.normalize(site.file))
+        ? !isToolchainSource(posix.normalize(site.file))
         : !SYSTEM_FUNCTION.test(site.function ?? '')),
   );
   return index < 0 ? undefined : index;
