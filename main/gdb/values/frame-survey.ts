@@ -6,6 +6,8 @@ import type { GdbStack } from '../stack';
 import { ROW, TEXT_ROW } from './printing';
 import { type MemoGuard, TEXT_MEMO } from './text-memo';
 
+const NO_SCOPE = -1;
+
 const DEFINE = `${TEXT_MEMO}
 import json
 UNLISTED = (gdb.SYMBOL_LOC_CONST, gdb.SYMBOL_LOC_CONST_BYTES, gdb.SYMBOL_LOC_OPTIMIZED_OUT)
@@ -63,6 +65,9 @@ def survey(afresh):
     while block and not block.is_static and not block.is_global:
         blocks.append(block)
         block = None if block.function else block.superblock
+    # Between functions, MI would list the variables of the whole file.
+    if not blocks:
+        return json.dumps([${NO_SCOPE}, [], []])
     key = [(each.start, each.end, str(each.function)) for each in blocks]
     is_same = key == last[0].key and all(each.is_valid() for each in last[0].blocks)
     scope = last[0] = last[0] if is_same else Scope(key, blocks, last[0].serial + 1)
@@ -111,6 +116,7 @@ export class FrameSurveyor {
 
   async locals(frame: FrameRef): Promise<Local[]> {
     const [scope, others = [], scalars = []] = (await this.survey(frame)) ?? [];
+    if (scope === NO_SCOPE) return [];
     const listed = this.listAgain(scope, scalars) ?? (await this.list(frame));
     this.last = scope === undefined ? undefined : { scope, listed };
 
@@ -161,7 +167,7 @@ export class FrameSurveyor {
     try {
       const defined = await (this.defined ??= this.stack.request(null, python(DEFINE, '')));
       const afresh = this.guard.takeDoubt();
-      // gdb writes console output one system call a character, and an MI result in one.
+      // An MI result costs gdb less than console output.
       const command = defined.output
         ? mi`-faultline-survey ${flag('afresh', afresh)}`
         : cli(`python print(gdb._faultline_survey(${Number(afresh)}))`);

@@ -19,7 +19,7 @@ import {
   tidyValue,
   unreadable,
 } from './value-text';
-import { type VariableObject, VariableObjects, isAggregate } from './variable-objects';
+import { type VariableObject, VariableObjects, isAggregate, isContainer } from './variable-objects';
 
 interface Handle {
   variable: Variable;
@@ -274,7 +274,7 @@ export class GdbValues implements ValueReader {
   ) {
     const { frame } = parent;
     const isText = /char \[\d+\]$/.test(object.type);
-    expression ??= isText ? await this.objects.path(object) : undefined;
+    expression ??= isText || isContainer(object) ? await this.objects.path(object) : undefined;
     const described =
       expression && isAggregate(object)
         ? await this.describe(frame, expression, object.type, true)

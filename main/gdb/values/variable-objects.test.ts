@@ -26,13 +26,17 @@ test('what lies under a pretty-printer can be read and opened, however gdb words
     points: ['[0] = {x = 3, y = 4}', '  x = 3', '  y = 4'],
     pointers: ['[0] = 0x', '  x = 1', '  y = 2'],
     words: ['[0] = "one"'],
-    rows: ['[0] = {5, 6}', '  [0] = 5', '  [1] = 6'],
+    rows: ['[0] = size=2 {5, 6}', '  [0] = 5', '  [1] = 6'],
     pairs: ['[0] = {first = 7, second = 8}', '  first = 7', '  second = 8'],
     places: ['[13] = {x = 14, y = 15}', '  x = 14', '  y = 15'],
     grid: ['_M_elems = {{…}}', '  [0] = {16, 17}', '    [0] = 16', '    [1] = 17'],
     owners: ['[0] = {get() = 0x}', '  get() = 0x', '    x = 18', '    y = 19'],
     to_maybe: ['[contained value] = 9'],
   });
+  expect(tree.shelf?.filter((row) => row[0] !== ' ')).toEqual([
+    'many = size=6 {1, 2, 3, 4, 5, 6}',
+    'none = size=0',
+  ]);
   expect(tree.maybes?.[1]).toBe('  [contained value] = 9');
   expect(tree.tuples?.slice(-2)).toEqual(['    x = 11', '    y = 12']);
 });

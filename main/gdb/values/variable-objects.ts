@@ -40,8 +40,12 @@ function parseObject(tuple: MiTuple): VariableObject {
   };
 }
 
-export function isAggregate({ value, dynamic, hint }: VariableObject): boolean {
-  return /^(\{\.\.\.\}|\[\d+\])$/.test(value) || (dynamic && (hint === 'array' || hint === 'map'));
+export function isContainer({ dynamic, hint }: VariableObject): boolean {
+  return dynamic && (hint === 'array' || hint === 'map');
+}
+
+export function isAggregate(object: VariableObject): boolean {
+  return /^(\{\.\.\.\}|\[\d+\])$/.test(object.value) || isContainer(object);
 }
 
 /** A newer gdb gives a struct or an array under a pretty-printer no value, or all of it. */
@@ -120,6 +124,9 @@ export class VariableObjects {
       parts.push(named ? `${child.name} = ${text}` : text);
     }
     const inside = parts.join(', ') + (more ? '…' : '');
+    // Only a container's last page tells its size.
+    if (isContainer(object) && !isTuple && !more)
+      return `size=${parts.length}${inside && ` {${inside}}`}`;
     return isTuple ? `${variant}(${inside})` : `${variant} {${inside}}`.trim();
   }
 
