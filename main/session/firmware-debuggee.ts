@@ -15,6 +15,8 @@ import type { TargetPlan } from './target-plan';
 
 const LOG_LINES = 300;
 const LONGEST_LOG_LINE = 1000;
+/** What gdb says of a server that has died, before or after we say why. */
+const BROKEN_LINK = /^Remote (connection closed|communication error)/;
 
 /** Cortex-M firmware, behind a probe's server or any other. */
 export class FirmwareDebuggee extends LiveDebuggee {
@@ -23,6 +25,7 @@ export class FirmwareDebuggee extends LiveDebuggee {
   private readonly control: TargetControl;
   private server?: StartedServer;
   private runsOnceJoined = false;
+  private hasServerDied = false;
 
   constructor(services: SessionServices, plan: TargetPlan) {
     let parts!: { recovery: Recovery; control: TargetControl };
@@ -99,6 +102,7 @@ export class FirmwareDebuggee extends LiveDebuggee {
   }
 
   protected override onEvent(event: EngineEvent): void {
+    if (event.type === 'notice' && this.hasServerDied && BROKEN_LINK.test(event.message)) return;
     const program = event.type === 'console-command' && event.changes.program;
     // A program that is no firmware is left to gdb alone.
     if (program) this.recovery.connection.load(program).catch(() => {});
@@ -114,6 +118,7 @@ export class FirmwareDebuggee extends LiveDebuggee {
       this.store.set({ busy: null }),
     );
     this.server = server;
+    this.hasServerDied = false;
     void server.died.then((why) => this.server === server && this.onServerDied(why));
     try {
       await this.engine.execution.connect(server.address);
@@ -183,6 +188,9 @@ export class FirmwareDebuggee extends LiveDebuggee {
   }
 
   private onServerDied(why: string): void {
+    this.hasServerDied = true;
+    for (const { id, message } of this.store.state.notices)
+      if (BROKEN_LINK.test(message)) this.store.dismiss(id);
     this.store.notify('error', `${why} See the Probe log, then connect again.`);
     // gdb notices that a halted target has gone only when it next speaks to it.
     this.recovery.gdb.remote.exchange(['qC']).catch(() => {});

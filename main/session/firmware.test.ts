@@ -176,6 +176,7 @@ test('J-Link: flashes with progress, and says so when its server dies', async ()
     .toContainEqual(expect.stringContaining('was ended by SIGKILL while it was in use'));
   const { stop } = await until(({ phase }) => phase === 'exited');
   expect(stop?.reason.kind).toBe('disconnected');
+  expect(store.state.notices).toHaveLength(1);
 });
 
 test('QEMU: loads, reads peripherals, and reads one with a side effect only on request', async () => {
