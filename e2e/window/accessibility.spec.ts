@@ -19,3 +19,14 @@ test('the panels and the breakpoint dialog pass an accessibility audit, in both 
   await expect(window.dialog.getByRole('listitem')).toHaveCount(1);
   expect(await violations(window)).toEqual([]);
 });
+
+test("the key that follows a panel's shortcut goes to that panel", async ({ debug }) => {
+  const window = await debug(program('steps.c'));
+  await window.stack.focus();
+  // With no frame drawn in between, as for a quick hand.
+  const isInConsole = await window.console.evaluate((panel) => {
+    dispatchEvent(new KeyboardEvent('keydown', { key: '5', ctrlKey: true }));
+    return panel.contains(document.activeElement);
+  });
+  expect(isInConsole).toBe(true);
+});

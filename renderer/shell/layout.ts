@@ -58,8 +58,10 @@ export function showPanel(id: PanelId, { focus } = { focus: true }): void {
   if (!dock.getPanel(id)) addWithRoom(dock, id);
   const panel = dock.getPanel(id);
   if (focus || !panel?.api.isVisible) panel?.api.setActive();
+  // At once, for the keys that follow, and again once the dock has drawn a panel that was hidden.
+  if (focus) controlOf(id)?.focus();
   requestAnimationFrame(() => {
-    if (focus) focusWhenLoaded(id);
+    if (focus && !document.activeElement?.closest('.floating')) focusWhenLoaded(id);
     // The list of hidden tabs appears at the end of this frame, and may cover this one.
     requestAnimationFrame(() =>
       panel?.group.element.querySelector('.dv-active-tab')?.scrollIntoView({ block: 'nearest' }),
@@ -67,12 +69,14 @@ export function showPanel(id: PanelId, { focus } = { focus: true }): void {
   });
 }
 
+const elementOf = (id: PanelId) => document.querySelector<HTMLElement>(`[data-panel="${id}"]`);
+const controlOf = (id: PanelId) =>
+  elementOf(id)?.querySelector<HTMLElement>(MAIN_CONTROL) ??
+  elementOf(id)?.querySelector<HTMLElement>(ANY_CONTROL);
+
 /** The panel itself holds the focus while its code and its first answer are on their way. */
 function focusWhenLoaded(id: PanelId, deadline = performance.now() + LOAD_MS): void {
-  const panel = document.querySelector<HTMLElement>(`[data-panel="${id}"]`);
-  const control =
-    panel?.querySelector<HTMLElement>(MAIN_CONTROL) ??
-    panel?.querySelector<HTMLElement>(ANY_CONTROL);
+  const [panel, control] = [elementOf(id), controlOf(id)];
   (control ?? panel)?.focus();
   if (control || performance.now() > deadline) return;
   requestAnimationFrame(() => {
