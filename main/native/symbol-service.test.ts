@@ -92,6 +92,7 @@ describe('search', () => {
       address: undefined,
     });
     expect(find('file', '*.cpp').file).toBe(file);
+    expect(find('file', '').file).toBe(file);
     expect(page('type', '', 'size').entries[0]).toMatchObject({ name: 'Huge', size: 100_000 });
     expect(
       page('type', '^(Loose|Either|Huge)$', 'padding').entries.map(({ name, padding }) => [

@@ -10,5 +10,7 @@ export interface Catalogue {
   padding?(id: number): number | undefined;
   /** As in the file. Numbers follow this order, where there are addresses. */
   address?(id: number): number | undefined;
+  /** Such a one is listed after the user's own. */
+  isSystem?(id: number): boolean;
   details(id: number): Partial<SymbolEntry>;
 }

@@ -1,4 +1,5 @@
 import type { SymbolKind } from '../../app/model/symbols';
+import { isToolchainSource } from '../../app/paths';
 import type { Architecture } from '../arch/architecture';
 import { knownArchitectureOf } from '../arch/architectures';
 import { x86_64 } from '../arch/x86-64';
@@ -68,6 +69,7 @@ export class ModuleSymbols {
     return {
       count: paths.length,
       name: (id) => paths[id]!,
+      isSystem: (id) => isToolchainSource(paths[id]!),
       details: (id) => ({ file: paths[id] }),
     };
   });

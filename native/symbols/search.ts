@@ -54,7 +54,8 @@ export function search(catalogues: Catalogue[], { pattern, order }: SymbolQuery)
       const closeness = matches ? matches(catalogue.name(id)) : 0;
       if (closeness === undefined) continue;
       let rank: number | string = 0;
-      if (byName) rank = catalogue.name(id).toLowerCase();
+      const isLast = order === 'match' && catalogue.isSystem?.(id);
+      if (byName) rank = `${isLast ? 1 : 0}${catalogue.name(id).toLowerCase()}`;
       else if (order === 'size' || order === 'padding') rank = -(catalogue[order]?.(id) ?? -1);
       else if (order === 'match' && matches)
         rank = closeness * LONGEST_NAME + catalogue.name(id).length;
