@@ -11,7 +11,7 @@ import { afterConfirmingEnd } from '../launch/confirm-end';
 import { MappingsDialog } from '../launch/mappings-dialog';
 import { ReturnDialog } from '../launch/return-dialog';
 import { SettingsDialog } from '../launch/settings-dialog';
-import { dumpMemory, restoreMemory } from '../memory/actions';
+import { dumpSelection, restoreMemory } from '../memory/actions';
 import { PROBE_ACTIONS } from '../probe/commands';
 import { REVERSE_ACTIONS } from '../reverse/commands';
 import { resetLayout, showPanel } from '../shell/layout';
@@ -52,7 +52,7 @@ const ACTIONS: Record<CommandId, Action> = {
   openDemo: () => afterConfirmingEnd(() => request('openDemo', undefined)),
   openCoreDemo: () => afterConfirmingEnd(() => request('openCoreDemo', 'crash')),
   openMpxDemo: () => afterConfirmingEnd(openMpxDemo),
-  dumpMemory: () => dumpMemory(),
+  dumpMemory: dumpSelection,
   restoreMemory,
   quickOpen: () => showDialog(<QuickOpen />),
   launchSettings: () => showDialog(<SettingsDialog />),

@@ -1,10 +1,11 @@
+import { hexAddress } from '../../app/model/machine';
 import type { Variable } from '../../app/model/variables';
 import type { DumpSubject } from '../../app/requests/machine';
 import { boundsEntry } from '../bounds/actions';
 import { showPanel } from '../shell/layout';
 import type { MenuEntry } from '../ui/context-menu';
 import { showDialog } from '../ui/dialog';
-import { useMemoryView, usePlotted } from './memory-state';
+import { spanOf, useMemoryView, usePlotted } from './memory-state';
 
 /** Takes an address, or an expression that is evaluated again at every stop. */
 export function showInMemory(expression: string): void {
@@ -17,9 +18,19 @@ export function plotArray(expression: string): void {
   showPanel('arrayPlot');
 }
 
-export async function dumpMemory(subject?: DumpSubject): Promise<void> {
+export async function dumpMemory(subject: DumpSubject): Promise<void> {
   const { DumpDialog } = await import('./dump-dialog');
   showDialog(<DumpDialog initial={subject} />);
+}
+
+/** Begins at what the memory panel shows. */
+export function dumpSelection(): Promise<void> {
+  const { selection, unit, side, expression } = useMemoryView.getState();
+  const span = selection && spanOf(selection, side === 'text' ? 1 : unit.size);
+  return dumpMemory({
+    start: span ? hexAddress(span.start) : expression,
+    end: `+${span && span.length > unit.size ? span.length : 256}`,
+  });
 }
 
 export async function restoreMemory(): Promise<void> {

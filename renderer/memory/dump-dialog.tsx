@@ -21,7 +21,7 @@ let last: { format: keyof typeof FORMATS; path: string } = { format: 'binary', p
 
 const remember = (choice: typeof last) => (last = choice);
 
-export function DumpDialog({ initial }: { initial?: DumpSubject }): ReactNode {
+export function DumpDialog({ initial }: { initial: DumpSubject }): ReactNode {
   const [fields, setFields] = useState({ value: '', start: '', end: '+256', ...initial });
   const [kind, setKind] = useState<keyof typeof KINDS>(fields.value ? 'value' : 'range');
   const [format, setFormat] = useState(last.format);

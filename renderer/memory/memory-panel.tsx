@@ -1,19 +1,16 @@
 import './memory.css';
 import type { KeyboardEvent, ReactNode } from 'react';
-import { hexAddress } from '../../app/model/machine';
 import { CommandButton } from '../commands/command-button';
 import { whyNot } from '../commands/run';
-import { reportFailure } from '../store/requests';
 import { useSession } from '../store/session';
 import { useStop } from '../store/use-stop';
 import { BarSelect } from '../ui/bar-select';
 import { Icon } from '../ui/icon';
 import { IconButton } from '../ui/icon-button';
 import { Empty } from '../ui/messages';
-import { dumpMemory } from './actions';
 import { ExpressionInput } from './expression-input';
 import { HexView } from './hex-view';
-import { spanOf, useMemoryView } from './memory-state';
+import { useMemoryView } from './memory-state';
 import type { Notation } from './numbers';
 import { SearchBar } from './search-bar';
 import { useOrigin } from './use-memory';
@@ -113,15 +110,6 @@ export function MemoryPanel(): ReactNode {
   );
 }
 
-function dumpSelection(): Promise<void> {
-  const { selection, unit, side, expression } = useMemoryView.getState();
-  const span = selection && spanOf(selection, side === 'text' ? 1 : unit.size);
-  return dumpMemory({
-    start: span ? hexAddress(span.start) : expression,
-    end: `+${span && span.length > unit.size ? span.length : 256}`,
-  });
-}
-
 export function MemoryActions(): ReactNode {
   const disabledBecause = useSession(() => whyNot('dumpMemory'));
   return (
@@ -134,12 +122,7 @@ export function MemoryActions(): ReactNode {
         onPress={beginSearch}
       />
       <CommandButton command="showMemoryMap" />
-      <IconButton
-        icon="save"
-        label="Dump Memory…"
-        disabledBecause={disabledBecause}
-        onPress={() => reportFailure(dumpSelection())}
-      />
+      <CommandButton command="dumpMemory" />
       <CommandButton command="restoreMemory" />
     </>
   );
