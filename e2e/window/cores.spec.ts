@@ -85,6 +85,7 @@ test('a program joins its core whichever comes first, and another build is refus
   const report = reportOf(window);
   await expect(report.getByRole('listitem')).toContainText('server missing');
   await expect(window.console).toContainText('gdb needs the build that ran');
+  await expect(window.source).toContainText('The build of server that ran was not found');
 
   await window.answerFileDialog(compile(SOURCE, { flags: ['-O1'] }));
   await report.getByRole('button', { name: 'Locate…' }).click();

@@ -104,6 +104,13 @@ it('drops requests from an earlier stop, and steps from a held key', async () =>
   await expect(ask.locals({ generation, frame: top })).rejects.toThrow(StaleError);
 });
 
+it('lists no variables where the pc is in no function', async () => {
+  const { ask, session, stopAfter } = await open(program('steps.c'));
+  const { generation, selection } = await stopAfter(() => session.start('first-instruction'));
+  expect(selection?.frame?.function).toBe('_start');
+  expect(await ask.locals({ generation, frame: top })).toEqual([]);
+});
+
 it('reads another thread without changing the selection', async () => {
   const { ask, run, session } = await open(program('threads.cpp'));
   await ask.addBreakpoint(breakAt({ spec: 'tick' }));

@@ -126,7 +126,11 @@ function breakpointCells(row: BreakpointRow, onToggle: () => void): Cells {
         {id > 0 ? id : '–'}
       </>
     ),
-    type: <span className="clip">{type === 'dprintf' ? 'log point' : type}</span>,
+    type: (
+      <span className="clip" title={type}>
+        {type === 'dprintf' ? 'log point' : type}
+      </span>
+    ),
     enabled: <Checkbox row={row} name={id > 0 ? String(id) : describeTrigger(trigger)} />,
     address: pending
       ? addressOf(undefined)

@@ -10,7 +10,7 @@ import type { TreeRow } from '../ui/tree';
 export type ReportRow = TreeRow &
   (
     | { kind: 'group'; threadIds: number[]; systemIds: number[]; crashed: boolean; top?: string }
-    | { kind: 'frame'; threadIds: number[]; frame: ReportFrame; isOwn: boolean }
+    | { kind: 'frame'; threadIds: number[]; frame: ReportFrame; isOwn: boolean; digits: number }
     | { kind: 'note'; icon: string; text: string }
   );
 
@@ -49,13 +49,15 @@ export function frameRows(
   const rows: ReportRow[] = [];
   const note = (icon: string, text: string) =>
     rows.push({ kind: 'note', key: `${key} note ${rows.length}`, depth: 1, icon, text });
+  const digits = String(frames.at(-1)?.index).length;
   for (const [at, frame] of frames.entries()) {
     if (frame.omitted) {
       note('ellipsis', `${grouped(frame.repeat ?? 1)} frames are left out`);
       continue;
     }
     const isOwn = frame.index === ownFrame;
-    rows.push({ kind: 'frame', key: `${key} ${frame.index}`, depth: 1, threadIds, frame, isOwn });
+    const row = { key: `${key} ${frame.index}`, depth: 1, threadIds, frame, isOwn, digits };
+    rows.push({ kind: 'frame', ...row });
     const first = frame.repeat && cycleStart(frames, at);
     if (first) note('sync', capitalised(foldNote(first)));
   }

@@ -1,5 +1,5 @@
 import { type ReactNode, useMemo, useState } from 'react';
-import type { CrashReport, ReportFrame } from '../../app/crash-report';
+import type { CrashReport } from '../../app/crash-report';
 import { describeFrame, printable } from '../../app/crash-report-text';
 import { shortName } from '../../app/names';
 import { baseName, isSystemSource } from '../../app/paths';
@@ -13,7 +13,9 @@ import { Icon } from '../ui/icon';
 import { Tree } from '../ui/tree';
 import { type ReportRow, reportRows } from './report-rows';
 
-function FrameCells({ frame, isOwn }: { frame: ReportFrame; isOwn: boolean }): ReactNode {
+type FrameRow = Extract<ReportRow, { kind: 'frame' }>;
+
+function FrameCells({ row: { frame, isOwn, digits } }: { row: FrameRow }): ReactNode {
   const { index, file, line, kind } = frame;
   const isForeign = !file || isSystemSource(file);
   const marks = [
@@ -23,7 +25,9 @@ function FrameCells({ frame, isOwn }: { frame: ReportFrame; isOwn: boolean }): R
   ];
   return (
     <>
-      <span className="report-index code">#{index}</span>{' '}
+      <span className="report-index code" style={{ width: `${digits + 1}ch` }}>
+        #{index}
+      </span>{' '}
       {kind ? (
         <em className="clip muted">{frame.exception ?? 'Signal'} handler called</em>
       ) : (
@@ -50,7 +54,7 @@ function FrameCells({ frame, isOwn }: { frame: ReportFrame; isOwn: boolean }): R
 }
 
 export function RowView({ row }: { row: ReportRow }): ReactNode {
-  if (row.kind === 'frame') return <FrameCells frame={row.frame} isOwn={row.isOwn} />;
+  if (row.kind === 'frame') return <FrameCells row={row} />;
   if (row.kind === 'note') {
     return (
       <span className="report-note inline clip muted" title={row.text}>
@@ -77,7 +81,7 @@ export function RowView({ row }: { row: ReportRow }): ReactNode {
   );
 }
 
-export function selectReportFrame({ threadIds, frame }: Extract<ReportRow, { kind: 'frame' }>) {
+export function selectReportFrame({ threadIds, frame }: FrameRow) {
   const { selection } = useSession.getState();
   const threadId = threadIds.find((id) => id === selection?.threadId) ?? threadIds[0];
   const shown = threadId === selection?.threadId ? selection?.frame : undefined;

@@ -5,6 +5,9 @@ import { PLACES, type PanelId } from './places';
 
 type Neighbour = readonly [PanelId, Direction];
 
+/** Its registers and its drawing have no use for more. */
+const BOUNDS_HEIGHT = 290;
+
 const isCore = () => useSession.getState().target?.kind === 'core';
 
 function addPanel(
@@ -117,6 +120,6 @@ export function addWithRoom(api: DockviewApi, id: PanelId): void {
   addPanel(api, id);
   if (id === 'fault') makeRoomForFault(api, stackWidth);
   if (id === 'trace') makeRoomForTrace(api);
-  if (id === 'bounds') resize(api, id, 'height', 0.42);
+  if (id === 'bounds') resize(api, id, 'height', Math.min(0.42, BOUNDS_HEIGHT / api.height));
   if (id === 'crash') resize(api, id, 'width', 0.31);
 }

@@ -24,7 +24,8 @@ function applyTheme(): void {
     'keyword.directive': 'type',
     'keyword.type': 'type',
     string: 'string',
-    'string.escape': 'number',
+    // Monaco ends an octal escape after its first digit, which a colour of its own would show.
+    'string.escape': 'string',
     number: 'number',
     'number.float': 'number',
     'number.hex': 'number',

@@ -18,9 +18,17 @@ import { closeSource, followExecution, renameSource, useShowing } from './tabs';
 
 function NoSource({ frame }: { frame: Frame }): ReactNode {
   const title = `No source for ${shortName(frame.function ?? shortAddress(frame.pc))}`;
+  const module = frame.library && baseName(frame.library);
+  const isLacking = useSession(({ crashReport }) =>
+    crashReport?.modules.some(
+      ({ path, status }) => status !== 'found' && baseName(path) === module,
+    ),
+  );
   return (
     <StandIn icon="file-binary" title={title} isCurrent>
-      {frame.library ? baseName(frame.library) : 'This code'} has no line information.
+      {isLacking
+        ? `The build of ${module} that ran was not found. Locate it in the crash report.`
+        : `${module || 'This code'} has no line information.`}
     </StandIn>
   );
 }

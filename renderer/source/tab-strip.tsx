@@ -7,10 +7,14 @@ import { Icon } from '../ui/icon';
 import { closeSource, openSource, useShowing } from './tabs';
 
 function showTabMenu(file: string, at: Point): void {
+  const isAlone = useView.getState().openFiles.length === 1;
   showMenu(at, [
     [
       { label: 'Close', shortcut: 'Delete', run: () => closeSource(file) },
-      { label: 'Close Others', run: () => updateView({ openFiles: [file], activeFile: file }) },
+      !isAlone && {
+        label: 'Close Others',
+        run: () => updateView({ openFiles: [file], activeFile: file }),
+      },
     ],
     [{ label: 'Copy Path', run: () => copyText(file) }],
   ]);

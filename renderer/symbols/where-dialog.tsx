@@ -82,8 +82,14 @@ export function WhereDialog({ variable }: { variable: Variable }): ReactNode {
     <ModalFrame label="Where is this variable?" wide dismissable>
       <form onSubmit={(event) => (event.preventDefault(), closeDialog())}>
         <Heading slot="title">
-          Where is {variable.name}
-          {locations?.function && ` in ${shortName(locations.function)}`}?
+          Where is <code>{variable.name}</code>
+          {locations?.function && (
+            <>
+              {' '}
+              in <code>{shortName(locations.function)}</code>
+            </>
+          )}
+          ?
         </Heading>
         {error && <Problem>{error}</Problem>}
         {fresh && !error && !locations && (

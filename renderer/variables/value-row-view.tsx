@@ -63,8 +63,8 @@ export function ValueRowView({ row, editor }: { row: ValueRow; editor?: ReactNod
             <Elsewhere variable={variable} />
           )}
           {variable.shadowed && <span className="badge">shadowed</span>}
-          <span className="value-type clip" title={variable.type}>
-            {shortName(variable.type)}
+          <span className="value-type" title={variable.type}>
+            <span className="clip">{shortName(variable.type)}</span>
           </span>
         </>
       )}
