@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import type { SourceIndex } from '../../app/engine';
 import type { SourceLine } from '../../app/model/execution';
 import type { PathMapping } from '../../app/model/workspace';
@@ -17,7 +18,9 @@ export class GdbSources implements SourceIndex {
   async files(): Promise<string[]> {
     const data = await this.gdb.send(mi`-file-list-exec-source-files`, 'Listing source files');
     const paths = tuplesOf(data, 'files').flatMap((file) => textOf(file, 'fullname') ?? []);
-    return [...new Set(paths)].filter((path) => !/<(built-in|artificial)>$/.test(path));
+    // A library's headers are named by many ways round.
+    const byPlace = new Map(paths.map((path) => [posix.normalize(path), path]));
+    return [...byPlace.values()].filter((path) => !/<(built-in|artificial)>$/.test(path));
   }
 
   async entry(): Promise<SourceLine | undefined> {

@@ -46,6 +46,13 @@ function makeRoomForTrace(api: DockviewApi): void {
   resize(api, 'trace', 'width', 0.73);
 }
 
+function makeRoomForBounds(api: DockviewApi): void {
+  const share = Math.min(0.42, BOUNDS_HEIGHT / api.height);
+  // The dock would give the source and the console an equal part.
+  if (!isCore()) resize(api, 'source', 'height', (1 - share) * FIRST_SOURCE_BOX.height);
+  resize(api, 'bounds', 'height', share);
+}
+
 /** The report comes first, and nothing is there that needs a program to run. */
 function arrangeForCore(api: DockviewApi): void {
   addPanel(api, 'source');
@@ -120,6 +127,6 @@ export function addWithRoom(api: DockviewApi, id: PanelId): void {
   addPanel(api, id);
   if (id === 'fault') makeRoomForFault(api, stackWidth);
   if (id === 'trace') makeRoomForTrace(api);
-  if (id === 'bounds') resize(api, id, 'height', Math.min(0.42, BOUNDS_HEIGHT / api.height));
+  if (id === 'bounds') makeRoomForBounds(api);
   if (id === 'crash') resize(api, id, 'width', 0.31);
 }

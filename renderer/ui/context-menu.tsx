@@ -57,8 +57,10 @@ export function MenuHost(): ReactNode {
         isOpen
         onOpenChange={close}
         triggerRef={anchor}
-        placement="bottom start"
+        // Beside its point, a long menu slides up to fit. Below it, it would have to scroll.
+        placement="end top"
         offset={2}
+        crossOffset={2}
       >
         <Menu className="menu" aria-label="Context menu" autoFocus>
           {open.groups.map((group, index) => (
