@@ -86,8 +86,8 @@ test('the menu bar, which is filled late, runs commands and follows the session'
   await expect.poll(canStep).toBe(false);
   await window.gdb('break square');
   await expect(window.breakpoint(1)).toBeVisible();
-  await window.app.evaluate(
-    ({ Menu }) => void Menu.getApplicationMenu()!.getMenuItemById('resume')!.click(),
+  await window.app.evaluate(({ Menu }) =>
+    (Menu.getApplicationMenu()!.getMenuItemById('resume')!.click as () => void)(),
   );
   await expect(window.status).toContainText('Stopped at breakpoint 1');
   await expect.poll(canStep).toBe(true);
