@@ -9,7 +9,7 @@ import { printed } from '../support/live';
 import { test, testElectron } from '../support/window';
 import { median, ms } from './figures';
 
-const ROUNDS = 11;
+const ROUNDS = 15;
 /** The debugging connection would slow the start, so it is made afterwards. */
 const SETTLE_MS = 3000;
 
