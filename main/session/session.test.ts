@@ -1,15 +1,16 @@
-import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { execFileSync, spawn } from 'node:child_process';
+import { copyFileSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { breakAt, define } from '../../app/breakpoint-rules';
 import { StaleError } from '../../app/errors';
+import type { Target } from '../../app/model/target';
 import { compileTo, scratchFolder } from '../../e2e/support/compile';
-import { line, program, source } from '../../e2e/support/live';
+import { line, printed, privateCopy, program, source } from '../../e2e/support/live';
 import { openSession } from '../../e2e/support/session';
 
-async function open(path: string, userData?: string) {
-  const opened = await openSession(path, userData);
+async function open(target: string | Target, userData?: string) {
+  const opened = await openSession(target, userData);
   onTestFinished(() => opened.session.close());
   const breakpoints = () => opened.store.snapshot().breakpoints;
   const run = () => opened.stopAfter(() => opened.ask.start({ stopAtMain: false }));
@@ -109,6 +110,22 @@ it('lists no variables where the pc is in no function', async () => {
   const { generation, selection } = await stopAfter(() => session.start('first-instruction'));
   expect(selection?.frame?.function).toBe('_start');
   expect(await ask.locals({ generation, frame: top })).toEqual([]);
+});
+
+it('attaches to a program that has been rebuilt since it started, with the old symbols', async () => {
+  const { path } = privateCopy(program('threads.cpp'));
+  const child = spawn(path);
+  onTestFinished(() => void child.kill('SIGKILL'));
+  await printed(child, /started/);
+  rmSync(path);
+  copyFileSync(program('steps.c'), path);
+
+  const { ask, resume, until, store } = await open({ kind: 'attach', pid: child.pid! });
+  await until(({ phase }) => phase === 'stopped');
+  await ask.addBreakpoint(breakAt(at('threads.cpp', '// tick')));
+  expect(store.snapshot().breakpoints).toMatchObject([{ pending: false }]);
+  expect((await resume()).selection?.frame?.function).toBe('tick');
+  expect(store.state.notices).toEqual([]);
 });
 
 it('reads another thread without changing the selection', async () => {

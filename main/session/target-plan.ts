@@ -21,8 +21,7 @@ export function programOfProcess(pid: number): Program | undefined {
   const running = programOf(pid);
   if (!running) return undefined;
   try {
-    const program = inspectProgram(running.replaced ? `/proc/${pid}/exe` : running.path);
-    return { ...program, realPath: running.path };
+    return inspectProgram(running.replaced ? `/proc/${pid}/exe` : running.path, running.path);
   } catch {
     // gdb may still reach it, as it can a program in a container.
     return undefined;

@@ -23,8 +23,8 @@ export function findProgram(name: string): string {
   return onPath ?? resolve(name);
 }
 
-/** Finds a program, and checks that it is one. */
-export function inspectProgram(name: string): Program {
+/** Finds a program, and checks that it is one. A deleted file must be told its `realPath`. */
+export function inspectProgram(name: string, realPath?: string): Program {
   const path = findProgram(name);
   const elf = ElfFile.open(path);
   try {
@@ -36,7 +36,7 @@ export function inspectProgram(name: string): Program {
     const { size, mtimeMs } = statSync(path);
     return {
       path,
-      realPath: realpathSync(path),
+      realPath: realPath ?? realpathSync(path),
       machine: elf.machine,
       isCortexM: isCortexM(elf),
       hasDebugInfo: elf.hasSection('.debug_info'),
