@@ -29,6 +29,16 @@ export function compileTo(output: string, source: string, { flags = [], compiler
   return output;
 }
 
+/** Test files run side by side, so none may see a half-written program, or replace one in use. */
+export function publish(built: string, output: string): void {
+  try {
+    fs.linkSync(built, output);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
+  }
+  fs.rmSync(built);
+}
+
 /** Builds a file of e2e/fixtures, once for each text and set of flags. */
 export function compile(name: string, build: Build = {}): string {
   const source = fixture(name);
@@ -38,8 +48,7 @@ export function compile(name: string, build: Build = {}): string {
   const output = join(folder, parse(name).name);
   if (!fs.existsSync(output)) {
     fs.mkdirSync(folder, { recursive: true });
-    // Test files run side by side, so none may see a half-written program.
-    fs.renameSync(compileTo(`${output}.${process.pid}`, source, build), output);
+    publish(compileTo(`${output}.${process.pid}`, source, build), output);
   }
   return output;
 }

@@ -10,7 +10,7 @@ import { writePacket } from '../../main/cortex-m/remote-target';
 import { SocketTransport } from '../../main/cortex-m/socket-transport';
 import { ServerProcess, freePorts } from '../../main/targets/server-process';
 import { Firmware, readFirmwareFile } from '../../native/cortex-m/firmware';
-import { fixture, projectRoot, scratchFolder } from './compile';
+import { fixture, projectRoot, publish, scratchFolder } from './compile';
 
 const HARD_FLOAT = ['-mfloat-abi=hard'];
 export const BOARDS = {
@@ -86,7 +86,7 @@ export function buildFirmware(board: BoardName = 'm3', level = '-O0', main = 'fa
   if (!fs.existsSync(output)) {
     fs.mkdirSync(folder, { recursive: true });
     link(`${output}.${process.pid}`, board, level, main);
-    fs.renameSync(`${output}.${process.pid}`, output);
+    publish(`${output}.${process.pid}`, output);
   }
   return output;
 }
