@@ -41,6 +41,12 @@ function demangleSome(catalogues: Catalogue[], pattern: string): boolean {
   return false;
 }
 
+function nameRank(catalogue: Catalogue, id: number, order: SymbolQuery['order']): string {
+  const name = catalogue.name(id).toLowerCase();
+  if (order !== 'match' || !catalogue.isSystem) return name;
+  return `${Number(catalogue.isSystem(id))}${name}`;
+}
+
 /** Sorting is stable, so ties stay as the catalogues have them. */
 export function search(catalogues: Catalogue[], { pattern, order }: SymbolQuery): Found {
   const matches = pattern ? matcherFor(pattern) : undefined;
@@ -54,8 +60,7 @@ export function search(catalogues: Catalogue[], { pattern, order }: SymbolQuery)
       const closeness = matches ? matches(catalogue.name(id)) : 0;
       if (closeness === undefined) continue;
       let rank: number | string = 0;
-      const isLast = order === 'match' && catalogue.isSystem?.(id);
-      if (byName) rank = `${isLast ? 1 : 0}${catalogue.name(id).toLowerCase()}`;
+      if (byName) rank = nameRank(catalogue, id, order);
       else if (order === 'size' || order === 'padding') rank = -(catalogue[order]?.(id) ?? -1);
       else if (order === 'match' && matches)
         rank = closeness * LONGEST_NAME + catalogue.name(id).length;
