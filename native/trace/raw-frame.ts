@@ -86,12 +86,14 @@ export class RawFrame {
     return asFast === 'damaged' ? this.findBlocks(this.statedSize) : asFast;
   }
 
-  /** Of the stated size. What a fast tracepoint has too much or too little of is zeros. */
+  /**
+   * Of the stated size, and good until the next `load`. What a fast tracepoint has too much or too
+   * little of is zeros.
+   */
   registerBlock(): Uint8Array {
-    const block = new Uint8Array(this.statedSize);
-    const length = Math.min(this.statedSize, this.registersSize);
-    block.set(this.bytes.subarray(this.registersAt, this.registersAt + length));
-    return block;
+    const { registersAt, registersSize, statedSize } = this;
+    const block = this.bytes.subarray(registersAt, registersAt + registersSize);
+    return this.isMisfit ? Buffer.concat([block], statedSize) : block;
   }
 
   /** A copy of the whole frame, in the form that gdb can read. */
