@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, parse } from 'node:path';
+import { dirname, join, parse } from 'node:path';
 
 export const projectRoot = join(import.meta.dirname, '../..');
 
@@ -30,13 +30,18 @@ export function compileTo(output: string, source: string, { flags = [], compiler
 }
 
 /** Test files run side by side, so none may see a half-written program, or replace one in use. */
-export function publish(built: string, output: string): void {
+export function builtOnce(output: string, buildTo: (path: string) => unknown): string {
+  if (fs.existsSync(output)) return output;
+  const built = `${output}.${process.pid}`;
+  fs.mkdirSync(dirname(output), { recursive: true });
+  buildTo(built);
   try {
     fs.linkSync(built, output);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
   }
   fs.rmSync(built);
+  return output;
 }
 
 /** Builds a file of e2e/fixtures, once for each text and set of flags. */
@@ -45,12 +50,7 @@ export function compile(name: string, build: Build = {}): string {
   const inputs = JSON.stringify([source, fs.readFileSync(source, 'latin1'), build]);
   const key = createHash('sha256').update(inputs).digest('hex').slice(0, 12);
   const folder = join(projectRoot, 'node_modules/.cache/fixtures', key);
-  const output = join(folder, parse(name).name);
-  if (!fs.existsSync(output)) {
-    fs.mkdirSync(folder, { recursive: true });
-    publish(compileTo(`${output}.${process.pid}`, source, build), output);
-  }
-  return output;
+  return builtOnce(join(folder, parse(name).name), (path) => compileTo(path, source, build));
 }
 
 /** The number of the line that holds the text, so that no test hard-codes one. */

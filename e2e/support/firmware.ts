@@ -10,7 +10,7 @@ import { writePacket } from '../../main/cortex-m/remote-target';
 import { SocketTransport } from '../../main/cortex-m/socket-transport';
 import { ServerProcess, freePorts } from '../../main/targets/server-process';
 import { Firmware, readFirmwareFile } from '../../native/cortex-m/firmware';
-import { fixture, projectRoot, publish, scratchFolder } from './compile';
+import { builtOnce, fixture, projectRoot, scratchFolder } from './compile';
 
 const HARD_FLOAT = ['-mfloat-abi=hard'];
 export const BOARDS = {
@@ -83,12 +83,7 @@ export function buildFirmware(board: BoardName = 'm3', level = '-O0', main = 'fa
   }
   const folder = join(projectRoot, 'node_modules/.cache/fixtures', hash.digest('hex').slice(0, 12));
   const output = join(folder, `${main.replace(/\..*/, '')}.elf`);
-  if (!fs.existsSync(output)) {
-    fs.mkdirSync(folder, { recursive: true });
-    link(`${output}.${process.pid}`, board, level, main);
-    publish(`${output}.${process.pid}`, output);
-  }
-  return output;
+  return builtOnce(output, (path) => link(path, board, level, main));
 }
 
 type Ask = (packet: string) => Promise<string>;
