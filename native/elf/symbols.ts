@@ -2,6 +2,7 @@ import { Cursor, stringAt } from '../binary/cursor';
 import { lastIndexWhere } from '../binary/search';
 import type { ElfFile } from './elf-file';
 import { ElfMachine, SectionFlag, type Section } from './headers';
+import { type SymbolVersion, dynamicVersions, versionInName } from './symbol-versions';
 
 export interface ElfSymbol {
   /** As in the file, so mangled, but without a version suffix. */
@@ -41,19 +42,21 @@ export class SymbolTable {
   private readonly entrySize: number;
   private readonly count: number;
   private sorted?: { order: Uint32Array; addresses: Float64Array };
+  private versions?: (index: number) => SymbolVersion;
 
   static of(file: ElfFile, name: '.symtab' | '.dynsym'): SymbolTable | undefined {
     const section = file.section(name);
     const nameSection = section && file.sections[section.link];
     const entries = section && file.contentsOf(section);
     const names = nameSection && file.contentsOf(nameSection);
-    return entries && names && new SymbolTable(file, entries, names);
+    return entries && names && new SymbolTable(file, entries, names, name === '.dynsym');
   }
 
   private constructor(
     private readonly file: ElfFile,
     entries: Uint8Array,
     private readonly names: Uint8Array,
+    private readonly isDynamic: boolean,
   ) {
     this.cursor = new Cursor(entries, file.littleEndian);
     this.entries = new DataView(entries.buffer, entries.byteOffset, entries.length);
@@ -77,17 +80,28 @@ export class SymbolTable {
       : undefined;
   }
 
-  /** A defined symbol, global if there is one. */
+  /** A defined symbol: global if there is one, and in its default version. */
   named(name: string): ElfSymbol | undefined {
-    const starts = this.placesOfName(name);
-    let local: ElfSymbol | undefined;
-    for (let index = 0; starts.length && index < this.count; index++) {
-      const start = this.entries.getUint32(index * this.entrySize, this.file.littleEndian);
-      if (!starts.includes(start) || !this.hasAddress(index)) continue;
-      if (this.entry(index).binding !== LOCAL) return this.symbol(index);
-      local ??= this.symbol(index);
-    }
-    return local;
+    const defined = this.indexesOf(name).filter((index) => this.hasAddress(index));
+    const global = defined.filter((index) => this.entry(index).binding !== LOCAL);
+    const best = global.find((index) => !this.versionOf(index).isHidden) ?? global[0] ?? defined[0];
+    return best === undefined ? undefined : this.symbol(best);
+  }
+
+  /** The version that the file asks for, if it takes the symbol from another. */
+  imported(name: string): SymbolVersion | undefined {
+    const index = this.indexesOf(name).find((each) => this.entry(each).section === 0);
+    return index === undefined ? undefined : this.versionOf(index);
+  }
+
+  /** What the dynamic linker gives a file that asks for the symbol in that version, or in none. */
+  exported(name: string, wanted: string | undefined): ElfSymbol | undefined {
+    const index = this.indexesOf(name).find((each) => {
+      if (!this.hasAddress(each) || this.entry(each).binding === LOCAL) return false;
+      const version = this.versionOf(each);
+      return wanted && version.name ? version.name === wanted : !version.isHidden;
+    });
+    return index === undefined ? undefined : this.symbol(index);
   }
 
   /** The defined functions, or else the variables, by address. */
@@ -124,6 +138,21 @@ export class SymbolTable {
   nameOf(index: number): string | undefined {
     if (index >= this.count) return undefined;
     return stringAt(this.names, this.entry(index).name).replace(/@.*/s, '');
+  }
+
+  private indexesOf(name: string): number[] {
+    const starts = this.placesOfName(name);
+    const indexes: number[] = [];
+    for (let index = 0; starts.length && index < this.count; index++) {
+      const start = this.entries.getUint32(index * this.entrySize, this.file.littleEndian);
+      if (starts.includes(start)) indexes.push(index);
+    }
+    return indexes;
+  }
+
+  private versionOf(index: number): SymbolVersion {
+    if (this.isDynamic) return (this.versions ??= dynamicVersions(this.file, this.names))(index);
+    return versionInName(stringAt(this.names, this.entry(index).name));
   }
 
   /** A name can be stored more than once, and as the tail of a longer one. */

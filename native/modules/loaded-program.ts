@@ -1,6 +1,6 @@
 import { registerNamed, type Architecture } from '../arch/architecture';
 import { byStart, rangeAt } from '../binary/search';
-import type { Program, ValueArchitecture } from '../values/program';
+import type { Program, ProgramModule, ValueArchitecture } from '../values/program';
 import type { Module } from './module';
 
 /** The modules of one address space, as the unwinder and the value reader see them. */
@@ -26,6 +26,19 @@ export class LoadedProgram implements Program {
 
   symbolAt(address: bigint) {
     return this.moduleAt(address)?.symbolAt(address);
+  }
+
+  addressCalled(name: string, from: ProgramModule): bigint | undefined {
+    const caller = this.modules.find((module) => module === from);
+    const imported = caller?.dynamicSymbols()?.imported(name);
+    // What a module neither imports nor exports was bound when it was linked.
+    if (!imported && !caller?.symbolExported(name, undefined))
+      return caller?.symbolNamed(name)?.address;
+    for (const module of this.modules) {
+      const symbol = module.symbolExported(name, imported?.name);
+      if (symbol) return symbol.address;
+    }
+    return undefined;
   }
 
   addressOfSymbol(name: string): bigint | undefined {

@@ -93,6 +93,11 @@ export class Module implements CodeModule, ProgramModule, AddressRange {
     return this.relocated(this.symbols()?.named(name));
   }
 
+  /** As `SymbolTable.exported`. */
+  symbolExported(name: string, version: string | undefined): ElfSymbol | undefined {
+    return this.relocated((this.dynamicSymbols() ?? this.symbols())?.exported(name, version));
+  }
+
   isPltStub(address: bigint): boolean {
     const { file } = this.parts;
     return !!file && !!pltSectionAt(file, address - this.loadBias);
@@ -109,6 +114,8 @@ export class Module implements CodeModule, ProgramModule, AddressRange {
       table(this.elf, '.symtab') ?? table(this.debugFile(), '.symtab') ?? table(this.elf, '.dynsym')
     );
   });
+
+  readonly dynamicSymbols = lazy(() => this.elf && SymbolTable.of(this.elf, '.dynsym'));
 
   private readonly functionSizeAtZero = (): number | undefined => {
     const isCodeAtZero = ({ address, flags }: Section) => !address && flags & SectionFlag.execute;

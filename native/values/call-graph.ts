@@ -43,9 +43,9 @@ export function callSiteAt(program: Program, returnAddress: bigint): CallSite | 
 
 const symbolNameOf = (die: Die) => die.linkageName ?? die.name;
 
-const addressOfDeclared = remembered((declaration: Die, program: Program) => {
+const addressOfDeclared = remembered((declaration: Die, program: Program, from: ProgramModule) => {
   const symbol = symbolNameOf(declaration);
-  return symbol === undefined ? undefined : program.addressOfSymbol(symbol);
+  return symbol === undefined ? undefined : program.addressCalled(symbol, from);
 });
 
 /** Where a direct call goes. */
@@ -61,7 +61,7 @@ export function destinationOf(
   if (likely?.die.holderOf(At.external) && symbolNameOf(likely.die) === symbolNameOf(callee)) {
     return entryAddressOf(likely);
   }
-  return addressOfDeclared(callee, program);
+  return addressOfDeclared(callee, program, module);
 }
 
 /** The tail calls of the function that starts at the address. Undefined if none is known to. */

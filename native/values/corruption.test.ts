@@ -21,6 +21,7 @@ function withDebugInfo(frame: ProgramFrame, debugInfo: DebugInfo): ProgramFrame 
     modules: [module],
     moduleAt: (address) => (real.moduleAt(address) === main ? module : undefined),
     symbolAt: (address) => real.symbolAt(address),
+    addressCalled: (name) => real.addressOfSymbol(name),
     addressOfSymbol: (name) => real.addressOfSymbol(name),
   };
   const moved = (each: ProgramFrame): ProgramFrame => ({

@@ -31,6 +31,8 @@ export interface Program {
   symbolAt(address: bigint): { name: string; address: bigint } | undefined;
   /** The address of a defined symbol, by its name in the file, from the first module that has it. */
   addressOfSymbol(name: string): bigint | undefined;
+  /** Where that module's calls to the name go, by the linkers' rules of visibility and versions. */
+  addressCalled(name: string, from: ProgramModule): bigint | undefined;
 }
 
 /** One unwound frame. Inlined calls share their host's. */
