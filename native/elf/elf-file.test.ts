@@ -93,11 +93,15 @@ test('a big-endian file is read, though no core of its kind is', () => {
 test.each([
   ['', /is empty/],
   ['#!/bin/sh\n', /is not an ELF file/],
+  ['\xcf\xfa\xed\xfe\x0c\0\0\x01', /is a Mach-O file.* cannot debug macOS's own programs/],
+  ['\xca\xfe\xba\xbe\0\0\0\x02', /is a Mach-O file/],
+  ['\xca\xfe\xba\xbe\0\0\0\x3d', /is not an ELF file/],
+  ['MZ\x90\0', /is a Windows program/],
   ['\x7fELF\x02\x01', /truncated within its ELF header/],
   ['\x7fELF\x09'.padEnd(64), /is corrupt/],
 ])('a file that holds %j gets one clear line', (text, message) => {
   const path = join(scratchFolder(), 'file');
-  writeFileSync(path, text);
+  writeFileSync(path, text, 'latin1');
   expect(() => ElfFile.open(path)).toThrow(UserError);
   expect(() => ElfFile.open(path)).toThrow(message);
 });

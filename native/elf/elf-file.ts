@@ -2,6 +2,7 @@ import { UserError } from '../../app/errors';
 import { CorruptData, stringAt } from '../binary/cursor';
 import { FileSource, bytesSource, sliceSource, type ByteSource } from '../binary/source';
 import { decompressSection, isCompressed } from './compressed-section';
+import { whyNotElf } from './foreign-formats';
 import {
   SectionType,
   SegmentType,
@@ -66,7 +67,7 @@ export class ElfFile implements Encoding {
       throw new UserError(`${path} is empty. Check that it was written or copied in full.`);
     }
     if (!hasElfMagic(source.read(0, 4))) {
-      throw new UserError(`${path} is not an ELF file. Choose a Linux program or core dump.`);
+      throw new UserError(`${path} ${whyNotElf(source.read(0, 8))}`);
     }
     try {
       this.header = readHeader(source);
