@@ -1,7 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import { UserError } from '../../app/errors';
-
-const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+import { decodeMixed } from '../../native/binary/mixed-text';
 
 export function utf16Order(bytes: Buffer): 'LE' | 'BE' | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'LE';
@@ -23,21 +22,13 @@ function decode(bytes: Buffer): { text: string; encoding: string } {
       encoding: `UTF-16 ${order}`,
     };
   }
-  try {
-    return { text: new TextDecoder('utf-8', { fatal: true }).decode(bytes), encoding: 'UTF-8' };
-  } catch {
-    // Node's own decoder for this has been plain Latin-1 in some releases.
-    const text = bytes
-      .toString('latin1')
-      .replace(/[\x80-\x9f]/g, (c) => WINDOWS_1252[c.charCodeAt(0) - 0x80]!);
-    return { text, encoding: 'Latin-1' };
-  }
+  return decodeMixed(bytes);
 }
 
 /** Lines end in \n, and are counted as a C compiler counts them. */
 export function decodeText(bytes: Buffer): { text: string; encoding: string } {
   const { text, encoding } = decode(bytes);
-  return { text: text.replace(/^(\uFEFF|ï»¿)/, '').replace(/\r\n?/g, '\n'), encoding };
+  return { text: text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n'), encoding };
 }
 
 export function readTextFile(

@@ -1,3 +1,5 @@
+import { decodeMixed } from '../../../native/binary/mixed-text';
+
 export type MiValue = string | MiTuple | MiValue[];
 
 /** A key that gdb repeats holds the list of its values. */
@@ -18,19 +20,16 @@ const ESCAPES: Record<string, string> = {
   ...{ a: '\x07', b: '\b', f: '\f', v: '\v' },
 };
 const MAX_DEPTH = 100;
-const utf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
+
+const decoded = (bytes: string) =>
+  /[\x80-\xff]/.test(bytes) ? decodeMixed(Buffer.from(bytes, 'latin1')).text : bytes;
 
 /** Undoes C escapes in text that holds one byte a character, and only then decodes it. */
 export function unescapeBytes(escaped: string): string {
   const bytes = escaped.replace(/\\([0-7]{1,3}|[^])/g, (_, code: string) =>
     /[0-7]/.test(code) ? String.fromCharCode(parseInt(code, 8) & 0xff) : (ESCAPES[code] ?? code),
   );
-  if (!/[\x80-\xff]/.test(bytes)) return bytes;
-  try {
-    return utf8.decode(Buffer.from(bytes, 'latin1'));
-  } catch {
-    return bytes;
-  }
+  return decoded(bytes);
 }
 
 class LineReader {
@@ -118,7 +117,7 @@ function parseLine(line: string): MiRecord {
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
   }
-  return { type: 'stray', text: Buffer.from(line, 'latin1').toString() };
+  return { type: 'stray', text: decoded(line) };
 }
 
 /** Turns gdb's output, cut anywhere, into records. */

@@ -1,6 +1,7 @@
 import { UserError } from '../../../app/errors';
 import type { Device, Peripheral, PeripheralRegister } from '../../../app/model/peripherals';
 import { hex } from '../../binary/hex';
+import { decodeMixed } from '../../binary/mixed-text';
 import { FileSource } from '../../binary/source';
 import {
   childrenOf,
@@ -202,12 +203,8 @@ function decode(bytes: Uint8Array): string {
   const [first, second] = bytes;
   if (first === 0xff || second === 0) return new TextDecoder('utf-16le').decode(bytes);
   if (first === 0xfe || first === 0) return new TextDecoder('utf-16be').decode(bytes);
-  try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-  } catch {
-    // Whatever they declare, vendors' files have Windows' µ and ° in their descriptions.
-    return new TextDecoder('windows-1252').decode(bytes);
-  }
+  // Whatever they declare, vendors' files have Windows' µ and ° in their descriptions.
+  return decodeMixed(Buffer.from(bytes)).text;
 }
 
 export function parseSvd(bytes: Uint8Array, path: string): Device {
