@@ -7,6 +7,7 @@ import { PROBE_SERVERS } from '../../app/model/probe';
 import { RECORDABLE_LIBC } from '../../app/model/recording';
 import { type LaunchSettings, type Target, targetSchema, text } from '../../app/model/target';
 import type { PathMapping } from '../../app/model/workspace';
+import { expandHome } from '../targets/home-paths';
 import { listOf, parseArguments, recordOf } from './handler';
 
 /** What a launch or attach request asks for, in the session's terms. */
@@ -22,13 +23,14 @@ export interface Configuration {
 }
 
 const word = text.min(1).optional();
+const path = text.min(1).transform(expandHome).optional();
 const flag = z.boolean().optional();
 
 /** Editors add keys of their own, so unknown ones pass. The probe's are checked with its target. */
 const configurationSchema = z.looseObject({
-  program: word,
+  program: path,
   args: listOf(text).default([]),
-  cwd: text.optional(),
+  cwd: text.transform(expandHome).optional(),
   env: recordOf(text).default({}),
   stopAtBeginningOfMainSubprogram: flag,
   stopOnEntry: flag,
@@ -39,10 +41,11 @@ const configurationSchema = z.looseObject({
     .preprocess((pid) => (typeof pid === 'string' && /^\d+$/.test(pid) ? +pid : pid), z.int())
     .optional(),
   target: word,
-  coreFile: word,
-  sysroot: word,
+  coreFile: path,
+  sysroot: path,
   server: z.enum(PROBE_SERVERS).optional(),
-  gdb: word,
+  gdb: path,
+  executable: text.transform(expandHome).optional(),
   record: flag,
   sourceFileMap: recordOf(text.min(1)).default({}),
   initCommands: listOf(text).default([]),
@@ -50,11 +53,14 @@ const configurationSchema = z.looseObject({
 type Given = z.infer<typeof configurationSchema>;
 
 function targetOf(request: Configuration['request'], given: Given, cwd: string): unknown {
-  const { pid, target, coreFile, sysroot, server, gdb } = given;
+  const { pid, target, coreFile, sysroot, server } = given;
   // A bare name that is not in the folder is looked for on the PATH.
   const isBare = (name: string) => !name.includes('/') && !existsSync(resolve(cwd, name));
   const program =
     given.program && (isBare(given.program) ? given.program : resolve(cwd, given.program));
+  const [gdb, executable] = [given.gdb, given.executable].map((tool) =>
+    tool?.includes('/') ? resolve(cwd, tool) : tool,
+  );
 
   const sources = request === 'launch' ? [server] : [pid, target, coreFile, server];
   const named = sources.filter((source) => source !== undefined).length;
@@ -64,7 +70,7 @@ function targetOf(request: Configuration['request'], given: Given, cwd: string):
     throw new UserError('Name the program to debug, as "program" in the configuration.');
 
   const mode = request === 'launch' ? 'flash' : 'attach';
-  if (server) return { ...given, kind: 'probe', program, mode, staysHalted: true };
+  if (server) return { ...given, kind: 'probe', program, gdb, executable, mode, staysHalted: true };
   if (request === 'launch') return { kind: 'launch', program, gdb };
   if (target) return { kind: 'remote', address: target, program, gdb };
   if (!coreFile) return { kind: 'attach', pid, program, gdb };
@@ -92,7 +98,10 @@ export function parseConfiguration(
     firstStop: !noDebug && (firstStop ?? false),
     record: record && !noDebug,
     noDebug,
-    pathMappings: Object.entries(given.sourceFileMap).map(([from, to]) => ({ from, to })),
+    pathMappings: Object.entries(given.sourceFileMap).map(([from, to]) => ({
+      from: expandHome(from),
+      to: resolve(cwd, expandHome(to)),
+    })),
     initCommands: [...charset, ...initCommands],
   };
 }

@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { UserError } from '../../app/errors';
 import { text } from '../../app/model/target';
 import { baseName } from '../../app/paths';
+import { expandHome } from '../targets/home-paths';
 import type { DapServer } from './server';
 
 const flag = z.boolean().optional();
@@ -57,7 +58,7 @@ export class Editor {
   }
 
   fileOf({ path }: z.infer<typeof sourceSchema>): string {
-    if (this.traits.pathFormat !== 'uri') return path;
+    if (this.traits.pathFormat !== 'uri') return expandHome(path);
     try {
       return fileURLToPath(path);
     } catch {

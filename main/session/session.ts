@@ -8,6 +8,7 @@ import type { Theme } from '../../app/model/workspace';
 import { isSnapshotFile } from '../../native/cortex-m/snapshot-note';
 import { CORE_DEMOS } from '../targets/core-demos';
 import { buildDemo } from '../targets/demo';
+import { withHomeExpanded } from '../targets/home-paths';
 import { type Preferences, openPreferences, withRecent } from '../workspace/preferences';
 import { type Workspace, openWorkspace } from '../workspace/workspace';
 import type { CoreOptions } from './core-plan';
@@ -67,7 +68,7 @@ export class Session implements SessionServices {
       // What was said of the last target, or of a failed attempt, is not about this one.
       const { notices, target: last } = this.store.state;
       const outdated = notices.filter(({ severity }) => last || severity === 'error');
-      const plan = await this.plan(target, signal);
+      const plan = await this.plan(withHomeExpanded(target), signal);
       for (const { id } of outdated) this.store.dismiss(id);
       await this.closeCurrent(keepTerminals);
       this.store.set({ phase: 'loading', target: plan.target });
