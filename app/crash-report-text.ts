@@ -140,8 +140,13 @@ export function reportAsText(report: CrashReport): string {
     .join('\n\n')}\n`;
 }
 
+/** JSON's own escapes leave out DEL, the C1 controls and the marks that reorder text. */
+export function escapedJson(json: string): string {
+  return json.replace(UNPRINTABLE, (character) =>
+    character === '\n' ? character : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
 export function reportAsJson(report: object): string {
-  const escaped = (character: string) =>
-    character === '\n' ? character : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return `${JSON.stringify(report, undefined, 2).replace(UNPRINTABLE, escaped)}\n`;
+  return `${escapedJson(JSON.stringify(report, undefined, 2))}\n`;
 }

@@ -22,7 +22,11 @@ const command = windowCommand(async () => {
   process.exitCode = await openWindow(packageRoot, argv);
 })
   .version(installedVersion())
-  .enablePositionalOptions();
+  .enablePositionalOptions()
+  // These errors quote arguments, which may be file names that a wildcard found.
+  .configureOutput({
+    outputError: (text, write) => write(text.split('\n').map(printable).join('\n')),
+  });
 addTriageCommand(command);
 addDapCommand(command);
 addTraceCommand(command);

@@ -27,7 +27,9 @@ export async function exportTrace(path: string, { exe, format, tracepoint }: Exp
   for (const warning of trace.warnings) console.error(`faultline: warning: ${printable(warning)}`);
   const columns = tracepoint === undefined ? trace.columns : trace.sites.columnsOf(tracepoint);
   try {
-    await pipeline(exportText(trace, format, framesOf(trace, tracepoint), columns), process.stdout);
+    const frames = framesOf(trace, tracepoint);
+    const options = { isForTerminal: process.stdout.isTTY };
+    await pipeline(exportText(trace, format, frames, columns, options), process.stdout);
   } catch (error) {
     // A reader that has had enough, as `head` soon has, is no error.
     if ((error as NodeJS.ErrnoException).code !== 'EPIPE') throw error;

@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { copyFileSync, statSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
+import { spawn } from '@lydell/node-pty';
 import { beforeAll, expect, test } from 'vitest';
 import { compile, projectRoot } from '../../e2e/support/compile';
 import { SAMPLES, recordTrace, sampleSpec, samples } from '../../e2e/support/traces';
@@ -20,8 +21,9 @@ beforeAll(async () => {
   trace = await recordTrace(samples(), { commands, args: '2' });
 });
 
+const cli = join(projectRoot, 'dist/faultline.cjs');
+
 function exported(...args: string[]) {
-  const cli = join(projectRoot, 'dist/faultline.cjs');
   // With nothing on the path, no gdb can be helping.
   return spawnSync(process.execPath, [cli, 'trace', 'export', ...args], {
     encoding: 'utf8',
@@ -62,4 +64,33 @@ test('unusable input ends with 1, and wrong usage with 2', () => {
     expect(result).toMatchObject({ status, stdout: '' });
     expect(result.stderr).toContain(message);
   }
+});
+
+test("a terminal gets none of a program's control characters, and a file gets them all", async () => {
+  const text = 'a\x1b]0;title\x07\r\u009b2J\u202e';
+  const commands = [`trace ${sampleSpec('// done')}`, 'actions', 'collect/s ending', 'end'];
+  const args = `0 0 '${text}'`;
+  const exporting = [await recordTrace(samples(), { commands, args }), '--exe', samples()];
+  const onTerminal = (...words: string[]) =>
+    new Promise<string>((resolve) => {
+      let shown = '';
+      const child = spawn(process.execPath, [cli, ...words], {});
+      child.onData((data) => (shown += data));
+      child.onExit(() => resolve(shown.replaceAll('\r\n', '\n')));
+    });
+
+  expect(exported(...exporting).stdout).toBe(`frame,tracepoint,ending\n0,3,"${text}"\n`);
+  const line = exported(...exporting, '--format', 'jsonl').stdout;
+  expect(line).toMatch(/^[ -~]+\n$/);
+  expect(JSON.parse(line)).toMatchObject({ ending: text });
+  expect(await onTerminal('trace', 'export', ...exporting)).toBe(
+    'frame,tracepoint,ending\n0,3,"a\\x1b]0;title\\x07\\x0d\\x9b2J\\u202e"\n',
+  );
+  for (const words of [
+    ['trace', 'export', text, '--exe', samples()],
+    ['trace', 'export', ...exporting, '--format', text],
+    ['triage', 'core', `--${text}`],
+    ['fault', '--snapshot', text],
+  ])
+    expect(await onTerminal(...words)).toMatch(/^[ -~]*a\\x1b\]0[ -~\n]+$/);
 });

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { BrowserWindow, Menu, app } from 'electron';
+import { printable } from '../../app/crash-report-text';
 import { StaleError, messageOf } from '../../app/errors';
 import { packageRoot as root } from '../cli/installation';
 import { parseWindowArguments, targetOf } from '../cli/window-arguments';
@@ -27,7 +28,7 @@ const session = new Session({ userData: app.getPath('userData'), assets: join(ro
 
 function report(error: unknown): void {
   if (error instanceof StaleError) return;
-  console.error(`faultline: ${messageOf(error)}`);
+  console.error(`faultline: ${printable(messageOf(error))}`);
   session.store.notify('error', messageOf(error));
 }
 // Electron's default is a modal box, which would freeze the window.

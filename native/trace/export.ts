@@ -1,3 +1,4 @@
+import { escapedJson, printable } from '../../app/crash-report-text';
 import type { ExportFormat, TraceCell } from '../../app/model/tracing';
 import type { Column } from './column';
 import type { Trace } from './trace';
@@ -14,16 +15,14 @@ function csvText(text: string): string {
   return /[",;\t\r\n]|^\s|\s$|^$/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 
-function csvCell({ kind, text }: TraceCell): string {
-  return kind === 'literal' ? text : kind === 'text' ? csvText(text) : '';
-}
+const jsonText = (text: string) => escapedJson(JSON.stringify(text));
 
 /** Most readers of JSON would round an integer beyond 2^53, so that is written as a string. */
 function jsonCell({ kind, text }: TraceCell): string {
   if (kind === 'missing') return 'null';
   const wouldRound =
     text.length > 15 && /^-?\d+$/.test(text) && !Number.isSafeInteger(Number(text));
-  return kind === 'literal' && !wouldRound ? text : JSON.stringify(text);
+  return kind === 'literal' && !wouldRound ? text : jsonText(text);
 }
 
 /** Yields the text in pieces, so that no more of it is ever in memory. */
@@ -32,14 +31,19 @@ export function* exportText(
   format: ExportFormat,
   frames: Iterable<number>,
   columns: Column[] = trace.columns,
+  { isForTerminal = false } = {},
 ): Generator<string> {
   const isCsv = format === 'csv';
   // A variable may well be called "frame", and an object cannot have a key twice.
   const keys = columns.map(({ name }) =>
-    isCsv ? ',' : `,${JSON.stringify(OWN_COLUMNS.includes(name) ? `(${name})` : name)}:`,
+    isCsv ? ',' : `,${jsonText(OWN_COLUMNS.includes(name) ? `(${name})` : name)}:`,
   );
+  // CSV has no escapes, so a file gets control characters as they are. A terminal would obey them.
+  const quoted = isForTerminal ? (text: string) => csvText(printable(text)) : csvText;
+  const csvCell = ({ kind, text }: TraceCell) =>
+    kind === 'literal' ? text : kind === 'text' ? quoted(text) : '';
   const cellText = isCsv ? csvCell : jsonCell;
-  const header = [...OWN_COLUMNS, ...columns.map(({ name }) => csvText(name))];
+  const header = [...OWN_COLUMNS, ...columns.map(({ name }) => quoted(name))];
   let text = isCsv ? `${header.join(',')}\n` : '';
   for (const frame of frames) {
     const { tracepoint } = trace.siteOf(frame);
