@@ -3,7 +3,7 @@ import { UserError } from '../../app/errors';
 import type { FrameRef, SignalRule, SourceLine, StepKind } from '../../app/model/execution';
 import type { LaunchSettings } from '../../app/model/target';
 import type { GdbBreakpoints } from './breakpoints/control';
-import { type HiddenBreakpoints, lineOptions } from './breakpoints/hidden';
+import type { HiddenBreakpoints } from './breakpoints/hidden';
 import type { FunctionCalls } from './calls';
 import type { LaunchSetup } from './launch-setup';
 import { GdbError, type MiConnection } from './mi/connection';
@@ -111,7 +111,7 @@ export class GdbExecution implements Execution {
 
   private async stoppingAt(place: RunTarget, go: () => Promise<void>): Promise<void> {
     const { hidden, monitor } = this.parts;
-    const id = await hidden.insert('line' in place ? lineOptions(place) : [`*${place.address}`]);
+    const id = await hidden.insert(place, { numbered: monitor.nonStop });
     const cleanUp = () => {
       removeFilter();
       monitor.inBackground(hidden.remove(id));

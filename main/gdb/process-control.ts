@@ -164,7 +164,9 @@ export class ProcessControl {
 
   private async plantAtMain(name = 'main'): Promise<boolean> {
     if (this.mainBreakpoint !== undefined) await this.hidden.remove(this.mainBreakpoint);
-    this.mainBreakpoint = await this.hidden.insertAtFunction(name).catch(() => undefined);
+    this.mainBreakpoint = await this.hidden
+      .insert({ function: name }, { stop: this.showMain ? 'shown' : 'passing' })
+      .catch(() => undefined);
     return this.mainBreakpoint !== undefined;
   }
 

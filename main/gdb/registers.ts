@@ -82,10 +82,10 @@ export class GdbRegisters implements RegisterReader, RegisterWriter {
     );
     const condition = `${ENTERED} ? 0 : (${[`${ENTERED} = 1`, ...changes].join(', ')}, 0)`;
     await this.stack.request(frame, cli(`set var ${ENTERED} = 0`));
-    const id = await this.hidden.insert([
-      ...[flag('-p'), frame.threadId, flag('-c'), condition],
-      `*${entry}`,
-    ]);
+    const id = await this.hidden.insert(
+      { address: entry },
+      { guard: { threadId: frame.threadId, condition } },
+    );
     return work().finally(() => this.hidden.remove(id));
   }
 

@@ -98,14 +98,10 @@ export class GdbRemote {
 
   /** Replaces the breakpoints that stand in for a vector catch. The user never sees them. */
   async setTraps(addresses: bigint[]): Promise<void> {
-    const { gdb, hidden } = this.parts;
+    const { hidden } = this.parts;
     for (const id of this.traps.splice(0)) await hidden.remove(id);
-    for (const address of addresses) {
-      const id = await hidden.insert([`*${hexAddress(address)}`]);
-      this.traps.push(id);
-      // They are made as temporary ones.
-      await gdb.attempt(cli(`enable count 1000000 ${id}`));
-    }
+    for (const address of addresses)
+      this.traps.push(await hidden.insert({ address: hexAddress(address) }, { lasting: true }));
   }
 
   isTrap({ reason }: Stop): boolean {

@@ -29,6 +29,8 @@ export class StopMonitor {
   nonStop = false;
   /** A failure of commands that had already resumed the program, which is a stop's reason. */
   knownFailure?: { pattern: RegExp; explain(): Promise<StopReason> };
+  /** Fills in what gdb left out of a stop, before the filters see it. */
+  completeStop?: (stop: Stop) => Promise<void> | undefined;
   readonly pauseWait: PauseWait;
   private readonly filters = new Set<StopFilter>();
   private pauseRequests = new Set<'user' | 'engine'>();
@@ -248,6 +250,28 @@ export class StopMonitor {
       this.expected = undefined;
     }
     if (reason.kind !== 'step') this.inBackground(this.news.publishPrograms());
+    const completing = this.completeStop?.(stop);
+    if (completing) this.inBackground(this.publishCompleted(stop, completing));
+    else this.filterThenPublish(stop);
+  }
+
+  private async publishCompleted(stop: Stop, completing: Promise<void>): Promise<void> {
+    const wasSilent = !stop.frame;
+    this.holding++;
+    try {
+      await completing.catch(() => {});
+      // A silent stop does not say which threads it is of.
+      if (wasSilent && this.nonStop) await this.table.refreshStates(true);
+    } finally {
+      this.holding--;
+    }
+    const { threadId } = stop;
+    // A breakpoint's commands may have resumed the program, or ended it.
+    const hasMovedOn = threadId
+      ? this.table.isRunning(threadId)
+      : !this.nonStop && this.table.firstRunning;
+    if (hasMovedOn || !this.table.isLive) return;
+    if (wasSilent && threadId && !this.nonStop) this.stack.selected = { threadId, level: 0 };
     this.filterThenPublish(stop);
   }
 

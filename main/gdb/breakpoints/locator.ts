@@ -3,33 +3,47 @@ import { UserError } from '../../../app/errors';
 import type { CodeLocation, Place } from '../../../app/model/breakpoints';
 import { GdbError, type MiConnection } from '../mi/connection';
 import { numberOf, textOf, textsOf, tupleOf, tuplesOf } from '../mi/fields';
-import { cli, mi, oneLine, python } from '../mi/quoting';
+import { mi, oneLine, python } from '../mi/quoting';
 import { mayHaveEffects } from '../values/value-text';
 import { createBreakpoint } from './create';
 import type { HiddenBreakpoints } from './hidden';
 import { parseLocations } from './records';
 import type { BreakpointTable } from './table';
 
-/** An internal breakpoint uses up none of the user's numbers. */
+/**
+ * An internal breakpoint uses up none of the user's numbers, but lists its locations only from gdb 13.
+ * Before that, a function is placed at its first instruction, and not after its prologue.
+ */
 const LOCATE = `
 import json
 place = json.loads(text)
-probe = gdb.Breakpoint(internal=True, **place)
-try:
-    found = []
-    for at in probe.locations:
-        name = at.function
-        try:
-            block = gdb.block_for_pc(at.address)
-            while block and not block.function:
-                block = block.superblock
-            name = block.function.print_name if block else name
-        except RuntimeError:
-            pass
-        found.append(['0x%016x' % at.address, name, at.fullname, at.source and at.source[1]])
-    print('\\n' + json.dumps(found))
-finally:
-    probe.delete()
+
+def describe(address, name, file, line):
+    try:
+        block = gdb.block_for_pc(address)
+        while block and not block.function:
+            block = block.superblock
+        name = block.function.print_name if block else name
+    except RuntimeError:
+        pass
+    return ['0x%016x' % address, name, file, line or None]
+
+if hasattr(gdb, 'BreakpointLocation'):
+    probe = gdb.Breakpoint(internal=True, **place)
+    try:
+        found = [describe(at.address, at.function, at.fullname, at.source and at.source[1])
+                 for at in probe.locations]
+    finally:
+        probe.delete()
+else:
+    spec = place.get('spec') or "'%(source)s':%(line)d" % place
+    exact = spec[len('-qualified '):] if spec.startswith('-qualified ') else None
+    found = [describe(at.pc, None, at.symtab and at.symtab.fullname(), at.line)
+             for at in gdb.decode_line(exact or spec)[1]]
+    found = [at for at in found if not exact or (at[1] or exact).startswith(exact)]
+    if not found or any(int(at[0], 16) == 0 for at in found):
+        raise gdb.GdbError('Only a breakpoint can tell.')
+print('\\n' + json.dumps(found))
 `;
 const foundSchema = z.array(
   z.tuple([z.string(), z.string().nullable(), z.string().nullable(), z.number().nullable()]),
@@ -40,7 +54,6 @@ export const MAX_GROUP = 500;
 /** Answers what a location spec means, and changes nothing. */
 export class Locator {
   hasPython = false;
-  private listsLocations?: boolean;
 
   constructor(
     private readonly gdb: MiConnection,
@@ -54,9 +67,7 @@ export class Locator {
         'Working out this address could change the program, so it is not previewed.',
       );
     }
-    this.listsLocations ??=
-      this.hasPython && !!(await this.gdb.attempt(cli('python gdb.BreakpointLocation')));
-    return this.listsLocations ? this.locateInPython(place) : this.locateByTrial(place);
+    return this.hasPython ? this.locateInPython(place) : this.locateByTrial(place);
   }
 
   async complete(spec: string): Promise<string[]> {

@@ -46,6 +46,7 @@ export class BreakpointTable {
         this.refreshSoon();
       }
     });
+    monitor.completeStop = (stop) => hidden.completeStop(stop);
     monitor.addFilter((stop) => this.onStop(stop));
   }
 

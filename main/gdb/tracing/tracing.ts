@@ -57,14 +57,12 @@ export class GdbTracing {
     this.control = new ExperimentControl(gdb, table, breakpoints, emit);
     this.setup = new TraceSetup(gdb, () => void this.quietly(() => this.setup.readVariables()));
     this.traps = {
-      start: new Trap(gdb, hidden, monitor, '__libc_start_main', () => this.startWithProcess()),
-      load: new Trap(gdb, hidden, monitor, '_dl_debug_state', () =>
+      start: new Trap(hidden, monitor, '__libc_start_main', () => this.startWithProcess()),
+      load: new Trap(hidden, monitor, '_dl_debug_state', () =>
         this.quietly(() => this.afterLoad()),
       ),
-      fork: new Trap(gdb, hidden, monitor, 'fork', () =>
-        Promise.resolve(this.control.expectFork()),
-      ),
-      exit: new Trap(gdb, hidden, monitor, '_exit', () => this.quietly(() => this.finish(true))),
+      fork: new Trap(hidden, monitor, 'fork', () => Promise.resolve(this.control.expectFork())),
+      exit: new Trap(hidden, monitor, '_exit', () => this.quietly(() => this.finish(true))),
     };
     monitor.addFilter((stop) => this.onStop(stop));
     gdb.on(
