@@ -5,7 +5,7 @@ export default defineConfig({
   root: `${import.meta.dirname}/..`,
   test: {
     include: ['{app,main,native,renderer}/**/*.test.ts'],
-    setupFiles: ['e2e/support/seed.ts'],
+    setupFiles: ['e2e/support/seed.ts', 'e2e/support/built-worker.ts'],
     // The default leaves a core free, and these tests spend much of their time waiting for gdb.
     maxWorkers: availableParallelism() + 1,
     testTimeout: 60_000,

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
 import type { SessionState } from '../../app/model/session-state';
 import type { Target } from '../../app/model/target';
 import { sessionHandlers } from '../../main/session/requests';
@@ -27,4 +28,36 @@ export async function openSession(target: string | Target, userData = scratchFol
     gdb: process.env.FAULTLINE_TEST_GDB,
   });
   return { session, store, until, stopAfter, ask: sessionHandlers(session) };
+}
+
+/** Types at a session's gdb console. */
+export function consoleOf({ session }: { session: Session }) {
+  let screen = '';
+  let serial = 0;
+  const waiting = new Set<() => void>();
+  const missed = session.terminals.console.view((data) => {
+    screen += Buffer.from(data).toString();
+    session.terminals.console.shown(data.length);
+    for (const look of waiting) look();
+  });
+  screen = Buffer.from(missed).toString();
+  const text = () => stripVTControlCharacters(screen).replaceAll('\r', '');
+  /** Waits until the console shows that, and returns all that it has shown since the last time. */
+  const shows = (wanted: string) =>
+    new Promise<string>((resolve) => {
+      const look = () => {
+        if (!text().includes(wanted)) return;
+        waiting.delete(look);
+        resolve(text());
+        screen = '';
+      };
+      waiting.add(look);
+      look();
+    });
+  /** Types a line, and waits until gdb has run it. */
+  const type = (line: string) => {
+    session.terminalInput('console', `${line}\recho done\\040${++serial}\\n\r`);
+    return shows(`done ${serial}\n`);
+  };
+  return { type, shows };
 }

@@ -3,7 +3,7 @@ import { expect, it, vi } from 'vitest';
 import { breakAt } from '../../app/breakpoint-rules';
 import { StaleError, UserError } from '../../app/errors';
 import { program } from '../../e2e/support/live';
-import { openSession } from '../../e2e/support/session';
+import { consoleOf, openSession } from '../../e2e/support/session';
 import { numberOf, textOf, tupleOf, tuplesOf } from '../gdb/mi/fields';
 import { type MiCommand, mi } from '../gdb/mi/quoting';
 
@@ -100,21 +100,6 @@ function bySession({ store }: Opened) {
   };
 }
 
-/** Returns the function that types a line, and waits until gdb has run it. */
-function typist({ session }: Opened) {
-  let screen = '';
-  let serial = 0;
-  session.terminals.console.view((data) => {
-    screen += Buffer.from(data).toString();
-    session.terminals.console.shown(data.length);
-  });
-  return async (line: string) => {
-    session.terminalInput('console', `${line}\recho done\\040${++serial}\\n\r`);
-    await expect.poll(() => screen, { message: line }).toContain(`done ${serial}\r`);
-    screen = '';
-  };
-}
-
 const action = fc.record({
   name: fc.constantFrom(...Object.keys(ACTIONS), 'break', 'continue', 'pause', 'next', 'thread'),
   typed: fc.boolean(),
@@ -125,7 +110,7 @@ it('agrees with gdb after every action of a random series', async () => {
   const length = Number(process.env.FAULTLINE_ACTIONS ?? 120);
   const [series] = fc.sample(fc.noBias(fc.array(action, { minLength: length })), 1);
   const opened = await openSession(program('threads.cpp'));
-  const type = typist(opened);
+  const { type } = consoleOf(opened);
   const done: string[] = [];
   try {
     await type('set confirm off');
