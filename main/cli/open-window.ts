@@ -2,7 +2,8 @@ import { spawn } from 'node:child_process';
 import { constants } from 'node:os';
 import { UserError, messageOf } from '../../app/errors';
 import { findElectron } from '../setup/electron-runtime.js';
-import { LAUNCHER_PID, splitArguments } from './window-arguments';
+import { LAUNCHER_PID } from '../targets/user-environment';
+import { splitArguments } from './window-arguments';
 
 /** Starts Electron on this package, and returns its exit status. */
 export function openWindow(root: string, argv: string[]): Promise<number> {

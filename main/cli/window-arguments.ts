@@ -16,9 +16,6 @@ export interface WindowArguments {
 
 const ENGINES: EngineChoice[] = ['gdb', 'native'];
 
-/** The environment variable in which the command tells the window who started it. */
-export const LAUNCHER_PID = 'FAULTLINE_LAUNCHER';
-
 const SUBCOMMANDS = ['triage', 'trace', 'fault', 'dap', 'doctor'];
 
 /** Any other unknown option is more likely a slip than a switch for Chromium. */

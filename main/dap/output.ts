@@ -16,11 +16,14 @@ const PROGRESS_ID = 'busy';
 const CHATTER =
   /^(\s*$|Using host libthread_db|No more reverse-execution|Program (stopped\.$|terminated with)|The program no longer exists|\[(Thread|New (Thread|LWP)|Switching to|Inferior) |(Program|Thread .*) received signal )/;
 
+const WHEREABOUTS = /^(#\d+ |0x[\da-f]+ in |\d+\t|Reading symbols |\S+ \(.*\) at )/;
+
 /** Everything that the editor prints: the program's output, gdb's, notices and progress. */
 export class Output {
-  /** Off while a target opens, when gdb prints where it is, and for cores. */
+  /** Off while a target opens, when gdb prints where it is, and for cores. Warnings still show. */
   showsConsole = false;
   private readonly unsent = { program: '', console: '' };
+  private isInWarning = false;
   private lastNotice = 0;
   private probeLog: string[] = [];
   private showsProgress = false;
@@ -66,12 +69,18 @@ export class Output {
   private onConsoleText(piece: string): void {
     const lines = (this.unsent.console + piece).split('\r\n');
     this.unsent.console = lines.at(-1)!.length < LONGEST_LINE ? lines.pop()! : '';
-    if (!this.showsConsole) return;
     const shown = lines
       .map((line) => stripVTControlCharacters(line.split(ERASE_LINE).at(-1)!))
       .map((line) => line.replace(/^(\r|\(gdb\) )+/, ''))
-      .filter((line) => !CHATTER.test(line));
+      .filter((line) => !CHATTER.test(line) && (this.showsConsole || this.isWarning(line)));
     this.send('console', shown.map((line) => `${line}\n`).join(''));
+  }
+
+  /** A warning's further lines have no mark, so it is taken to last until gdb says where it is. */
+  private isWarning(line: string): boolean {
+    if (/^(warning: |Traceback )/.test(line)) this.isInWarning = true;
+    else if (WHEREABOUTS.test(line)) this.isInWarning = false;
+    return this.isInWarning;
   }
 
   private send(category: 'stdout' | 'console', output: string): void {

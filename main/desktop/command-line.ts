@@ -1,7 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { app } from 'electron';
-import { LAUNCHER_PID, opensWindow, splitArguments } from '../cli/window-arguments';
+import { opensWindow, splitArguments } from '../cli/window-arguments';
+import { LAUNCHER_PID } from '../targets/user-environment';
 
 const LAUNCHER_POLL_MS = 500;
 

@@ -3,6 +3,7 @@ import { UserError } from '../../app/errors';
 import type { FrameRef } from '../../app/model/execution';
 import { OPENS_BLOCK } from './breakpoints/script';
 import type { FunctionCalls } from './calls';
+import { GdbError } from './mi/connection';
 import { textsOf } from './mi/fields';
 import { cli, mi, oneLine } from './mi/quoting';
 import type { GdbStack } from './stack';
@@ -32,10 +33,12 @@ export class GdbCommands implements CommandRunner {
     const background = RUNS_PROGRAM.test(line) && !line.endsWith('&') ? ' &' : '';
     try {
       const command = cli(line + background);
-      const { output, log } = await (mayHaveEffects(line)
+      const { transcript } = await (mayHaveEffects(line)
         ? this.calls.sendCommand(command)
         : this.stack.request(null, command));
-      return log + output;
+      return transcript;
+    } catch (error) {
+      throw error instanceof GdbError ? new GdbError(error.printed + error.message) : error;
     } finally {
       // This fails when the command was `quit`, which is reported in its own way.
       await this.afterCommand().catch(() => {});

@@ -12,6 +12,7 @@ import { joinWords, quoteWord } from '../../app/shell-words';
 import { withoutOurFiles } from '../gdb/gdb-process';
 import { ScratchFolder } from './scratch-folder';
 import { findOnPath } from './search-path';
+import { userEnvironment } from './user-environment';
 
 const AGENT = 'libinproctrace.so';
 const GRACE_MS = 1500;
@@ -117,7 +118,7 @@ export class Gdbserver {
     this.child = spawn(file!, args, {
       stdio: [socket, socket, 'ignore'],
       detached: true,
-      env: { ...process.env, SHELL: '/bin/sh' },
+      env: { ...userEnvironment(), SHELL: '/bin/sh' },
     });
     this.child.on('exit', this.onEnded).on('error', this.onEnded);
     socket.destroy();

@@ -6,13 +6,20 @@ import { MiParser, type MiRecord, type MiTuple } from './parser';
 import type { MiCommand } from './quoting';
 
 /** gdb refused a command. The message is gdb's own. */
-export class GdbError extends UserError {}
+export class GdbError extends UserError {
+  /** What the command printed before it failed, such as a Python traceback. */
+  printed = '';
+}
+
+export type Outcome = 'done' | 'refused' | 'lost';
 
 export interface MiReply {
   data: MiTuple;
   /** What the command printed, and its warnings. */
   output: string;
   log: string;
+  /** Both of those and a server's own output, in the order that a console would show them. */
+  transcript: string;
   notifications: { name: string; data: MiTuple }[];
 }
 
@@ -40,11 +47,21 @@ interface Events {
   /** How far a long command has come. */
   status: [name: string, data: MiTuple];
   busy: [activity: string | null];
+  /** A command is over, and this is all that it printed, less the error that it may have ended in. */
+  finished: [command: MiCommand, reply: MiReply, outcome: Outcome];
 }
 
 export const BUSY_AFTER_MS = 300;
 const QUIET_MS = 10;
 const QUIET_DEADLINE_MS = 1000;
+
+/** A console command's error comes in the log as well. */
+function dropEcho(reply: MiReply, message: string): void {
+  const without = (text: string) =>
+    text.endsWith(`${message}\n`) ? text.slice(0, -message.length - 1) : text;
+  reply.log = without(reply.log);
+  reply.transcript = without(reply.transcript);
+}
 
 /**
  * Tokened commands and their replies. One command is in flight at a time, since gdb's stream
@@ -106,7 +123,7 @@ export class MiConnection extends EventEmitter<Events> {
   request(command: MiCommand, activity?: string, call?: CallKind): Promise<MiReply> {
     if (this.closedBy) return Promise.reject(this.closedBy);
     return new Promise((resolve, reject) => {
-      const reply = { data: {}, output: '', log: '', notifications: [] };
+      const reply = { data: {}, output: '', log: '', transcript: '', notifications: [] };
       if (this.queue.push({ command, activity, call, reply, resolve, reject }) === 1)
         this.sendNext();
     });
@@ -136,6 +153,8 @@ export class MiConnection extends EventEmitter<Events> {
     this.closedBy ??= cause;
     this.releaseRunning();
     this.endBusy();
+    const [current] = this.queue;
+    if (current) this.emit('finished', current.command, current.reply, 'lost');
     for (const pending of this.queue.splice(0)) pending.reject(cause);
   }
 
@@ -182,6 +201,8 @@ export class MiConnection extends EventEmitter<Events> {
 
   private dispatch(record: MiRecord): void {
     const current = this.queue[0];
+    if (current && 'text' in record && record.type !== 'stray')
+      current.reply.transcript += record.text;
     if (record.type === 'result') {
       const message = textOf(record.data, 'msg') ?? 'gdb refused the command.';
       if (!current || record.token !== this.token) {
@@ -190,8 +211,13 @@ export class MiConnection extends EventEmitter<Events> {
       }
       this.queue.shift();
       this.endBusy();
-      const resolve = () => current.resolve({ ...current.reply, data: record.data });
-      if (record.name === 'error') current.reject(new GdbError(message));
+      const { command, reply } = current;
+      const isRefused = record.name === 'error';
+      if (isRefused) dropEcho(reply, message);
+      this.emit('finished', command, reply, isRefused ? 'refused' : 'done');
+      const resolve = () => current.resolve({ ...reply, data: record.data });
+      if (isRefused)
+        current.reject(Object.assign(new GdbError(message), { printed: reply.transcript }));
       else if (record.name === 'running') this.afterRunning = resolve;
       else resolve();
       this.sendNext();

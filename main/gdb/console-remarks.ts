@@ -1,0 +1,53 @@
+import { printable } from '../../app/crash-report-text';
+import type { TerminalDevice } from '../../app/engine';
+import type { MiConnection, MiReply, Outcome } from './mi/connection';
+import type { MiCommand } from './mi/quoting';
+
+const ERASE_LINE = '\r\x1b[K';
+const LONGEST_PROMPT_LINE = 4096;
+
+/** The window sends these in the user's name. All that they print would be seen in plain gdb. */
+const LOADS = /^-interpreter-exec .*?"(file|symbol-file|add-symbol-file|sharedlibrary) /;
+/** What these print shows in the panels, or reaches the console by itself. Their warnings do not. */
+const ACTS =
+  /^-(exec|target)\b|^-interpreter-exec .*?"(target|starti|jump|return|record|monitor|detach|kill|generate-core-file|restore|source)\b/;
+
+const RUST_PRINTERS = 'gdb_load_rust_pretty_printers.py';
+const RUST_PRINTERS_FOUND = "Loaded Rust's pretty-printers from rustc's own folder.";
+
+function remarkOn(command: MiCommand, reply: MiReply, outcome: Outcome): string {
+  // A gdb that fails inside says why to whichever command it was running.
+  if (outcome === 'lost') return reply.log;
+  // gdb has just warned that it cannot find them.
+  if (command.includes(RUST_PRINTERS) && outcome === 'done') return RUST_PRINTERS_FOUND;
+  if (LOADS.test(command)) return reply.transcript;
+  // Why a breakpoint is pending shows beside it.
+  if (command.startsWith('-break-')) return reply.log.startsWith('warning: ') ? reply.log : '';
+  return ACTS.test(command) ? reply.log : '';
+}
+
+/**
+ * gdb sends what a command prints to the terminal that the command came from. This puts what the
+ * user should read of ours into the console, above the line that is being typed.
+ */
+export function withRemarks(device: TerminalDevice, gdb: MiConnection): TerminalDevice {
+  const listeners: ((data: Uint8Array) => void)[] = [];
+  const show = (data: Uint8Array) => listeners.forEach((listener) => listener(data));
+  let lastLine: Uint8Array = Buffer.alloc(0);
+
+  device.onData((data) => {
+    const start = data.lastIndexOf(0x0a) + 1;
+    const pieces = start > 0 ? [data.subarray(start)] : [lastLine, data];
+    lastLine = Buffer.concat(pieces).subarray(-LONGEST_PROMPT_LINE);
+    show(data);
+  });
+  gdb.on('finished', (command, reply, outcome) => {
+    const remark = remarkOn(command, reply, outcome).trimEnd();
+    if (!remark) return;
+    device.drain?.();
+    const lines = remark.split('\n').map((line) => line.split('\t').map(printable).join('\t'));
+    show(Buffer.concat([Buffer.from(`${ERASE_LINE}${lines.join('\r\n')}\r\n`), lastLine]));
+  });
+
+  return { ...device, onData: (listener) => void listeners.push(listener) };
+}
