@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { existsSync, renameSync, rmSync } from 'node:fs';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { UserError, messageOf } from '../../app/errors';
+import { withSystemCppPrinters } from './cpp-printers';
 import type { LinkedFiles } from './linked-files';
 import type { MiConnection } from './mi/connection';
 import { textOf } from './mi/fields';
@@ -9,14 +10,6 @@ import { cli, cliWord, mi } from './mi/quoting';
 import { addRustSupport } from './rust-support';
 import type { StopMonitor } from './stop-monitor';
 import type { ThreadTable } from './thread-table';
-
-/** A core and its files may come from anywhere, whatever ~/.gdbinit trusts for the user's own. */
-const RUN_NOTHING = [
-  // The system's own pretty-printers stay.
-  `set auto-load safe-path $datadir/auto-load${delimiter}/usr/lib/debug`,
-  // Without this, gdb would load the libthread_db that lies beside the core's C library.
-  'set libthread-db-search-path $sdir',
-];
 
 /** Opens and saves core dumps. */
 export class GdbCores {
@@ -31,7 +24,6 @@ export class GdbCores {
     // The core's process id may by now be another process's.
     this.monitor.isLocal = false;
     const usual = textOf(await gdb.send(mi`-gdb-show debug-file-directory`), 'value');
-    for (const setting of RUN_NOTHING) await gdb.attempt(cli(setting));
     await gdb.attempt(cli('set debuginfod enabled off'));
     await gdb.send(
       cli(`set debug-file-directory ${[debug, usual].filter(Boolean).join(delimiter)}`),
@@ -40,9 +32,8 @@ export class GdbCores {
     await gdb.send(cli(`set solib-search-path ${libraries}`));
     await gdb.send(cli(`file ${cliWord(program)}`), 'Reading symbols');
     await addRustSupport(gdb);
-    await this.inFolder(folder, () =>
-      gdb.send(mi`-target-select core core`, 'gdb is reading the core'),
-    );
+    const readCore = () => gdb.send(mi`-target-select core core`, 'gdb is reading the core');
+    await withSystemCppPrinters(gdb, folder, () => this.inFolder(folder, readCore));
     // No *stopped follows.
     await this.table.refreshStates(false);
     await this.table.refreshPrograms();

@@ -92,7 +92,8 @@ export class CoreDebuggee extends Debuggee<CoreEngine> {
       if (this.closed) return;
       this.links = new ScratchFolder();
       const files = linkFiles(this.links.path, this.copy?.path ?? target.core, modules);
-      gdb = this.gdb = new GdbEngine(path, (event) => this.gdb === gdb && this.onGdbEvent(event));
+      const emit = (event: EngineEvent) => this.gdb === gdb && this.onGdbEvent(event);
+      gdb = this.gdb = new GdbEngine(path, emit, { runsNoScripts: true });
       this.services.terminals.console.connect(gdb.terminals.console);
       await gdb.start();
       await gdb.cores.open(files).catch((error: unknown) => {
