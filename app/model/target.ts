@@ -66,11 +66,11 @@ export type ProbeTarget = Extract<Target, { kind: 'probe' }>;
 
 export type EngineChoice = 'gdb' | 'native';
 
-export const launchSettingsSchema = z.object({
+export const savedLaunchSchema = z.object({
   args: z.array(text),
   /** Empty for the folder that Faultline was started in. */
   cwd: text,
-  /** Added to Faultline's own environment. */
+  /** Added to the environment that Faultline was started in. */
   env: z.array(z.object({ name: text, value: text })),
   /** Empty to find one by the program's architecture. */
   gdb: text,
@@ -81,6 +81,16 @@ export const launchSettingsSchema = z.object({
   /** The SVD file that describes a microcontroller's peripherals. */
   svd: text.optional(),
 });
+
+/** What only gdb's console can set. It lasts until the program is closed, and is not saved. */
+const consoleSettingsSchema = z.object({
+  /** With redirections, wildcards or variables. It stands in for `args`. */
+  shellArgs: text.optional(),
+  removedEnv: z.array(text).optional(),
+  wrapper: text.optional(),
+});
+
+export const launchSettingsSchema = savedLaunchSchema.extend(consoleSettingsSchema.shape);
 export type LaunchSettings = z.infer<typeof launchSettingsSchema>;
 
 export const DEFAULT_LAUNCH_SETTINGS: LaunchSettings = {

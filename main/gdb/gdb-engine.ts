@@ -7,12 +7,14 @@ import { BreakpointTable } from './breakpoints/table';
 import { GdbCommands } from './commands';
 import { FunctionCalls } from './calls';
 import { keepPrompt } from './console-prompt';
+import { withRemarks } from './console-remarks';
 import { watchConsole } from './console-watcher';
 import { GdbCores } from './cores';
 import { GdbDisassembler } from './disassembly';
 import { GdbExecution } from './execution';
-import { GdbProcess } from './gdb-process';
+import { type GdbOptions, GdbProcess } from './gdb-process';
 import { LaunchSetup } from './launch-setup';
+import { LoadedFile } from './loaded-file';
 import { GdbMemory } from './memory';
 import { GdbInspector } from './memory-inspector';
 import { textsOf } from './mi/fields';
@@ -60,24 +62,24 @@ export class GdbEngine implements Engine {
   private readonly process: GdbProcess;
   private readonly table: ThreadTable;
   private readonly setup: LaunchSetup;
-  private readonly processes: ProcessControl;
   private readonly signals: SignalTable;
   private readonly calls: FunctionCalls;
-  private hasNewFile = false;
+  private readonly file: LoadedFile;
   private started = false;
   private disposed = false;
 
   constructor(
     gdbPath: string,
     private readonly emit: Emit,
+    options?: GdbOptions,
   ) {
-    this.process = new GdbProcess(gdbPath);
+    this.process = new GdbProcess(gdbPath, options);
     const gdb = this.process.connection;
     const table = (this.table = new ThreadTable(gdb, emit));
     const stack = (this.stack = new GdbStack(gdb, table, () => !monitor.isLocal));
     const monitor: StopMonitor = new StopMonitor(gdb, table, stack, emit);
     collectPendingExits(gdb, monitor, table, stack);
-    const setup = (this.setup = new LaunchSetup(gdb, table, monitor));
+    const setup = (this.setup = new LaunchSetup(gdb, table, monitor, emit));
     const hidden = new HiddenBreakpoints(gdb);
     const hardware = new HardwareSupport(gdb, gdbPath, table, monitor, emit);
     const known = new BreakpointTable(gdb, monitor, hidden, emit);
@@ -90,7 +92,8 @@ export class GdbEngine implements Engine {
       table: known,
       emit,
     }));
-    const processes = (this.processes = new ProcessControl(gdb, table, monitor, setup, hidden));
+    const processes = new ProcessControl(gdb, table, monitor, setup, hidden);
+    this.file = new LoadedFile(gdb, table, monitor, processes);
     const sources = (this.sources = new GdbSources(gdb, breakpoints));
     const signals = (this.signals = new SignalTable(gdb));
     const calls = new FunctionCalls({ process: this.process, table, stack, monitor, emit });
@@ -132,7 +135,7 @@ export class GdbEngine implements Engine {
       emit,
     });
     this.terminals = {
-      console: watchConsole(keepPrompt(this.process.console), (isAsking) =>
+      console: watchConsole(withRemarks(keepPrompt(this.process.console), gdb), (isAsking) =>
         this.afterConsoleCommand(isAsking),
       ),
       program: this.process.programTerminal,
@@ -181,24 +184,15 @@ export class GdbEngine implements Engine {
   private async afterConsoleCommand(isAsking = () => false): Promise<void> {
     if (!this.started) return;
     await this.calls.awaitConsoleCall();
-    const before = this.table.inferiors[0]?.program;
     await this.breakpoints.table.refresh();
-    await this.table.refreshPrograms();
+    const program = await this.file.afterConsoleCommand(isAsking);
     void this.tracing.refresh();
     await this.reverse.afterConsoleCommand();
     const settings = await this.setup.takeConsoleChanges();
     const signals = await this.signals.takeChanges();
-
-    const loaded = this.table.inferiors[0]?.program;
-    this.hasNewFile ||=
-      !this.table.isLive && loaded !== before && loaded !== this.processes.program;
-    // `file` takes the new program's code, and then asks before it takes its symbols.
-    const switched = this.hasNewFile && !isAsking();
-    if (switched) [this.processes.program, this.hasNewFile] = [loaded, false];
     // `return` and `set $pc` move the frame with no notification.
     const selection = this.table.isLive ? await this.stack.readSelection() : undefined;
     if (selection?.frame) this.emit({ type: 'selected', selection });
-    const program = switched ? loaded : undefined;
     this.emit({ type: 'console-command', changes: { settings, signals, program } });
   }
 }

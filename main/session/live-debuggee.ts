@@ -262,9 +262,14 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
     if (!changes.program) return;
     const hadProgram = this.program !== undefined;
     const program = (this.program = inspectProgram(changes.program));
-    if (this.target.kind === 'remote' || this.target.kind === 'probe')
-      this.target = { ...this.target, program: program.path };
-    else this.target = { kind: 'launch', program: program.path, gdb: this.target.gdb };
+    const { target } = this;
+    // A process that was joined must not become one that F5 would kill.
+    const pid = this.store.state.inferiors[0]?.pid;
+    if (target.kind === 'remote' || target.kind === 'probe')
+      this.target = { ...target, program: program.path };
+    else if (pid && (target.kind === 'attach' || target.kind === 'wait'))
+      this.target = { kind: 'attach', pid, program: program.path, gdb: target.gdb };
+    else this.target = { kind: 'launch', program: program.path, gdb: target.gdb };
     await this.inTurn(() => this.adopt(this.services.workspaceOf(program.realPath), !hadProgram));
     this.reviseSources();
   }

@@ -45,10 +45,10 @@ export class WorkspaceBinding {
   }
 
   async setSettings(changes: Partial<LaunchSettings>): Promise<void> {
-    const launch = { ...this.settings, ...changes };
+    // New arguments replace any that were typed at the console.
+    const launch = { ...this.settings, ...(changes.args && { shellArgs: undefined }), ...changes };
     await this.engine.execution?.configure(launch);
-    this.store.set({ settings: launch });
-    this.save({ launch });
+    this.keepSettings(launch);
   }
 
   setWatches(expressions: string[]): void {
@@ -87,14 +87,18 @@ export class WorkspaceBinding {
   }
 
   adopt({ settings, signals }: ConsoleChanges): void {
-    const launch = { ...this.settings, ...settings };
-    this.store.set({ settings: launch });
-    this.save({ launch });
+    this.keepSettings({ ...this.settings, ...settings });
     this.saveSignals(signals);
   }
 
   save(changes: Partial<WorkspaceData>): void {
     this.workspace?.update(changes);
+  }
+
+  private keepSettings(settings: LaunchSettings): void {
+    const { shellArgs, removedEnv, wrapper, ...launch } = settings;
+    this.store.set({ settings });
+    this.save({ launch });
   }
 
   private saveSignals(rules: SignalRule[]): void {

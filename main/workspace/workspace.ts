@@ -4,7 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { definitionSchema } from '../../app/model/breakpoints';
 import { savedLabelSchema } from '../../app/model/labels';
-import { DEFAULT_LAUNCH_SETTINGS, launchSettingsSchema } from '../../app/model/target';
+import { DEFAULT_LAUNCH_SETTINGS, savedLaunchSchema } from '../../app/model/target';
 import { traceSettingsSchema } from '../../app/model/tracing';
 import { pathMappingSchema, signalRuleSchema, viewSchema } from '../../app/model/workspace';
 import { anchorSchema } from './anchors';
@@ -23,7 +23,7 @@ export type SavedBreakpoint = z.infer<typeof savedBreakpointSchema>;
 
 const workspaceSchema = z.object({
   subject: z.string(),
-  launch: launchSettingsSchema,
+  launch: savedLaunchSchema,
   breakpoints: z.array(savedBreakpointSchema),
   signals: z.array(signalRuleSchema),
   watches: z.array(z.string()),

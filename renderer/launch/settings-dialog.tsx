@@ -14,10 +14,15 @@ const LOCKING = {
   on: 'Only one thread runs',
 };
 
+const AS_TYPED = 'Quotes group words. Nothing is expanded: ~, $X and * arrive as typed.';
+const FROM_GDB = 'Set by a gdb command. It holds until the program is closed, and is not saved.';
+
 export function SettingsDialog(): ReactNode {
   const [before] = useState(useSession.getState().settings ?? DEFAULT_LAUNCH_SETTINGS);
   const [settings, setSettings] = useState(before);
-  const [args, setArgs] = useState(joinWords(before.args));
+  const [args, setArgs] = useState(before.shellArgs ?? joinWords(before.args));
+  const [isExpanded, setExpanded] = useState(before.shellArgs !== undefined);
+  const [removed, setRemoved] = useState(before.removedEnv?.join(' ') ?? '');
   const bind = <Key extends keyof LaunchSettings>(key: Key) => ({
     value: settings[key],
     onChange: (value: LaunchSettings[Key]) => setSettings({ ...settings, [key]: value }),
@@ -27,7 +32,9 @@ export function SettingsDialog(): ReactNode {
     request('setSettings', {
       ...settings,
       // A one-line field cannot show a line break in an argument, so an untouched one is kept.
-      args: args === joinWords(before.args) ? before.args : splitWords(args),
+      args: isExpanded || args === joinWords(before.args) ? before.args : splitWords(args),
+      shellArgs: isExpanded ? args : undefined,
+      removedEnv: removed.split(/\s+/).filter(Boolean),
       env: settings.env.filter(({ name, value }) => name || value),
     });
 
@@ -35,11 +42,26 @@ export function SettingsDialog(): ReactNode {
     <FormDialog title="Launch Settings" action="Save" onSubmit={submit}>
       <TextField
         label="Arguments"
-        hint="Quotes group words. Nothing is expanded: ~, $X and * arrive as typed."
+        hint={isExpanded ? FROM_GDB : AS_TYPED}
         autoFocus
         value={args}
         onChange={setArgs}
       />
+      {before.shellArgs !== undefined && (
+        <Check
+          label="A shell expands them: redirections, wildcards and variables"
+          value={isExpanded}
+          onChange={setExpanded}
+        />
+      )}
+      {before.wrapper && (
+        <TextField
+          label="Wrapper command"
+          hint={FROM_GDB}
+          value={settings.wrapper ?? ''}
+          onChange={bind('wrapper').onChange}
+        />
+      )}
       <TextField
         label="Working directory"
         placeholder="Where Faultline was started"
@@ -55,6 +77,14 @@ export function SettingsDialog(): ReactNode {
           setSettings({ ...settings, env: pairs.map(([name, value]) => ({ name, value })) })
         }
       />
+      {!!before.removedEnv?.length && (
+        <TextField
+          label="Removed from the environment"
+          hint={FROM_GDB}
+          value={removed}
+          onChange={setRemoved}
+        />
+      )}
       <div className="columns">
         <ChoiceField label="After a fork, follow" choices={FOLLOW} {...bind('followFork')} />
         <ChoiceField label="Scheduler locking" choices={LOCKING} {...bind('schedulerLocking')} />
