@@ -28,8 +28,21 @@ export interface HiddenOptions {
   guard?: { threadId: number; condition: string };
 }
 
+/** gdb may fail after it has made the breakpoint, as when a server has gone, and then keeps it. */
+export const MAKE_INTERNAL = `
+def make_internal(kind, place):
+    made = kind.__new__(kind)
+    try:
+        made.__init__(internal=True, **place)
+    except BaseException:
+        if made.is_valid():
+            made.delete()
+        raise
+    return made
+`;
+
 /** gdb would announce an internal breakpoint by its negative number, so all of them are silent. */
-const INSERT = `
+const INSERT = `${MAKE_INTERNAL}
 import json
 wanted = json.loads(text)
 
@@ -46,7 +59,7 @@ def is_inlined(address):
     return functions > 1
 
 guard = wanted.get('guard')
-made = (gdb.Breakpoint if guard else Watched)(internal=True, **wanted['place'])
+made = make_internal(gdb.Breakpoint if guard else Watched, wanted['place'])
 try:
     made.silent = True
     # gdb stops inside an inlined call's first instruction only for a breakpoint with a number.

@@ -6,7 +6,7 @@ import { numberOf, textOf, textsOf, tupleOf, tuplesOf } from '../mi/fields';
 import { mi, oneLine, python } from '../mi/quoting';
 import { mayHaveEffects } from '../values/value-text';
 import { createBreakpoint } from './create';
-import type { HiddenBreakpoints } from './hidden';
+import { type HiddenBreakpoints, MAKE_INTERNAL } from './hidden';
 import { parseLocations } from './records';
 import type { BreakpointTable } from './table';
 
@@ -14,7 +14,7 @@ import type { BreakpointTable } from './table';
  * An internal breakpoint uses up none of the user's numbers, but lists its locations only from gdb 13.
  * Before that, a function is placed at its first instruction, and not after its prologue.
  */
-const LOCATE = `
+const LOCATE = `${MAKE_INTERNAL}
 import json
 place = json.loads(text)
 
@@ -29,7 +29,7 @@ def describe(address, name, file, line):
     return ['0x%016x' % address, name, file, line or None]
 
 if hasattr(gdb, 'BreakpointLocation'):
-    probe = gdb.Breakpoint(internal=True, **place)
+    probe = make_internal(gdb.Breakpoint, place)
     try:
         found = [describe(at.address, at.function, at.fullname, at.source and at.source[1])
                  for at in probe.locations]
