@@ -24,8 +24,14 @@ export function messageToDprintfFormat(message: string): string {
 
 /** The inverse, for a format that `toDprintfFormat` could have made. */
 export function toLogMessage(format: string): string {
-  const match = /^"((?:[^"\\]|\\["\\])*)\\n"((?:, ?\$_as_string\(.*\))?)$/.exec(format);
-  if (!match) return format;
+  const message = messageOfFormat(format);
+  return message === undefined || message.trimStart().startsWith('"') ? format : message;
+}
+
+/** The message that `messageToDprintfFormat` made a format of, if there is one. */
+export function messageOfFormat(format: string): string | undefined {
+  const match = /^"((?:[^"\\]|\\["\\])*)\\n"((?:, ?\$_as_string\(.*\))?)$/s.exec(format);
+  if (!match) return undefined;
   const values = match[2]!.split(/, ?\$_as_string\(/).map((value) => value.slice(0, -1));
   let next = 1;
   const message = match[1]!.replace(/%[%s]|\\.|[{}]/g, (piece) => {
@@ -34,8 +40,8 @@ export function toLogMessage(format: string): string {
   });
   const spaced = format.replace(/,(?=\$_as_string)/g, ', ');
   try {
-    return toDprintfFormat(message) === spaced ? message : format;
+    return messageToDprintfFormat(message) === spaced ? message : undefined;
   } catch {
-    return format;
+    return undefined;
   }
 }

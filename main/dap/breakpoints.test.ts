@@ -61,6 +61,7 @@ test('source breakpoints keep their counts, log, and fail one at a time', async 
     { line: loop, logMessage: '"i" is {i}, {{100%}}', hitCondition: '9' },
     { ...counted, line: loop },
     { line: at('table[40]'), logMessage: '{nonsense}' },
+    { line: at('std::printf') },
   ]);
   expect(second.slice(0, 2).map(({ id }) => id)).toEqual([first[2]!.id, first[0]!.id]);
   for (const expected of ['3', '7']) {
@@ -68,8 +69,9 @@ test('source breakpoints keep their counts, log, and fail one at a time', async 
     expect(await valueOf(client, 'i')).toBe(expected);
   }
   await client.until('continue');
-  expect(client.output.console).toBe('"i" is 8, {100%}\n"i" is 9, {100%}\n');
-  expect(client.output.important).toContain('No symbol "nonsense"');
+  expect(client.output.console).toContain(
+    '"i" is 8, {100%}\n"i" is 9, {100%}\n<error: No symbol "nonsense" in current context>\n',
+  );
 
   await client.breakIn(file, [
     { line: loop, hitCondition: '== 3' },

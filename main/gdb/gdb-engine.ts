@@ -159,7 +159,6 @@ export class GdbEngine implements Engine {
     }
     this.started = true;
     const features = textsOf(await gdb.send(mi`-list-features`), 'features');
-    this.breakpoints.locator.hasPython = features.includes('python');
     await gdb.send(mi`-gdb-set mi-async on`);
     await gdb.send(mi`-enable-pretty-printing`);
     await installPrinterWatchdog(gdb);
@@ -168,7 +167,7 @@ export class GdbEngine implements Engine {
     await gdb.attempt(mi`-gdb-set unwindonsignal on`);
     await this.setup.initialise();
     await this.signals.takeChanges();
-    await this.breakpoints.table.refresh();
+    await this.breakpoints.start(features.includes('python'));
   }
 
   cancel(): void {

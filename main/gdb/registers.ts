@@ -5,7 +5,7 @@ import { type Register, type RegisterWriter, hexAddress } from '../../app/model/
 import type { HiddenBreakpoints } from './breakpoints/hidden';
 import { GdbError } from './mi/connection';
 import { numberOf, textOf, tuplesOf } from './mi/fields';
-import { cli, flag, mi } from './mi/quoting';
+import { cli, mi } from './mi/quoting';
 import { assignments, joinParts, partsOf } from './register-parts';
 import type { GdbStack } from './stack';
 

@@ -42,6 +42,12 @@ export class GdbBreakpoints implements BreakpointControl {
     this.tracepoints = new Tracepoints(parts.gdb, parts.table, parts.emit);
   }
 
+  async start(hasPython: boolean): Promise<void> {
+    this.locator.hasPython = hasPython;
+    if (hasPython) await this.table.logPoints.install();
+    await this.table.refresh();
+  }
+
   locate = (place: Place) => this.locator.locate(place);
   complete = (spec: string) => this.locator.complete(spec);
   matchFunctions = (pattern: string) => this.locator.matchFunctions(pattern);
@@ -142,7 +148,7 @@ export class GdbBreakpoints implements BreakpointControl {
         ? await this.tracepoints.create(trigger)
         : await createBreakpoint(
             this.gdb,
-            trigger,
+            await this.table.logPoints.toGdb(trigger, this.locator),
             definition.temporary,
             this.parts.threads.isLive,
           );

@@ -9,6 +9,7 @@ import {
 import { mayHaveEffects } from '../values/value-text';
 import { joinThread, splitThread } from './conditions';
 import { WATCH_COMMANDS } from './create';
+import { savedFormat } from './log-points';
 import { parseOriginalLocation } from './records';
 
 export interface ScriptEntry {
@@ -81,7 +82,8 @@ function parseTrigger(command: string, rest: string): Trigger | undefined {
   if (command === 'dprintf') {
     const [, spec, format] =
       /^(.*?)\s*,\s*(".*)$/.exec(rest) ?? /^(.*\S)\s+(".*)$/.exec(rest) ?? [];
-    return spec && format ? { kind: 'log', place: parseOriginalLocation(spec), format } : undefined;
+    if (!spec || !format) return undefined;
+    return { kind: 'log', place: parseOriginalLocation(spec), format: savedFormat(format) };
   }
   const access = (['write', 'read', 'access'] as const).find(
     (kind) => WATCH_COMMANDS[kind] === command,

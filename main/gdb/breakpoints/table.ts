@@ -11,6 +11,7 @@ import type { StopMonitor } from '../stop-monitor';
 import type { Emit } from '../thread-table';
 import { raisedName } from './ada-hooks';
 import type { HiddenBreakpoints } from './hidden';
+import { LogPoints } from './log-points';
 import { parseBreakpoint, standInOf } from './records';
 
 /** The engine's copy of gdb's breakpoints, with the little that gdb does not keep. */
@@ -23,6 +24,7 @@ export class BreakpointTable {
   readonly standIns = new Set<number>();
   /** A tracepoint's actions, where gdb cannot take them until it has a server. */
   readonly standInActions = new Map<number, { sent: string[]; wanted: string[] }>();
+  readonly logPoints: LogPoints;
   private readonly byId = new Map<number, Breakpoint>();
   /** Addresses that may be hit before the request to disable them takes effect. */
   private readonly beingDisabled = new Set<string>();
@@ -37,6 +39,7 @@ export class BreakpointTable {
     private readonly hidden: HiddenBreakpoints,
     private readonly emit: Emit,
   ) {
+    this.logPoints = new LogPoints(gdb);
     gdb.on('async', (name, data) => {
       if (name === 'breakpoint-created' || name === 'breakpoint-modified') {
         this.update(tupleOf(data, 'bkpt') ?? {});
@@ -94,6 +97,7 @@ export class BreakpointTable {
     const breakpoint = parseBreakpoint(record);
     const { id, definition } = breakpoint;
     if (this.hidden.has(id)) return;
+    definition.trigger = this.logPoints.fromGdb(definition.trigger);
     if (standInOf(record)) this.standIns.add(id);
     if (record.thread) this.boundToThread.add(id);
     if (this.held.has(id)) definition.enabled = true;
