@@ -98,6 +98,47 @@ describe('a breakpoint follows its statement', () => {
       fn('f', 'a();', '', '', '@b();'),
     ],
     [
+      'when it is changed',
+      fn('f', 'a();', '@t *= 2;', 'c();'),
+      `\n${fn('f', 'a();', '@t *= 3;', 'c();')}`,
+    ],
+    [
+      'when it is rewritten',
+      fn('f', 'a();', '@t *= 2;', 'c();'),
+      fn('f', 'a();', '// why', '@grow(&t);', 'c();'),
+    ],
+    ['when it is all of its function', 'int f() {\n@return 1;\n}', 'int f() {\n\n@return g();\n}'],
+    [
+      'when it is changed, and its copies are not',
+      fn('f', 't *= 2;', '@t *= 2;', 't *= 2;'),
+      fn('f', 't *= 2;', '@t *= 3;', 't *= 2;'),
+    ],
+    [
+      'when it is changed into a copy of another',
+      fn('f', 't *= 3;', 'a();', '@t *= 2;'),
+      fn('f', 't *= 3;', 'a();', '@t *= 3;'),
+    ],
+    [
+      'when it is changed, and lines are added around it',
+      fn('f', 'a();', '@t *= 2;', 'c();'),
+      fn('f', 'a();', 'log(t);', '@t *= 3;', 'log(t);', 'c();'),
+    ],
+    [
+      'when its neighbours change with it',
+      fn('f', 'x = w * 2;', '@y = w * 2;', 'z = w * 2;'),
+      fn('f', 'x = w * 3;', '@y = w * 3;', 'z = w * 3;'),
+    ],
+    [
+      'when it is changed, and the line above goes',
+      fn('f', 'a();', 'log(t);', '@t *= 2;'),
+      fn('f', 'a();', '@t *= 3;'),
+    ],
+    [
+      'when it takes a new parameter',
+      fn('f', 'a();', '@t *= 2;', 'c();'),
+      fn('f', 'a();', '@t *= n;', 'c();').replace('()', '(int n)'),
+    ],
+    [
       'in Rust',
       "fn f<'a>(s: &'a str) {\n @go();\n}\nfn g() {\n go();\n}",
       "fn g() {\n go();\n}\nfn f<'a>(s: &'a str) {\n @go();\n}",
@@ -132,6 +173,26 @@ describe('a breakpoint follows its statement', () => {
 describe('a breakpoint is given up', () => {
   it.each([
     ['when its statement is deleted', fn('f', 'a();', '@b();', 'c();'), fn('f', 'a();', 'c();')],
+    [
+      'when another statement moves into its place',
+      fn('f', 'a();', '@b();', 'c();', 'e();', 'd();'),
+      fn('f', 'a();', 'd();', 'c();', 'e();'),
+    ],
+    [
+      'when it goes, and the line below is changed',
+      fn('f', 'a();', '@t *= 2;', 'sum += t;'),
+      fn('f', 'a();', 'sum -= t;'),
+    ],
+    [
+      'when several unlike lines replace it',
+      fn('f', 'a();', '@t *= 2;'),
+      fn('f', 'a();', 'load();', 'grow();'),
+    ],
+    [
+      'when it cannot be told which of two it became',
+      fn('f', 'a();', '@t *= 2;'),
+      fn('f', 'a();', 't *= 3;', 't *= 4;'),
+    ],
     ['when its statement is commented out', fn('f', '@b();'), fn('f', '/*', 'b();', '*/')],
     [
       'when only another function has it',

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
+import { changedInto } from './changed-line';
 import { type OutlineLine, type Scope, outline } from './source-outline';
 
 /** What it takes to find a statement again after its file has been edited. */
@@ -21,6 +22,7 @@ export type Anchor = z.infer<typeof anchorSchema>;
 const NEIGHBOURS = 40;
 /** How much of a function must be the same for it to count as renamed. */
 const RENAMED_SIMILARITY = 0.6;
+const CHANGED_SIMILARITY = 0.5;
 
 export class SourceText {
   readonly hash: string;
@@ -80,6 +82,10 @@ export function findAnchor(source: SourceText, anchor: Anchor): number | undefin
     homes = others.filter(({ name }) => name === anchor.function);
     if (homes.length === 0)
       homes = others.filter((scope) => similarity(anchor, scope) >= RENAMED_SIMILARITY);
+    // The statement changed along with its function's parameters, or is the line that has them.
+    const namesakes = source.scopes.filter(({ name }) => name === anchor.function);
+    if (homes.length === 0 && namesakes.length === 1 && !holds(namesakes[0]!, code))
+      homes = namesakes.filter((scope) => similarity(anchor, scope) >= CHANGED_SIMILARITY);
   }
   const ranked = homes
     .map((scope) => ({ scope, score: similarity(anchor, scope) }))
@@ -128,8 +134,10 @@ function findInScope(anchor: Anchor, lines: OutlineLine[]): number | undefined {
   const best = copies.reduce((most, at) => Math.max(most, scoreAt(at)), 0);
   const bestWithout = before.reduce((most, score, at) => Math.max(most, score + after[at]!), 0);
   // If the rest lines up as well without it, it may be the very copy that was deleted.
-  if (best < bestWithout || (best === bestWithout && copies.length < anchor.copies))
-    return undefined;
+  if (best < bestWithout || (best === bestWithout && copies.length < anchor.copies)) {
+    const between = lines.filter((_, at) => before[at]! + after[at + 1]! === bestWithout);
+    return findChanged(anchor, between, lines);
+  }
 
   const neighbours = (at: number) =>
     [-2, -1, 1, 2].filter(
@@ -140,4 +148,27 @@ function findInScope(anchor: Anchor, lines: OutlineLine[]): number | undefined {
     .filter((at) => scoreAt(at) === best)
     .sort((a, b) => neighbours(b) - neighbours(a) || distance(a) - distance(b));
   return lines[chosen ?? -1]?.number;
+}
+
+/** `between` is what now lies between the statement's neighbours. */
+function findChanged(anchor: Anchor, between: OutlineLine[], lines: OutlineLine[]) {
+  const [old, now] = [anchor.lines.map(([code]) => code), lines.map(({ code }) => code)];
+  const count = (all: string[], code: string) => all.filter((each) => each === code).length;
+  // A line that only came from elsewhere in the function is another statement.
+  const added = between.filter(
+    ({ code }) => /\w/.test(code) && count(now, code) > count(old, code),
+  );
+  const isSettled = (code: string) => code !== '' && count(now, code) >= count(old, code);
+  const first = old.findLastIndex((code, at) => at < anchor.index && isSettled(code)) + 1;
+  const end = old.findIndex((code, at) => at > anchor.index && isSettled(code));
+  const [above, below] = [
+    old.slice(first, anchor.index),
+    old.slice(anchor.index + 1, end < 0 ? undefined : end),
+  ].map((codes) => codes.filter((code) => code && !now.includes(code)));
+  const at = changedInto(
+    [...above!, old[anchor.index]!, ...below!],
+    above!.length,
+    added.map(({ code }) => code),
+  );
+  return added[at ?? -1]?.number;
 }
