@@ -77,9 +77,12 @@ export class GdbExecution implements Execution {
   }
 
   step(kind: StepKind, frame: FrameRef, direction?: 'backward'): Promise<void> {
+    const command = (of: StepKind) =>
+      mi`${flag(STEP_COMMANDS[of])} ${flag('--reverse', !!direction)}`;
+    if (frame.level > 0 && (kind === 'over' || kind === 'into'))
+      return this.stepOuterFrame(frame, command('out'), command(kind));
     const context = kind === 'out' ? frame : { threadId: frame.threadId };
-    const command = mi`${flag(STEP_COMMANDS[kind])} ${flag('--reverse', !!direction)}`;
-    return this.proceed(within(context, command));
+    return this.proceed(within(context, command(kind)));
   }
 
   /** gdb's own `advance` would give up as soon as the current function returns. */
@@ -107,6 +110,26 @@ export class GdbExecution implements Execution {
     await this.parts.calls.send(frame, cli(`return ${value}`));
     await this.parts.stack.select({ threadId: frame.threadId, level: 0 });
     await this.parts.monitor.resynchronise({ kind: 'returned', value: value || undefined });
+  }
+
+  /** gdb steps only the innermost frame, so the calls that this one is in are finished first. */
+  private async stepOuterFrame(frame: FrameRef, out: MiCommand, step: MiCommand): Promise<void> {
+    const { monitor, stack } = this.parts;
+    const { threadId, level } = frame;
+    const [from] = (await stack.frames(threadId, level, 1)).frames;
+    const removeFilter = monitor.addFilter((stop) => {
+      if (monitor.nonStop && stop.frame && stop.threadId !== threadId) return undefined;
+      removeFilter();
+      const { reason, frame: now } = stop;
+      if (!now || !['returned', 'step', 'other'].includes(reason.kind)) return undefined;
+      stop.reason = { kind: 'step' };
+      const isOnLine = !!now.line && now.line === from?.line && now.file === from.file;
+      return isOnLine ? Promise.resolve(step) : undefined;
+    });
+    await this.proceed(within({ threadId, level: level - 1 }, out)).catch((error: unknown) => {
+      removeFilter();
+      throw error;
+    });
   }
 
   private async stoppingAt(place: RunTarget, go: () => Promise<void>): Promise<void> {

@@ -13,6 +13,7 @@ import { GdbCores } from './cores';
 import { GdbDisassembler } from './disassembly';
 import { GdbExecution } from './execution';
 import { type GdbOptions, GdbProcess } from './gdb-process';
+import { HangupGuard } from './hangup-guard';
 import { LaunchSetup } from './launch-setup';
 import { LoadedFile } from './loaded-file';
 import { GdbMemory } from './memory';
@@ -79,10 +80,11 @@ export class GdbEngine implements Engine {
     const stack = (this.stack = new GdbStack(gdb, table, () => !monitor.isLocal));
     const monitor: StopMonitor = new StopMonitor(gdb, table, stack, emit);
     collectPendingExits(gdb, monitor, table, stack);
-    const setup = (this.setup = new LaunchSetup(gdb, table, monitor, emit));
     const hidden = new HiddenBreakpoints(gdb);
     const hardware = new HardwareSupport(gdb, gdbPath, table, monitor, emit);
     const known = new BreakpointTable(gdb, monitor, hidden, emit);
+    const hangups = new HangupGuard(gdb, monitor, hidden, known);
+    const setup = (this.setup = new LaunchSetup(gdb, table, monitor, hangups, emit));
     const breakpoints = (this.breakpoints = new GdbBreakpoints({
       gdb,
       threads: table,

@@ -4,6 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { UserError } from '../../app/errors';
 import { DEFAULT_LAUNCH_SETTINGS, type LaunchSettings } from '../../app/model/target';
 import { joinWords, splitWords } from '../../app/shell-words';
+import type { HangupGuard } from './hangup-guard';
 import { LEAKS_NOT_CHECKED, withoutLeakCheck } from './leak-check';
 import type { MiConnection } from './mi/connection';
 import { textOf } from './mi/fields';
@@ -43,6 +44,7 @@ export class LaunchSetup {
     private readonly gdb: MiConnection,
     private readonly table: ThreadTable,
     private readonly monitor: StopMonitor,
+    private readonly hangups: HangupGuard,
     private readonly emit: Emit,
   ) {
     this.environment = new ProgramEnvironment(gdb);
@@ -73,6 +75,7 @@ export class LaunchSetup {
       this.wanted = settings;
       if (await this.isAtFirstInferior()) await this.applyToInferior();
       await this.update('followFork', () => this.setFollowFork(settings.followFork));
+      await this.guardChildren();
     });
     if (this.gdbArgs && !this.argsAsApplied) this.showArgumentsOfInitFile();
     if (this.table.isLive && !this.table.firstRunning) await this.applyLocking();
@@ -80,7 +83,7 @@ export class LaunchSetup {
 
   /** For the settings that gdb takes only while there is no process. */
   async beforeProcess(): Promise<void> {
-    await this.inTurn(() => this.applyToInferior());
+    await this.inTurn(() => this.applyToInferior().then(() => this.guardChildren()));
     const { nonStop } = this.wanted;
     await this.update('nonStop', async () => {
       await this.gdb.send(mi`-gdb-set non-stop ${onOff(nonStop)}`);
@@ -104,6 +107,7 @@ export class LaunchSetup {
   /** What the user has changed at the console since this was last asked. */
   async takeConsoleChanges(): Promise<Partial<LaunchSettings>> {
     await this.inTurn(async () => {
+      await this.guardChildren();
       if (!(await this.isAtFirstInferior())) return;
       await this.readArguments();
       await this.readFolder();
@@ -225,6 +229,10 @@ export class LaunchSetup {
     return this.update('schedulerLocking', () =>
       this.gdb.send(mi`-gdb-set scheduler-locking ${mode}`),
     );
+  }
+
+  private guardChildren(): Promise<void> {
+    return this.hangups.set(this.wanted.followFork !== 'parent');
   }
 
   private setFolder(cwd: string): Promise<unknown> {

@@ -6,7 +6,7 @@ import { parseFrame } from './frames';
 import { BUSY_AFTER_MS, type MiConnection } from './mi/connection';
 import { numberOf, tupleOf } from './mi/fields';
 import type { MiTuple } from './mi/parser';
-import { cli, mi, within } from './mi/quoting';
+import { type MiCommand, cli, mi, within } from './mi/quoting';
 import { PauseWait } from './pause-wait';
 import type { GdbStack } from './stack';
 import { parseStopReason } from './stop-reasons';
@@ -15,9 +15,10 @@ import { type Emit, type ThreadTable, groupId } from './thread-table';
 
 /**
  * Looks at a stop before the user does, and may put a better reason in it. Returning a promise
- * holds the stop back until it settles; on 'resume' the user never learns of the stop.
+ * holds the stop back until it settles; on 'resume', or another command to go on with, the user
+ * never learns of the stop.
  */
-export type StopFilter = (stop: Stop) => Promise<'resume' | 'show'> | void;
+export type StopFilter = (stop: Stop) => Promise<'resume' | 'show' | MiCommand> | void;
 
 const DISASSEMBLES = /^-data-disassemble |^-interpreter-exec .*"((x|disp\w*) *\/\w*i|disas)/;
 const PAUSE_SIGNALS = ['SIGSTOP', 'SIGINT', '0'];
@@ -281,10 +282,11 @@ export class StopMonitor {
     this.holding++;
     Promise.all(verdicts)
       .then(async (all) => {
-        const wanted = !all.includes('resume') || this.pauseRequests.has('user');
+        const command = all.find((verdict) => verdict !== 'resume' && verdict !== 'show');
+        const wanted = !(command ?? all.includes('resume')) || this.pauseRequests.has('user');
         if (wanted || !this.table.isLive) return false;
         this.pauseRequests.clear();
-        await this.gdb.send(within({ threadId: stop.threadId }, mi`-exec-continue`));
+        await this.gdb.send(within({ threadId: stop.threadId }, command ?? mi`-exec-continue`));
         return true;
       })
       .catch((error: unknown) => {

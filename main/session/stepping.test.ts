@@ -1,0 +1,94 @@
+import { spawn } from 'node:child_process';
+import { expect, it, onTestFinished } from 'vitest';
+import { breakAt } from '../../app/breakpoint-rules';
+import type { StepKind } from '../../app/model/execution';
+import type { Target } from '../../app/model/target';
+import { line, printed, program, source } from '../../e2e/support/live';
+import { openSession } from '../../e2e/support/session';
+
+async function open(target: string | Target) {
+  const opened = await openSession(target);
+  const { ask, stopAfter, session } = opened;
+  onTestFinished(() => session.close());
+  const run = () => stopAfter(() => ask.start({ stopAtMain: false }));
+  const resume = () => stopAfter(() => ask.resume({ allThreads: false }));
+  const step = (kind: StepKind) => stopAfter(() => ask.step({ kind, repeat: false }));
+  return { ...opened, run, resume, step };
+}
+
+it('steps the line on screen in a thread that is deep in the C library', async () => {
+  const child = spawn(program('threads.cpp'));
+  onTestFinished(() => void child.kill('SIGKILL'));
+  await printed(child, /started/);
+  const { ask, until, step } = await open({ kind: 'attach', pid: child.pid! });
+  const { generation, selection } = await until(({ phase }) => phase === 'stopped');
+  expect(selection?.frame?.function).toBe('main');
+  const quit = await ask.evaluate({
+    generation,
+    frame: null,
+    expression: 'quit',
+    allowCalls: false,
+  });
+  await ask.assign({ generation, ref: quit.ref, value: 'true' });
+
+  // Wherever it was when it was stopped, main comes to the first join.
+  const join = line('threads.cpp', '// join');
+  let at = selection!.frame!;
+  while (at.line! <= join) {
+    const { stop, selection } = await step('over');
+    expect(stop?.reason.kind).toBe('step');
+    expect(selection?.frame).toMatchObject({ level: 0, function: 'main', line: at.line! + 1 });
+    at = selection!.frame!;
+  }
+});
+
+it('steps an outer frame to its next line, unless a breakpoint comes first', async () => {
+  const { ask, run, step, store } = await open(program('steps.c'));
+  await ask.addBreakpoint(breakAt({ spec: 'square' }));
+  const { generation } = await run();
+  const caller = (await ask.frames({ generation, threadId: 1, from: 1, count: 1 })).frames[0]!;
+  await ask.select({ threadId: 1, level: 1 });
+  const { selection, stop } = await step('over');
+  expect(stop?.reason.kind).toBe('step');
+  expect(selection?.frame).toMatchObject({ level: 0, function: caller.function });
+  expect(selection?.frame?.line).not.toBe(caller.line);
+
+  await run();
+  const inner = { file: source('steps.c'), line: line('steps.c', 'return product') };
+  await ask.addBreakpoint(breakAt(inner));
+  await ask.select({ threadId: 1, level: 1 });
+  const { id } = store.snapshot().breakpoints[1]!;
+  expect((await step('into')).stop?.reason).toEqual({ kind: 'breakpoint', breakpointId: id });
+});
+
+it.each(['child', 'both'] as const)(
+  'does not hang up on a child when its parent exits, following %s',
+  async (followFork) => {
+    const { ask, run, resume, store, session } = await open(program('orphan.c'));
+    /** When both are followed, the parent's exit stops the child. */
+    const toChildsEnd = async (start: typeof run) => {
+      const state = await start();
+      return state.phase === 'stopped' && state.stop?.reason.kind === 'exit' ? resume() : state;
+    };
+    await ask.setSettings({ followFork });
+    expect((await toChildsEnd(run)).stop?.reason).toEqual({ kind: 'exit', code: 7 });
+    expect(store.snapshot().breakpoints).toEqual([]);
+    expect(await session.live.engine.execution.signals()).toContainEqual(
+      expect.objectContaining({ name: 'SIGHUP', stop: true, pass: true }),
+    );
+
+    await ask.setSettings({ args: ['hang up'] });
+    expect((await toChildsEnd(run)).stop?.reason).toMatchObject({ kind: 'signal', name: 'SIGHUP' });
+    expect((await resume()).stop?.reason).toEqual({ kind: 'exit', signal: 'SIGHUP' });
+  },
+);
+
+it("finishes a step in a child across its parent's exit", async () => {
+  const { ask, run, step } = await open(program('orphan.c'));
+  await ask.setSettings({ followFork: 'child' });
+  const place = { file: source('orphan.c'), line: line('orphan.c', '// wait') };
+  await ask.addBreakpoint(breakAt(place, { temporary: true }));
+  await run();
+  const { stop, selection } = await step('over');
+  expect([stop?.reason.kind, selection?.frame?.line]).toEqual(['step', place.line + 1]);
+});
