@@ -42,6 +42,7 @@ test('steps over, into, out and by instruction', async ({ debug }) => {
   await window.press('Shift+F11');
   await expect(window.notice('outermost frame')).toBeVisible();
   await window.pressUntil('F5', 'Exited with code 10');
+  await expect(window.notice('outermost frame')).toHaveCount(0);
   await window.press('F10');
   await expect(window.page.getByText('Step Over: the program is not running')).toBeVisible();
 });

@@ -1,12 +1,15 @@
 import { type ReactNode, useEffect } from 'react';
 import type { Notice } from '../../app/model/session-state';
 import { dismissError, useMessages } from '../store/messages';
+import { dismissOutdatedErrors } from '../store/outdated-errors';
 import { act } from '../store/requests';
 import { useSession } from '../store/session';
 import { Icon } from '../ui/icon';
 import { IconButton } from '../ui/icon-button';
 
 const INFO_MS = 7000;
+
+dismissOutdatedErrors();
 
 function Toast({ id, severity, message }: Omit<Notice, 'id'> & { id?: number }): ReactNode {
   useEffect(() => {

@@ -4,12 +4,25 @@ import { showError } from './messages';
 
 const bridge = (window as unknown as { faultline: Bridge }).faultline;
 
+/** Hears of each request, and returns what is to hear of its end, with the error if it failed. */
+type Watcher = (name: RequestName, payload: unknown) => (error: string | undefined) => void;
+let watcher: Watcher | undefined;
+
+export function watchRequests(next: Watcher): void {
+  watcher = next;
+}
+
 export async function request<Name extends RequestName>(
   name: Name,
   payload: Payload<Name>,
 ): Promise<Reply<Name>> {
+  const ended = watcher?.(name, payload);
   const outcome = await bridge.request(name, payload);
-  if ('value' in outcome) return outcome.value;
+  if ('value' in outcome) {
+    ended?.(undefined);
+    return outcome.value;
+  }
+  if (!outcome.stale) ended?.(outcome.error);
   throw outcome.stale ? new StaleError() : new UserError(outcome.error);
 }
 
