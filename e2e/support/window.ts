@@ -8,6 +8,7 @@ import {
   test as base,
   expect,
 } from '@playwright/test';
+import type { Bridge } from '../../app/ipc';
 import { findElectron } from '../../main/setup/electron-runtime.js';
 import { lineOf, projectRoot, scratchFolder } from './compile';
 import { withDisplay } from './display';
@@ -28,6 +29,8 @@ export const testElectron = () =>
 /** The real window, driven as a person would. */
 export class Faultline {
   readonly status: Locator;
+  /** The name of the engine that serves the panels. */
+  readonly engine: Locator;
   readonly source: Locator;
   readonly stack: Locator;
   readonly variables: Locator;
@@ -44,6 +47,7 @@ export class Faultline {
     readonly userData: string,
   ) {
     this.status = page.getByRole('status', { name: 'Status' });
+    this.engine = page.locator('.status-bar > :last-child');
     this.source = page.getByRole('region', { name: 'Source', exact: true });
     this.stack = page.getByRole('tree', { name: 'Call stack' });
     this.variables = page.getByRole('tree', { name: 'Variables' });
@@ -63,6 +67,19 @@ export class Faultline {
   async pressUntil(key: string, status: string | RegExp) {
     await this.press(key);
     await expect(this.status).toContainText(status);
+  }
+
+  /** For a step that may end on the line where it began, so that the status bar stays the same. */
+  async untilNextStop(action: () => Promise<void>) {
+    const next = await this.page.evaluateHandle(() => ({
+      stop: new Promise<void>((resolve) =>
+        (globalThis as unknown as { faultline: Bridge }).faultline.onPush(
+          (push) => push.type === 'patch' && push.patch.state.stopCount && resolve(),
+        ),
+      ),
+    }));
+    await action();
+    await next.evaluate(({ stop }) => stop);
   }
 
   async command(title: string) {

@@ -282,7 +282,7 @@ export class StopMonitor {
     this.holding++;
     Promise.all(verdicts)
       .then(async (all) => {
-        const command = all.find((verdict) => verdict !== 'resume' && verdict !== 'show');
+        const command = all.find((each): each is MiCommand => each !== 'resume' && each !== 'show');
         const wanted = !(command ?? all.includes('resume')) || this.pauseRequests.has('user');
         if (wanted || !this.table.isLive) return false;
         this.pauseRequests.clear();
