@@ -26,7 +26,8 @@ export interface RecentSession {
 }
 
 export type SourceFile =
-  | { path: string; text: string; encoding: string; newerThanProgram: boolean }
+  /** `newerThan` names what was built from it before it was last changed: the program or a library. */
+  | { path: string; text: string; encoding: string; newerThan?: string }
   | { path: string; problem: string };
 
 /** A core that is being read, while the last target stays open. */

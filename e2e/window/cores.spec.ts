@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Locator } from '@playwright/test';
+import { endlessArchive, heldIn } from '../support/archives';
 import { compile, compileTo, fixture, lineOf, scratchFolder } from '../support/compile';
 import { makeCore, makeQemuCore } from '../support/cores';
 import { drop } from '../support/drop';
@@ -188,23 +189,20 @@ test('an archive is unpacked with progress, can be cancelled, and leaves nothing
   open,
 }) => {
   const folder = scratchFolder();
-  const packed = execFileSync('zstd', ['-c', coreOf('divide')]);
+  const core = coreOf('divide');
   const small = join(folder, 'report.txt');
-  fs.writeFileSync(small, packed);
-  // Frames in a row are one archive: here, 64 GB of zeros that nobody waits for.
-  const zeros = execFileSync('zstd', ['-c'], { input: Buffer.alloc(64 << 20) });
-  const endless = join(folder, 'endless.zst');
-  fs.writeFileSync(endless, Buffer.concat([packed, ...Array<Buffer>(1000).fill(zeros)]));
+  fs.writeFileSync(small, execFileSync('zstd', ['-c', core]));
+  const endless = endlessArchive(core);
   const temporary = scratchFolder();
   const leftovers = () => fs.readdirSync(temporary).filter((name) => name.startsWith('faultline'));
 
   const window = await open([], { env: { TMPDIR: temporary } });
   await drop(window, [endless]);
   await expect(window.page.getByRole('progressbar', { name: 'Unpacking endless' })).toBeVisible();
-  expect(leftovers()).toHaveLength(1);
+  expect(heldIn(temporary, window.app.process().pid!)).toHaveLength(1);
   await window.page.getByRole('button', { name: 'Cancel' }).click();
   await expect(window.page.getByRole('progressbar')).toHaveCount(0);
-  expect(leftovers()).toEqual([]);
+  expect(heldIn(temporary, window.app.process().pid!)).toEqual([]);
 
   await window.answerFileDialog(small);
   await window.page.getByRole('button', { name: 'Open a core dump' }).click();

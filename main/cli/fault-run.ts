@@ -1,10 +1,9 @@
 import { constants } from 'node:os';
-import { resolve } from 'node:path';
 import { reportAsJson } from '../../app/crash-report-text';
 import { UserError } from '../../app/errors';
 import type { FaultReport } from '../../app/fault-report';
 import { faultReportAsText } from '../../app/fault-report-text';
-import { readFirmwareFile } from '../../native/cortex-m/firmware';
+import { loadFirmwareFile } from '../cortex-m/firmware-client';
 import { inspectLink, inspectServer } from '../cortex-m/inspect';
 import { openSnapshot } from '../cortex-m/snapshots';
 import { startServer } from '../targets/probe/start-server';
@@ -37,7 +36,7 @@ async function fromSnapshot(path: string, elf: string | undefined, foldFrom?: nu
 
 async function fromTarget(options: FaultOptions, signal: AbortSignal, foldFrom?: number) {
   const { elf = '', jlink, save, resume } = options;
-  const firmware = { path: resolve(elf), bytes: readFirmwareFile(elf) };
+  const firmware = loadFirmwareFile(elf);
   const isOurs = jlink !== undefined;
   const device = jlink ?? options.server ?? '';
   const request = { ...options, device, keepRunning: true };

@@ -1,9 +1,7 @@
-import { constants } from 'node:os';
 import { setFlagsFromString } from 'node:v8';
 import { reportAsJson, reportAsText } from '../../app/crash-report-text';
-import { FileSource } from '../../native/binary/source';
-import { unpack } from '../../native/compression/unpack';
 import { CoreDump } from '../../native/core/core-dump';
+import { isArchive } from '../targets/file-kinds';
 import { print } from './print';
 
 export interface TriageOptions {
@@ -16,15 +14,11 @@ export interface TriageOptions {
 /** A script is better served by every frame, so JSON folds only long recursion. */
 const JSON_FOLD_FROM = 200;
 
-/** Leaving through `exit` deletes the unpacked copy, which may be gigabytes. */
-async function unpackUnlessInterrupted(path: string) {
-  const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-  for (const signal of signals) {
-    process.once(signal, () => process.exit(128 + constants.signals[signal]));
-  }
-  const unpacked = await unpack(path);
-  if (!unpacked) for (const signal of signals) process.removeAllListeners(signal);
-  return unpacked;
+/** What this needs is loaded only for an archive. */
+async function unpacked(path: string) {
+  const { unpackCore } = await import('../../native/core/packed-core');
+  const copy = (await import('../targets/held-file')).HeldFile.temporary();
+  return { copy, archive: { path, ...(await unpackCore(path, copy.path)) } };
 }
 
 /**
@@ -37,13 +31,11 @@ function tuneForShortRun(): void {
 }
 
 export async function triage(path: string, { exe, sysroot, variables, json }: TriageOptions) {
-  // This refuses a folder or a pipe in plain words, before anything waits on it.
-  FileSource.open(path).close();
-  const unpacked = await unpackUnlessInterrupted(path);
+  const { copy, archive } = isArchive(path) ? await unpacked(path) : {};
   tuneForShortRun();
-  const archive = unpacked && { path, warning: unpacked.warning };
-  const core = CoreDump.open(unpacked?.path ?? path, { program: exe, sysroot, archive });
+  const core = CoreDump.open(copy?.path ?? path, { program: exe, sysroot, archive });
   const report = core.report({ variables, foldFrom: json ? JSON_FOLD_FROM : undefined });
   core.close();
+  copy?.release();
   await print(json ? reportAsJson(report) : reportAsText(report));
 }

@@ -1,6 +1,5 @@
-import { readFirmwareFile } from '../../native/cortex-m/firmware';
 import type { GdbRemote } from '../gdb/remote';
-import { FirmwareClient, type FirmwareFile } from './firmware-client';
+import { FirmwareClient, type FirmwareFile, loadFirmwareFile } from './firmware-client';
 import { LiveLink, placesIn } from './live-link';
 import { RemoteTarget, type ServerTraits, learnTraits } from './remote-target';
 
@@ -14,7 +13,7 @@ export class Connection {
 
   async load(path: string): Promise<void> {
     this.firmware = undefined;
-    const firmware = { path, bytes: readFirmwareFile(path) };
+    const firmware = loadFirmwareFile(path);
     await this.client.open(firmware);
     this.firmware = firmware;
   }

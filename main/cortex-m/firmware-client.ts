@@ -1,6 +1,9 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { StaleError, UserError } from '../../app/errors';
 import type { Device } from '../../app/model/peripherals';
 import { Turns } from '../../app/turns';
+import { readFirmwareFile } from '../../native/cortex-m/firmware';
 import type { Fact, Need } from '../../native/cortex-m/target-cache';
 import { WorkerClient } from '../native/worker-client';
 import { FirmwareHost, type Question } from './firmware-host';
@@ -10,7 +13,15 @@ import type { TargetLink } from './link';
 export interface FirmwareFile {
   path: string;
   bytes: Uint8Array;
+  /** When it was built. */
+  modified?: number;
 }
+
+export const loadFirmwareFile = (path: string): FirmwareFile => ({
+  bytes: readFirmwareFile(path),
+  path: resolve(path),
+  modified: statSync(path).mtimeMs,
+});
 
 /** Asks the native engine about a halted Cortex-M, and fetches from the target what it lacks. */
 export class FirmwareClient {

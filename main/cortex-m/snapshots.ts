@@ -1,14 +1,12 @@
-import { resolve } from 'node:path';
 import writeFileAtomic from 'write-file-atomic';
 import { UserError } from '../../app/errors';
 import type { AddressRange } from '../../native/binary/search';
 import { CORE_REGISTERS } from '../../native/cortex-m/architecture';
-import { readFirmwareFile } from '../../native/cortex-m/firmware';
 import { joinRanges } from '../../native/cortex-m/ram-ranges';
 import { Snapshot, type SnapshotContent, encodeSnapshot } from '../../native/cortex-m/snapshot';
 import { BLOCK_SIZE } from '../../native/cortex-m/target-cache';
 import { ElfFile } from '../../native/elf/elf-file';
-import type { FirmwareClient, FirmwareFile } from './firmware-client';
+import { type FirmwareClient, type FirmwareFile, loadFirmwareFile } from './firmware-client';
 import type { TargetLink } from './link';
 
 const MAX_RAM_MB = 128;
@@ -94,7 +92,8 @@ export function openSnapshot(path: string, program?: string): OpenSnapshot {
   const file = ElfFile.open(path);
   try {
     const snapshot = new Snapshot(file);
-    const bytes = program ? readFirmwareFile(program) : snapshot.firmwareBytes();
+    const chosen = program ? loadFirmwareFile(program) : undefined;
+    const bytes = chosen?.bytes ?? snapshot.firmwareBytes();
     if (!bytes) {
       throw new UserError(
         `${path} is cut short, and has lost its copy of the firmware. Open it together with the ELF file.`,
@@ -107,7 +106,11 @@ export function openSnapshot(path: string, program?: string): OpenSnapshot {
         registers: () => Promise.resolve(registers),
         read: (address, length) => Promise.resolve(snapshot.read(address, length)),
       },
-      firmware: { path: program ? resolve(program) : snapshot.firmwarePath, bytes },
+      firmware: chosen ?? {
+        path: snapshot.firmwarePath,
+        bytes,
+        modified: snapshot.firmwareModified,
+      },
       warnings: snapshot.isTruncated
         ? [`${path} is cut short, so some of the RAM is missing.`]
         : [],

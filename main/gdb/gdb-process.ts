@@ -6,18 +6,12 @@ import { stripVTControlCharacters } from 'node:util';
 import * as pty from '@lydell/node-pty';
 import type { TerminalDevice } from '../../app/engine';
 import { UserError } from '../../app/errors';
+import { withoutOurFiles } from '../targets/inherited-files';
 import { userEnvironment } from '../targets/user-environment';
 import { MiConnection } from './mi/connection';
 import { BareTerminal, drainTerminal } from './terminals';
 
-/** Inherited terminal masters would keep gdb, and the program, alive after Faultline is killed. */
-const EXEC_WITHOUT_OUR_FILES =
-  'for f in /dev/fd/*; do f=${f##*/}; case $f in [012] | "*") ;; *) eval "exec $f>&-" ;; esac; done; exec "$@"';
-
-export const withoutOurFiles = (command: string[]) =>
-  existsSync('/bin/bash')
-    ? ['/bin/bash', '-p', '-c', EXEC_WITHOUT_OUR_FILES, 'faultline', ...command]
-    : command;
+export { withoutOurFiles };
 
 /** A gdb of another prefix has a data folder of its own, without the distribution's printers. */
 const SYSTEM_SCRIPTS = ['$datadir/auto-load', '/usr/share/gdb/auto-load', '/usr/lib/debug'];

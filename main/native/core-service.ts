@@ -1,7 +1,8 @@
 import { UserError } from '../../app/errors';
 import { baseName } from '../../app/paths';
-import { unpack } from '../../native/compression/unpack';
+import { type FileStamp, changeSince } from '../../native/binary/file-stamp';
 import { CoreDump, type CoreOptions } from '../../native/core/core-dump';
+import { unpackCore } from '../../native/core/packed-core';
 import { ReadingService } from './reading-service';
 
 /** Opens the core with a program that may be its own, unless that proves to be unrelated. */
@@ -26,11 +27,9 @@ export class CoreService extends ReadingService<CoreDump> {
     super();
   }
 
-  /** Returns nothing for a file that is not an archive. */
-  async unpack(path: string, folder: string) {
+  unpack(archive: string, output: string) {
     const onProgress = (read: number, total: number) => this.onProgress(read / total);
-    const unpacked = await unpack(path, { folder, onProgress, keep: true });
-    return unpacked && { path: unpacked.path, warning: unpacked.warning };
+    return unpackCore(archive, output, { onProgress });
   }
 
   /** Returns whether it took the candidate for the program. */
@@ -38,6 +37,26 @@ export class CoreService extends ReadingService<CoreDump> {
     const withCandidate = candidate ? openWithCandidate(path, options, candidate) : undefined;
     this.adopt(withCandidate ?? CoreDump.open(path, options));
     return withCandidate !== undefined;
+  }
+
+  /** For a thread that takes over from a cancelled one, and must read the very same files. */
+  reopen(path: string, options: CoreOptions, stamps: FileStamp[]): void {
+    const changed = stamps.find(changeSince);
+    if (changed) {
+      const name = changed.path === path ? 'The core' : changed.path;
+      throw new UserError(`${name} has changed since it was opened. Open the core again.`);
+    }
+    this.open(path, options);
+  }
+
+  /** Of the modules' files. Their debug files take a while to find. */
+  stamps(of: 'files' | 'debug files'): FileStamp[] {
+    return this.target.program.modules.flatMap((module) => {
+      const { file } = module.parts;
+      const debugFile = of === 'debug files' && file ? module.debugFile() : undefined;
+      const wanted = of === 'files' ? file : debugFile === file ? undefined : debugFile;
+      return wanted?.onDisk?.stamp ?? [];
+    });
   }
 
   report = () => this.target.report();

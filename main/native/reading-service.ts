@@ -14,6 +14,7 @@ import { normalisedSource } from '../../native/modules/source-paths';
 import { isOwnModule } from '../../native/report/own-code';
 import { type ReadTarget, bytesOf, formatOf, measure, regionsOf } from './core-inspector';
 import { describeModule } from './core-modules';
+import { type Build, type EditedSource, buildsOf } from './source-builds';
 import { ValueFinder, type ValuePath } from './value-finder';
 
 function frameOf({ index, pc, file, line, inlined, kind, ...named }: ReportFrame): Frame {
@@ -102,6 +103,15 @@ export abstract class ReadingService<Target extends ReadTarget = ReadTarget> {
   sourceFiles(): string[] {
     const modules = this.target.program.modules.filter(isOwnModule);
     return [...new Set(modules.flatMap((module) => this.filesOf(module)))];
+  }
+
+  buildsOf(source: EditedSource): Build[] {
+    const builds = this.target.program.modules.filter(isOwnModule).flatMap((module) => {
+      const { file, isProgram } = module.parts;
+      const modified = file?.onDisk?.stamp.modified;
+      return modified === undefined ? [] : { module, name: module.name, isProgram, modified };
+    });
+    return buildsOf(source, builds);
   }
 
   programFiles(): string[] {

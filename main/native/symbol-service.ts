@@ -19,6 +19,7 @@ import { type Found, findExactly, search } from '../../native/symbols/search';
 import { layoutOf } from '../../native/symbols/type-layout';
 import { type VariableQuestion, locationsOf } from '../../native/symbols/variable-locations';
 import { applyMappings } from '../workspace/path-mappings';
+import { type Build, type EditedSource, buildsOf } from './source-builds';
 
 /** Comes with every call, so that a thread that was cancelled needs nothing to start again. */
 export interface SymbolContext {
@@ -162,12 +163,23 @@ export class SymbolService {
     return found && { ...found, ranges: found.ranges.map((range) => mapped(range, context)) };
   }
 
+  buildsOf(modules: LoadedModule[], source: EditedSource): Build[] {
+    const builds = modules.flatMap((loaded) => {
+      const symbols = this.symbolsOf(loaded);
+      const modified = symbols?.file.onDisk?.stamp.modified;
+      if (!symbols || modified === undefined) return [];
+      const { path, isProgram } = loaded;
+      return { module: symbols.module, name: baseName(path), isProgram, modified };
+    });
+    return buildsOf(source, builds);
+  }
+
   private symbolsOf(module: LoadedModule | undefined): ModuleSymbols | undefined {
     if (!module?.file) return undefined;
     const { file: path, debugFile, buildId } = module;
     const version = `${buildId ?? statSync(path, { throwIfNoEntry: false })?.mtimeMs} ${debugFile}`;
     const known = this.opened.get(path);
-    if (known?.version === version) return known.symbols;
+    if (known?.version === version && !known.files.isAnyOverwritten) return known.symbols;
     known?.files.close();
     this.lastSearch = undefined;
     const files = new OpenFiles();

@@ -6,10 +6,12 @@ import { findGdb } from '../gdb/find-gdb';
 import { GdbEngine } from '../gdb/gdb-engine';
 import { linkFiles } from '../gdb/linked-files';
 import { NativeEngine } from '../native/native-engine';
+import type { Build, EditedSource } from '../native/source-builds';
 import { type Program, inspectProgram } from '../targets/program';
 import { ScratchFolder } from '../targets/scratch-folder';
 import { CoreEngine, DEEPEST_FOR_GDB } from './core-engine';
-import type { CoreOptions, CorePlan, UnpackedCopy } from './core-plan';
+import { CoreFiles } from './core-files';
+import type { CoreContent, CoreOptions, CorePlan } from './core-plan';
 import { Debuggee, type SessionServices } from './debuggee';
 
 function programOf({ report }: CorePlan): Program | undefined {
@@ -27,6 +29,9 @@ export class CoreDebuggee extends Debuggee<CoreEngine> {
   /** From its start, which is before the engine has it. */
   private gdb?: GdbEngine;
   private links?: ScratchFolder;
+  private readonly files: CoreFiles;
+  /** Why gdb cannot have this core any more. */
+  private gdbIsBarred?: string;
 
   constructor(
     services: SessionServices,
@@ -36,10 +41,13 @@ export class CoreDebuggee extends Debuggee<CoreEngine> {
     const makeEngine = (emit: (event: EngineEvent) => void) =>
       new CoreEngine(new NativeEngine(plan.worker, emit));
     super(services, plan.target, programOf(plan), makeEngine);
+    this.files = new CoreFiles(plan.content.origin, plan.stamps.content);
+    this.files.addModules(plan.stamps.modules);
+    this.engine.beforeGdb = () => this.checkFiles();
   }
 
-  get copy(): UnpackedCopy | undefined {
-    return this.plan.copy;
+  get content(): CoreContent {
+    return this.plan.content;
   }
 
   async open(): Promise<void> {
@@ -71,7 +79,26 @@ export class CoreDebuggee extends Debuggee<CoreEngine> {
     this.gdb = undefined;
     await Promise.all([super.close(), gdb?.dispose()]);
     this.links?.release();
-    this.copy?.folder.release();
+    this.content.file.release();
+  }
+
+  override refresh(): Promise<void> {
+    this.checkFiles();
+    return super.refresh();
+  }
+
+  /** The worker has the builds that ran, even after a rebuild. */
+  protected override buildsOf(source: EditedSource): Promise<Build[]> {
+    return this.plan.worker.call('buildsOf', source);
+  }
+
+  private checkFiles(): void {
+    if (this.closed) return;
+    for (const { notice, gdbMustGo } of this.files.takeNews()) {
+      if (notice) this.store.notify(notice.severity, notice.message);
+      this.gdbIsBarred ??= gdbMustGo;
+    }
+    if (this.gdb && this.gdbIsBarred) void this.dropGdb(this.gdbIsBarred);
   }
 
   private whyNoGdb(): string | undefined {
@@ -89,9 +116,10 @@ export class CoreDebuggee extends Debuggee<CoreEngine> {
     try {
       const path = await findGdb(target.gdb ?? this.options.gdb, this.program?.machine);
       const modules = await worker.call('moduleFiles');
+      this.files.addModules(await worker.call('stamps', 'debug files'));
       if (this.closed) return;
       this.links = new ScratchFolder();
-      const files = linkFiles(this.links.path, this.copy?.path ?? target.core, modules);
+      const files = linkFiles(this.links.path, this.content.file.path, modules);
       const emit = (event: EngineEvent) => this.gdb === gdb && this.onGdbEvent(event);
       gdb = this.gdb = new GdbEngine(path, emit, { runsNoScripts: true });
       this.services.terminals.console.connect(gdb.terminals.console);
@@ -101,6 +129,7 @@ export class CoreDebuggee extends Debuggee<CoreEngine> {
       });
       await this.handOver(gdb);
     } catch (error) {
+      this.checkFiles();
       if (this.gdb === gdb) await this.dropGdb(messageOf(error));
     }
   }
@@ -120,6 +149,7 @@ export class CoreDebuggee extends Debuggee<CoreEngine> {
       await gdb.sources.setMappings(this.sources.mappings);
       const follows = sharesThreads && (servesPanels || ref.level < DEEPEST_FOR_GDB);
       const frame = follows ? await gdb.stack.select(ref).catch(() => undefined) : undefined;
+      this.checkFiles();
       if (this.gdb !== gdb) return;
       if (selection !== this.run.selection) continue;
 
@@ -169,7 +199,7 @@ export class CoreDebuggee extends Debuggee<CoreEngine> {
     const { gdb } = this;
     this.gdb = this.engine.gdb = undefined;
     if (this.closed) return;
-    const noConsole = { reason, canRetry: true };
+    const noConsole = { reason: this.gdbIsBarred ?? reason, canRetry: !this.gdbIsBarred };
     this.store.set({ noConsole, engine: this.engine.name, capabilities: [], busy: null });
     this.run.invalidate();
     await gdb?.dispose();

@@ -7,12 +7,35 @@ import type { NativeEngine } from '../native/native-engine';
 /** gdb takes seconds to reach a frame deeper than this, and answers nothing else meanwhile. */
 export const DEEPEST_FOR_GDB = 10_000;
 
+interface JoinedGdb {
+  engine: GdbEngine;
+  servesPanels: boolean;
+  /** Whether it numbers the threads as the report does. */
+  sharesThreads: boolean;
+}
+
 /** A core's engine: the native one from the start, and gdb from when it is ready and fit. */
 export class CoreEngine implements Engine {
-  /** Set while gdb has the core open. With `sharesThreads`, it numbers them as the report does. */
-  gdb?: { engine: GdbEngine; servesPanels: boolean; sharesThreads: boolean };
+  /** Runs before each use of gdb, and may take it away. */
+  beforeGdb?: () => void;
+  private joined?: JoinedGdb;
+  private isJustChecked = false;
 
   constructor(readonly native: NativeEngine) {}
+
+  /** Set while gdb has the core open. */
+  get gdb(): JoinedGdb | undefined {
+    if (this.joined && !this.isJustChecked) {
+      this.isJustChecked = true;
+      queueMicrotask(() => (this.isJustChecked = false));
+      this.beforeGdb?.();
+    }
+    return this.joined;
+  }
+
+  set gdb(joined: JoinedGdb | undefined) {
+    this.joined = joined;
+  }
 
   private get serving(): NativeEngine | GdbEngine {
     return this.gdb?.servesPanels ? this.gdb.engine : this.native;

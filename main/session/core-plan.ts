@@ -4,10 +4,11 @@ import type { CrashReport } from '../../app/crash-report';
 import type { Opening } from '../../app/model/session-state';
 import type { CoreTarget, EngineChoice } from '../../app/model/target';
 import { baseName } from '../../app/paths';
+import { type FileStamp, changeSince, stampOf } from '../../native/binary/file-stamp';
 import { WorkerClient } from '../native/worker-client';
 import { isArchive } from '../targets/file-kinds';
+import { HeldFile } from '../targets/held-file';
 import { findProgram } from '../targets/program';
-import { ScratchFolder } from '../targets/scratch-folder';
 
 export interface CoreOptions {
   /** By default, gdb wherever it can do the job. */
@@ -16,12 +17,11 @@ export interface CoreOptions {
   sysroot?: string;
 }
 
-/** An archive's content, on disk. */
-export interface UnpackedCopy {
-  /** Differs for another archive, or once this one has changed. */
-  origin: string;
-  folder: ScratchFolder;
-  path: string;
+/** A core's bytes: the file as it was opened, or an archive's unpacked copy. */
+export interface CoreContent {
+  /** Of the file that the user chose. */
+  origin: FileStamp;
+  file: HeldFile;
   warning?: string;
 }
 
@@ -29,9 +29,11 @@ export interface UnpackedCopy {
 export interface CorePlan {
   target: CoreTarget;
   report: CrashReport;
-  /** It has the core open. Whoever takes the plan disposes of it, and releases the copy. */
+  /** It has the core open. Whoever takes the plan disposes of it, and releases the content. */
   worker: WorkerClient;
-  copy?: UnpackedCopy;
+  content: CoreContent;
+  /** How the files stood when the report was made from them. */
+  stamps: { content: FileStamp; modules: FileStamp[] };
 }
 
 interface Context {
@@ -39,32 +41,35 @@ interface Context {
   /** The program that is open, which may be the core's. */
   candidate?: string;
   /** That of the core that is open, so that supplying a file does not unpack it all again. */
-  copy?: UnpackedCopy;
+  content?: CoreContent;
   onProgress: (opening: Opening) => void;
 }
 
-async function unpackedCopy(archive: string, context: Context): Promise<UnpackedCopy | undefined> {
-  if (!isArchive(archive)) return undefined;
-  const { size, mtimeMs } = statSync(archive);
-  const origin = `${archive} ${size}@${mtimeMs}`;
-  if (context.copy?.origin === origin) {
-    context.copy.folder.hold();
-    return context.copy;
+const stampNow = (path: string) => stampOf(path, statSync(path));
+
+async function contentOf(core: string, context: Context): Promise<CoreContent> {
+  const isPacked = isArchive(core);
+  const origin = stampNow(core);
+  if (!isPacked) return { origin, file: HeldFile.open(core) };
+  const known = context.content;
+  if (known?.origin.path === core && !changeSince(known.origin)) {
+    known.file.hold();
+    return known;
   }
-  const folder = new ScratchFolder();
+  const file = HeldFile.temporary();
   const worker = new WorkerClient();
-  const activity = `Unpacking ${baseName(archive)}`;
+  const activity = `Unpacking ${baseName(core)}`;
   worker.onProgress = (progress) => context.onProgress({ activity, progress });
   worker.onProgress(0);
-  let copy: UnpackedCopy | undefined;
+  let content: CoreContent | undefined;
   try {
-    const unpacked = await untilAborted(context.signal, worker, () =>
-      worker.call('unpack', archive, folder.path),
+    const { warning } = await untilAborted(context.signal, worker, () =>
+      worker.call('unpack', core, file.path),
     );
-    return (copy = unpacked && { ...unpacked, origin, folder });
+    return (content = { origin, file, warning });
   } finally {
     await worker.dispose();
-    if (!copy) folder.release();
+    if (!content) file.release();
   }
 }
 
@@ -83,25 +88,27 @@ export async function planCore(wanted: CoreTarget, context: Context): Promise<Co
   const core = resolve(wanted.core);
   const sysroot = wanted.sysroot && resolve(wanted.sysroot);
   let program = wanted.program && findProgram(wanted.program);
-  const copy = await unpackedCopy(core, context);
+  const content = await contentOf(core, context);
   context.onProgress({ activity: `Reading ${baseName(core)}`, progress: null });
 
-  const path = copy?.path ?? core;
+  const { path } = content.file;
   const { moduleFiles, extraFiles } = wanted;
-  const archive = copy && { path: core, warning: copy.warning };
+  const archive = { path: core, warning: content.warning };
   const options = () => ({ program, sysroot, moduleFiles, extraFiles, archive });
   const worker = new WorkerClient();
   try {
-    const report = await untilAborted(context.signal, worker, async () => {
+    const stamp = stampNow(path);
+    const [report, modules] = await untilAborted(context.signal, worker, async () => {
       const candidate = program ? undefined : context.candidate;
       if (await worker.call('open', path, options(), candidate)) program = candidate;
-      return worker.call('report');
+      return Promise.all([worker.call('report'), worker.call('stamps', 'files')]);
     });
-    worker.setUp = { method: 'open', args: [path, options()] };
-    return { target: { ...wanted, core, program, sysroot }, report, worker, copy };
+    worker.setUp = { method: 'reopen', args: [path, options(), [stamp, ...modules]] };
+    const target = { ...wanted, core, program, sysroot };
+    return { target, report, worker, content, stamps: { content: stamp, modules } };
   } catch (error) {
     await worker.dispose();
-    copy?.folder.release();
+    content.file.release();
     throw error;
   }
 }

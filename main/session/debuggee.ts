@@ -4,6 +4,9 @@ import type { TerminalName } from '../../app/ipc';
 import type { SourceFile } from '../../app/model/session-state';
 import type { Target } from '../../app/model/target';
 import type { PathMapping } from '../../app/model/workspace';
+import { baseName } from '../../app/paths';
+import { isOwnModule } from '../../native/report/own-code';
+import type { Build, EditedSource } from '../native/source-builds';
 import type { Program } from '../targets/program';
 import type { Workspace } from '../workspace/workspace';
 import { CodeViews } from './code-views';
@@ -70,12 +73,7 @@ export abstract class Debuggee<Served extends Engine = Engine> {
   }
 
   readSource(path: string): Promise<SourceFile> {
-    return this.sources.read(path, async (file, modified) => {
-      const built = this.program?.modified ?? Infinity;
-      // A library's source says nothing by being newer than the program.
-      const isOwn = modified > built && (await this.engine.sources.has(file).catch(() => false));
-      return isOwn ? built : Infinity;
-    });
+    return this.sources.read(path, (source) => this.buildOlderThan(source).catch(() => undefined));
   }
 
   async mapSource(missing: string, found: string): Promise<void> {
@@ -119,6 +117,19 @@ export abstract class Debuggee<Served extends Engine = Engine> {
     await this.binding.bind(workspace);
   }
 
+  protected get programBuiltAt(): number | undefined {
+    return this.program?.modified;
+  }
+
+  /** The user's own modules that were compiled from a source. With no library, it does not look. */
+  protected async buildsOf(source: EditedSource): Promise<Build[]> {
+    const own = (await this.code.modules()).filter((parts) =>
+      isOwnModule({ name: baseName(parts.path), parts }),
+    );
+    const hasLibraries = own.some(({ isProgram, symbols }) => !isProgram && symbols === 'debug');
+    return hasLibraries ? this.code.symbols.call('buildsOf', own, source) : [];
+  }
+
   protected reviseSources(): void {
     this.store.set({ sourceRevision: this.store.state.sourceRevision + 1 });
   }
@@ -155,6 +166,18 @@ export abstract class Debuggee<Served extends Engine = Engine> {
         return this.run.setOverride('lost');
       default:
     }
+  }
+
+  private async buildOlderThan(source: EditedSource): Promise<string | undefined> {
+    const builds = await this.buildsOf(source).catch(() => []);
+    const library = builds.find((build) => !build.isProgram && build.modified < source.modified);
+    if (library) return library.name;
+    if (source.modified <= (this.programBuiltAt ?? Infinity)) return undefined;
+    // A library's source says nothing by being newer than the program.
+    const isProgramsOwn = builds.length
+      ? builds.some(({ isProgram }) => isProgram)
+      : await this.engine.sources.has(source.file);
+    return isProgramsOwn ? 'the program' : undefined;
   }
 
   private async afterRemapping(): Promise<void> {

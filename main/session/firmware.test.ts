@@ -1,5 +1,5 @@
-import { copyFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { copyFileSync, statSync, utimesSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import type { ProbeTarget, Target } from '../../app/model/target';
 import { compile, lineOf, projectRoot, scratchFolder } from '../../e2e/support/compile';
@@ -151,6 +151,15 @@ test('J-Link: attaches to a fault, saves it, resets, catches the next, and stops
     selection: { frame: { function: 'divide' } },
   });
   expect((await valueOf('dividend', 1, 5)).value).toBe('42');
+
+  // Edited after the build, even if before the snapshot was taken.
+  const edited = join(scratchFolder(), 'faults.c');
+  const afterBuild = statSync(board.elf).mtimeMs / 1000 + 0.01;
+  copyFileSync(SOURCE, edited);
+  utimesSync(edited, afterBuild, afterBuild);
+  expect(await ask.readSource(SOURCE)).toMatchObject({ newerThan: undefined });
+  await session.current.setPathMappings([{ from: dirname(SOURCE), to: dirname(edited) }]);
+  expect(await ask.readSource(SOURCE)).toMatchObject({ path: edited, newerThan: 'the program' });
 });
 
 test('J-Link: flashes with progress, and says so when its server dies', async () => {

@@ -188,7 +188,7 @@ export class Session implements SessionServices {
       {
         signal,
         candidate: isCore ? undefined : (store.state.program ?? undefined),
-        copy: isCore ? debuggee.copy : undefined,
+        content: isCore ? debuggee.content : undefined,
         onProgress: (opening) => store.set({ opening }),
       },
     ).finally(() => store.set({ opening: null }));

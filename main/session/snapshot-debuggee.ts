@@ -70,6 +70,10 @@ export class SnapshotDebuggee extends Debuggee<NativeEngine> {
     await this.run.onStopped({ reason, threadId: 1, frame });
   }
 
+  protected override get programBuiltAt(): number | undefined {
+    return this.plan.snapshot.firmware.modified;
+  }
+
   override async close(): Promise<void> {
     await super.close();
     this.plan.snapshot.close();

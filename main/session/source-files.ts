@@ -2,6 +2,7 @@ import { existsSync, statSync } from 'node:fs';
 import { UserError } from '../../app/errors';
 import type { SourceFile } from '../../app/model/session-state';
 import type { PathMapping } from '../../app/model/workspace';
+import type { EditedSource } from '../native/source-builds';
 import { SourceText } from '../workspace/anchors';
 import { applyMappings } from '../workspace/path-mappings';
 import { readTextFile } from '../workspace/text-files';
@@ -32,16 +33,16 @@ export class SourceFiles {
     return existsSync(this.resolve(path));
   }
 
-  /** `builtAt` is when the code of this file was built, if that is known. */
   async read(
     wanted: string,
-    builtAt: (path: string, modified: number) => Promise<number>,
+    newerThan: (source: EditedSource) => Promise<string | undefined>,
   ): Promise<SourceFile> {
     const path = this.resolve(wanted);
     this.shown.set(path, stampOf(path));
     try {
       const { text, encoding, modified } = readTextFile(path, LIMIT_MB);
-      return { path, text, encoding, newerThanProgram: modified > (await builtAt(path, modified)) };
+      const source = { file: path, modified, mappings: this.mappings };
+      return { path, text, encoding, newerThan: await newerThan(source) };
     } catch (error) {
       if (error instanceof UserError) return { path, problem: error.message };
       throw error;

@@ -1,20 +1,17 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
-import { UserError } from '../../app/errors';
+import { mkdirSync, rmSync } from 'node:fs';
+import { cannotMakeTemporary, sweepAfterExit, temporaryName } from './temporary-names';
 
-/** A private temporary folder. It goes when its last holder lets go, or when the process exits. */
+/** A private temporary folder. It goes when its last holder lets go, or when the process ends. */
 export class ScratchFolder {
-  readonly path: string;
+  readonly path = temporaryName();
   private holders = 1;
 
   constructor() {
+    sweepAfterExit(this.path);
     try {
-      this.path = mkdtempSync(join(resolve(tmpdir()), 'faultline-'));
+      mkdirSync(this.path, { mode: 0o700 });
     } catch (error) {
-      throw new UserError(
-        `Cannot make a folder in ${tmpdir()} (${(error as NodeJS.ErrnoException).code}). Set TMPDIR to a folder that you can write to.`,
-      );
+      throw cannotMakeTemporary(error);
     }
     process.on('exit', this.remove);
   }

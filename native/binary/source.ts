@@ -1,6 +1,7 @@
-import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
 import { UserError, messageOf } from '../../app/errors';
 import { CorruptData } from './cursor';
+import { type FileStamp, changedWhileOpen, isRewritten, stampOf } from './file-stamp';
 
 /** Bytes that are read by position, so that a huge file costs only what is looked at. */
 export interface ByteSource {
@@ -44,18 +45,33 @@ function cannotOpen(path: string, error: unknown): UserError {
   return new UserError(`${path} cannot be opened: ${messageOf(error)}`);
 }
 
+interface FileOptions {
+  /** What messages call it once it is open. */
+  shownAs?: string;
+  /** For a file that is of use whatever it holds by now. */
+  mayChange?: boolean;
+}
+
+/** Reading throws once the file has been overwritten, as the new bytes would not fit the old. */
 export class FileSource implements ByteSource {
+  readonly stamp: FileStamp;
+  readonly size: number;
+  private descriptor: number | undefined;
+
   private constructor(
     readonly path: string,
-    readonly size: number,
-    private descriptor: number | undefined,
-  ) {}
+    private readonly options: FileOptions,
+  ) {
+    this.descriptor = openSync(path, 'r');
+    this.stamp = stampOf(path, fstatSync(this.descriptor));
+    this.size = this.stamp.size;
+  }
 
   /** Opens regular files only: a core can name a pipe or a device, and opening those has effects. */
-  static open(path: string): FileSource {
+  static open(path: string, options: FileOptions = {}): FileSource {
     try {
       const status = statSync(path);
-      if (status.isFile()) return new FileSource(path, status.size, openSync(path, 'r'));
+      if (status.isFile()) return new FileSource(path, options);
       throw new UserError(
         status.isDirectory()
           ? `${path} is a folder. Choose a file in it.`
@@ -90,7 +106,14 @@ export class FileSource implements ByteSource {
       if (count === 0) break;
       filled += count;
     }
+    if (this.isOverwritten)
+      throw changedWhileOpen(this.options.shownAs ?? this.path, 'overwritten');
     return filled;
+  }
+
+  get isOverwritten(): boolean {
+    if (this.descriptor === undefined || this.options.mayChange) return false;
+    return isRewritten(this.stamp, fstatSync(this.descriptor));
   }
 
   close(): void {

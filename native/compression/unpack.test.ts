@@ -3,17 +3,18 @@ import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { UserError } from '../../app/errors';
 import { scratchFolder } from '../../e2e/support/compile';
-import { compressionOf, unpack, type UnpackOptions } from './unpack';
+import { compressionOf } from './format';
+import { unpack, type UnpackOptions } from './unpack';
 
 vi.mock('node:fs', { spy: true });
 
 const megabyte = 1024 * 1024;
 const tools = ['gzip', 'zstd', 'xz', 'lz4'];
 const archive = join(scratchFolder(), 'core');
-const folder = scratchFolder();
+const output = join(scratchFolder(), 'unpacked');
 
 const noise = (length: number) =>
   createHash('shake256', { outputLength: length }).update('seed').digest();
@@ -37,15 +38,12 @@ function compress(command: string, input: Buffer): Buffer {
 
 function open(bytes: Uint8Array, options?: UnpackOptions) {
   fs.writeFileSync(archive, bytes);
-  return unpack(archive, { folder, ...options });
+  fs.writeFileSync(output, '');
+  return unpack(archive, output, options);
 }
 
 async function read(bytes: Uint8Array) {
-  const unpacked = (await open(bytes))!;
-  const data = fs.readFileSync(unpacked.path);
-  unpacked.remove();
-  expect(unpacked.size).toBe(data.length);
-  return { ...unpacked, data };
+  return { ...(await open(bytes)), data: fs.readFileSync(output) };
 }
 
 async function expectWhole(bytes: Uint8Array, expected: Buffer) {
@@ -58,7 +56,6 @@ async function expectWhole(bytes: Uint8Array, expected: Buffer) {
 async function expectRefusal(attempt: Promise<unknown>, message: RegExp) {
   await expect(attempt).rejects.toThrow(UserError);
   await expect(attempt).rejects.toThrow(message);
-  expect(fs.readdirSync(folder)).toEqual([]);
 }
 
 it.each([
@@ -136,7 +133,7 @@ describe.each(tools)('%s', (tool) => {
         expect(result.message).toContain('truncated, and nothing in it survives');
       } else {
         expect(result.warning).toContain('truncated');
-        expect(result.data).toEqual(text.subarray(0, result.size));
+        expect(result.data).toEqual(text.subarray(0, result.data.length));
       }
     }
   });
@@ -161,45 +158,42 @@ describe.each(tools)('%s', (tool) => {
       const result = await read(mutated).catch((error: Error) => error);
       if (result instanceof Error) expect(result).toBeInstanceOf(UserError);
       else expect(result.warning !== undefined || result.data.equals(small)).toBe(true);
-      expect(fs.readdirSync(folder)).toEqual([]);
     });
     await fc.assert(property, { numRuns: 120 });
   });
-
-  it('can be cancelled, and leaves nothing behind', async () => {
-    const controller = new AbortController();
-    const onProgress = vi.fn(() => controller.abort());
-    const attempt = open(compress(`${tool} -1`, small), { signal: controller.signal, onProgress });
-    await expect(attempt).rejects.toMatchObject({ name: 'AbortError' });
-    expect(onProgress).toHaveBeenCalledOnce();
-    expect(fs.readdirSync(folder)).toEqual([]);
-  });
 });
 
-it('leaves other files alone', async () => {
-  expect(await open(library)).toBeUndefined();
-  expect(await open(Buffer.alloc(0))).toBeUndefined();
+it('refuses other files, and waits for no pipe', async () => {
+  await expectRefusal(open(library), /not a gzip, zstd, xz or lz4 archive/);
   const pipe = join(scratchFolder(), 'pipe');
   execFileSync('mkfifo', [pipe]);
-  expect(await unpack(pipe)).toBeUndefined();
+  await expectRefusal(unpack(pipe, output), /not a gzip/);
 });
 
-it('writes a private, sparse file', async () => {
+it('writes a sparse file', async () => {
   const hole = Buffer.alloc(8 * megabyte);
   const sparse = Buffer.concat([small, hole, small, hole]);
-  const unpacked = (await open(compress('zstd', sparse)))!;
-  const { mode, blocks } = fs.statSync(unpacked.path);
-  expect(fs.readFileSync(unpacked.path).equals(sparse)).toBe(true);
-  expect(mode & 0o777).toBe(0o600);
-  expect(blocks * 512).toBeLessThan(megabyte);
-  unpacked.remove();
-  expect(fs.existsSync(unpacked.path)).toBe(false);
+  await expectWhole(compress('zstd', sparse), sparse);
+  expect(fs.statSync(output).blocks * 512).toBeLessThan(megabyte);
+});
+
+it('stops short of filling the disk, and counts no holes', async () => {
+  const real = await vi.importActual<typeof fs>('node:fs');
+  const disk = { ...real.statfsSync(output), bsize: 512 };
+  const freeBlocks = () => (4 * megabyte) / 512 - real.statSync(output).blocks;
+  vi.mocked(fs.statfsSync).mockImplementation(() => ({ ...disk, bavail: freeBlocks() }));
+  onTestFinished(() => void vi.mocked(fs.statfsSync).mockReset());
+
+  const sparse = Buffer.concat([content, Buffer.alloc(20 * megabyte)]);
+  await expectWhole(compress('zstd', sparse), sparse);
+  await expectRefusal(open(compress('zstd', Buffer.alloc(20 * megabyte, 1))), /no room in/);
+  expect(freeBlocks() * 512).toBeGreaterThan(0.9 * megabyte);
 });
 
 it('reports progress in compressed bytes', async () => {
   const packed = compress('zstd', content);
   const reports: [number, number][] = [];
-  (await open(packed, { onProgress: (...report) => reports.push(report) }))!.remove();
+  await open(packed, { onProgress: (...report) => reports.push(report) });
   expect(reports[0]![0]).toBeLessThan(packed.length);
   expect(reports.at(-1)).toEqual([packed.length, packed.length]);
   expect(reports).toEqual([...reports].sort(([a], [b]) => a - b));
@@ -211,13 +205,13 @@ it('explains a full disk', async () => {
   const { writeSync } = await vi.importActual<typeof fs>('node:fs');
   fs.writeFileSync(archive, packed);
   vi.mocked(fs.writeSync).mockImplementationOnce(() => writeSync(full, small));
-  await expectRefusal(unpack(archive, { folder }), /no room in .* TMPDIR/);
+  await expectRefusal(unpack(archive, output), /no room in .* TMPDIR/);
   fs.closeSync(full);
 });
 
 it('explains what it cannot read, write or decode', async () => {
-  const missing = join(folder, 'missing');
-  await expectRefusal(unpack(missing), /Cannot read .*missing/);
-  await expectRefusal(open(compress('gzip', small), { folder: missing }), /Cannot unpack .* into/);
+  const missing = join(scratchFolder(), 'missing');
+  await expectRefusal(unpack(missing, output), /Cannot read .*missing/);
+  await expectRefusal(unpack(archive, missing), /Cannot unpack .* into/);
   await expectRefusal(open(compress('xz --x86 --lzma2=preset=0', small)), /filter .* "xz -d"/);
 });

@@ -1,80 +1,52 @@
-import { closeSync, constants, fstatSync, openSync, rmSync } from 'node:fs';
+import { closeSync, constants, fstatSync, openSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { messageOf, UserError } from '../../app/errors';
 import { type Compression, compressionOf } from './format';
 import { CorruptArchive, Input, TruncatedArchive, UnsupportedArchive } from './input';
-import { SparseFile } from './sparse-file';
-
-export { type Compression, compressionOf };
+import { NoRoom, SparseFile } from './sparse-file';
 
 export interface UnpackOptions {
-  /** Aborting rejects with the signal's reason, and leaves no file behind. */
-  signal?: AbortSignal;
   /** Counts compressed bytes. It is called first, last, and about twenty times a second between. */
   onProgress?: (read: number, total: number) => void;
-  /** Where the file goes; by default, the system's temporary folder. */
-  folder?: string;
-  /** The caller deletes the folder, so the file may outlive the thread that made it. */
-  keep?: boolean;
+  /** Sees each piece before it is written, and says how long the whole may be. It may throw. */
+  sizeLimit?: (piece: Uint8Array) => number;
 }
 
 export interface Unpacked {
-  path: string;
-  format: Compression;
-  size: number;
-  /** Present if the archive is truncated. The file then holds all that survives. */
+  /** Present if the archive is truncated or too long. The output then holds what is of use. */
   warning?: string;
-  /** Deletes the file, which otherwise goes when the process exits. */
-  remove: () => void;
 }
 
 /** Enough to see past any likely skippable frame. */
 const headSize = 64 * 1024;
-const millisecondsBetweenPauses = 50;
+const millisecondsBetweenReports = 50;
 
-const temporaryFiles = new Set<string>();
-const removeAll = () => temporaryFiles.forEach(removeTemporary);
-
-function addTemporary(path: string): void {
-  if (temporaryFiles.size === 0) process.on('exit', removeAll);
-  temporaryFiles.add(path);
-}
-
-function removeTemporary(path: string): void {
-  if (!temporaryFiles.delete(path)) return;
-  if (temporaryFiles.size === 0) process.off('exit', removeAll);
-  rmSync(path, { force: true });
-}
-
-/** Returns whether the archive was whole. */
 async function decodeInto(
   file: SparseFile,
   input: Input,
   format: Compression,
-  { signal, onProgress }: UnpackOptions,
-): Promise<boolean> {
+  { onProgress, sizeLimit }: UnpackOptions,
+): Promise<'whole' | 'truncated' | 'too long'> {
   // Loaded only now, so that opening a plain core does not pay for them.
   const { decoders } = await import('./decoders');
-  let nextPause = 0;
+  let nextReport = 0;
   try {
     for await (const piece of decoders[format](input)) {
-      file.append(piece);
-      if (performance.now() < nextPause) continue;
+      const room = Math.max(0, (sizeLimit?.(piece) ?? Infinity) - file.size);
+      file.append(piece.subarray(0, room));
+      if (piece.length > room) return 'too long';
+      if (performance.now() < nextReport) continue;
       onProgress?.(input.position, input.size);
-      // Decoding never waits, so a request to cancel would not get through without this.
-      await new Promise((resolve) => setImmediate(resolve));
-      signal?.throwIfAborted();
-      nextPause = performance.now() + millisecondsBetweenPauses;
+      nextReport = performance.now() + millisecondsBetweenReports;
     }
-    return true;
+    return 'whole';
   } catch (error) {
-    if (error instanceof TruncatedArchive && file.size > 0) return false;
+    if (error instanceof TruncatedArchive && file.size > 0) return 'truncated';
     throw error;
   }
 }
 
-function explain(error: unknown, path: string, format: Compression, folder: string): unknown {
+function explain(error: unknown, path: string, format: Compression): unknown {
   const fail = (message: string) => new UserError(message, { cause: error });
   const byHand = `Unpack it with "${format} -d" and open the result.`;
   if (error instanceof TruncatedArchive) {
@@ -90,12 +62,15 @@ function explain(error: unknown, path: string, format: Compression, folder: stri
     return fail(`There is not enough memory to unpack ${path}. ${byHand}`);
   }
   const { code, syscall } = (error ?? {}) as NodeJS.ErrnoException;
+  if (error instanceof NoRoom || code === 'ENOSPC' || code === 'EDQUOT' || code === 'EFBIG') {
+    return fail(
+      `There is no room in ${tmpdir()} to unpack ${path}. Free some, or set TMPDIR to a larger disk.`,
+    );
+  }
   if (syscall === undefined) return error;
   if (syscall === 'read') return unreadable(path, error);
   return fail(
-    code === 'ENOSPC' || code === 'EDQUOT' || code === 'EFBIG'
-      ? `There is no room in ${folder} to unpack ${path}. Free some, or set TMPDIR to a larger disk.`
-      : `Cannot unpack ${path} into ${folder} (${code}). Set TMPDIR to a folder that you can write to.`,
+    `Cannot unpack ${path} into ${tmpdir()} (${code}). Set TMPDIR to a folder that you can write to.`,
   );
 }
 
@@ -108,39 +83,35 @@ async function unpackArchive(
   archive: string,
   input: Input,
   format: Compression,
+  output: string,
   options: UnpackOptions,
 ): Promise<Unpacked> {
-  const { randomUUID } = await import('node:crypto');
-  const folder = options.folder ?? tmpdir();
-  const path = join(folder, `faultline-${randomUUID()}`);
-  const remove = () => removeTemporary(path);
   let file: SparseFile | undefined;
   try {
-    file = new SparseFile(path);
-    if (!options.keep) addTemporary(path);
-    const isWhole = await decodeInto(file, input, format, options);
+    file = new SparseFile(output);
+    const end = await decodeInto(file, input, format, options);
     file.finish();
     options.onProgress?.(input.size, input.size);
-    options.signal?.throwIfAborted();
-    const unpacked = { path, format, size: file.size, remove };
-    if (isWhole) return unpacked;
-    const survivors = `${file.size.toLocaleString('en-US')} bytes`;
-    const warning = `${archive} is truncated: the ${format} data ends early, after ${survivors} of content.`;
-    return { ...unpacked, warning };
+    const size = `${file.size.toLocaleString('en-US')} bytes`;
+    const warnings = {
+      whole: undefined,
+      truncated: `${archive} is truncated: the ${format} data ends early, after ${size} of content.`,
+      'too long': `${archive} holds more than its content's headers declare. Only the first ${size} were unpacked, so its checksum may not have been checked.`,
+    };
+    return { warning: warnings[end] };
   } catch (error) {
-    remove();
-    throw explain(error, archive, format, folder);
+    throw explain(error, archive, format);
   } finally {
     file?.close();
   }
 }
 
-/** Unpacks a gzip, zstd, xz or lz4 file to a temporary one. Any other file gives undefined. */
+/** Unpacks a gzip, zstd, xz or lz4 file into `output`, an empty temporary file of the caller's. */
 export async function unpack(
   path: string,
+  output: string,
   options: UnpackOptions = {},
-): Promise<Unpacked | undefined> {
-  options.signal?.throwIfAborted();
+): Promise<Unpacked> {
   let descriptor: number | undefined;
   try {
     let input: Input;
@@ -153,7 +124,8 @@ export async function unpack(
     } catch (error) {
       throw unreadable(path, error);
     }
-    return format && (await unpackArchive(path, input, format, options));
+    if (!format) throw new UserError(`${path} is not a gzip, zstd, xz or lz4 archive.`);
+    return await unpackArchive(path, input, format, output, options);
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }

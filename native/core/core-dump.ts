@@ -27,7 +27,7 @@ import { moduleFilesOf, type ModuleFiles } from './module-files';
 import type { ThreadState } from './thread-state';
 
 export interface CoreOptions extends SearchOptions {
-  /** If the path is of an unpacked copy: its archive, to name in messages and to look beside. */
+  /** If the path is not the user's, as for an unpacked copy: what to name in messages and look beside. */
   archive?: { path: string; warning?: string };
 }
 

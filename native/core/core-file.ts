@@ -73,7 +73,7 @@ function readCore(file: ElfFile): CoreFile {
 
 /** Messages call the file `shownAs`, which for an unpacked copy is the path of its archive. */
 export function openCoreFile(path: string, shownAs = path): CoreFile {
-  const source = FileSource.open(path);
+  const source = FileSource.open(path, { shownAs });
   try {
     return readCore(new ElfFile(source, shownAs));
   } catch (error) {

@@ -19,13 +19,15 @@ const stateSchema = z.object({
   version: z.int(),
   /** Where the firmware's file was. */
   firmware: z.string(),
+  /** When that file was written, in milliseconds since 1970. Early snapshots lack it. */
+  firmwareModified: z.number().optional(),
   registers: z.record(z.string(), z.string().regex(/^0x[\da-f]{1,8}$/)),
 });
 
 export interface SnapshotContent {
   registers: Map<string, bigint>;
   memory: { address: bigint; bytes: Uint8Array }[];
-  firmware: { path: string; bytes: Uint8Array };
+  firmware: { path: string; bytes: Uint8Array; modified?: number };
 }
 
 const words = (...values: number[]) => Buffer.from(new Uint32Array(values).buffer);
@@ -50,6 +52,7 @@ export function encodeSnapshot({ registers, memory, firmware }: SnapshotContent)
   const state: z.infer<typeof stateSchema> = {
     version: VERSION,
     firmware: firmware.path,
+    firmwareModified: firmware.modified,
     registers: Object.fromEntries([...registers].map(([name, value]) => [name, hex(value)])),
   };
   const notes = [
@@ -104,11 +107,14 @@ export class Snapshot {
   readonly registers: Map<string, bigint>;
   /** Where the firmware's file was when it was saved. */
   readonly firmwarePath: string;
+  /** When the firmware was built, at the latest. */
+  readonly firmwareModified?: number;
   private readonly runs: (AddressRange & { offset: number })[];
 
   constructor(readonly file: ElfFile) {
     const state = readState(file);
     this.firmwarePath = state.firmware;
+    this.firmwareModified = state.firmwareModified ?? file.onDisk?.stamp.modified;
     this.registers = new Map(Object.entries(state.registers).map(([k, v]) => [k, BigInt(v)]));
     this.runs = file.segments
       .filter(({ type }) => type === SegmentType.load)

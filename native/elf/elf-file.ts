@@ -81,6 +81,11 @@ export class ElfFile implements Encoding {
     this.type = this.header.type;
   }
 
+  /** Absent for an image in memory. */
+  get onDisk(): FileSource | undefined {
+    return this.source instanceof FileSource ? this.source : undefined;
+  }
+
   get segments(): Segment[] {
     return (this.segmentList ??= readSegments(this.source, this.header));
   }
@@ -159,7 +164,7 @@ export class ElfFile implements Encoding {
   }
 
   close(): void {
-    if (this.source instanceof FileSource) this.source.close();
+    this.onDisk?.close();
   }
 
   private readContents(section: Section): Uint8Array | undefined {

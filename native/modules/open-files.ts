@@ -28,13 +28,17 @@ export class OpenFiles {
   data(path: string): FileSource | undefined {
     if (!this.dataFiles.has(path)) {
       try {
-        this.dataFiles.set(path, FileSource.open(path));
+        this.dataFiles.set(path, FileSource.open(path, { mayChange: true }));
       } catch (error) {
         if (!(error instanceof UserError)) throw error;
         this.dataFiles.set(path, undefined);
       }
     }
     return this.dataFiles.get(path);
+  }
+
+  get isAnyOverwritten(): boolean {
+    return [...this.elfFiles.values()].some((file) => file?.onDisk?.isOverwritten);
   }
 
   /** The damage met so far in any of the files. */

@@ -74,6 +74,7 @@ export function SourcePanel(): ReactNode {
   const activeFile = useView((state) => state.activeFile);
   const sourceless = useShowing((state) => state.sourceless);
   const revision = useSession((state) => state.sourceRevision);
+  const isPostMortem = useSession((state) => state.target?.kind === 'core');
   useEffect(followExecution, []);
 
   const { value, fresh, error } = useQuery(
@@ -102,11 +103,11 @@ export function SourcePanel(): ReactNode {
   return (
     <>
       <TabStrip />
-      {readable?.newerThanProgram && (
+      {readable?.newerThan && (
         <div className="banner" role="note">
           <Icon name="warning" />
-          {baseName(readable.path)} is newer than the program, so lines may not match. Rebuild, then
-          run again.
+          {baseName(readable.path)} is newer than {readable.newerThan}, so lines may not match.{' '}
+          {isPostMortem ? 'Check out the version that ran.' : 'Rebuild, then run again.'}
         </div>
       )}
       <div className="source-body">
