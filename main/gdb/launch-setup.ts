@@ -81,6 +81,13 @@ export class LaunchSetup {
     if (this.table.isLive && !this.table.firstRunning) await this.applyLocking();
   }
 
+  /** A new build may have gained or lost a sanitizer. */
+  afterLoad(): Promise<void> {
+    return this.inTurn(async () => {
+      if (await this.isAtFirstInferior()) await this.applyToInferior();
+    });
+  }
+
   /** For the settings that gdb takes only while there is no process. */
   async beforeProcess(): Promise<void> {
     await this.inTurn(() => this.applyToInferior().then(() => this.guardChildren()));

@@ -70,6 +70,7 @@ export class ProcessControl {
     await addRustSupport(this.gdb);
     await this.table.refreshPrograms();
     this.program = this.table.inferiors[0]?.program;
+    await this.setup.afterLoad();
     this.table.publish();
   }
 
