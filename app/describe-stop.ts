@@ -20,7 +20,7 @@ export function describeReason(reason: StopReason): string {
     case 'watchpoint':
       return reason.old === undefined
         ? `Watchpoint ${reason.breakpointId}: ${reason.expression} was accessed, and is ${reason.value}`
-        : `Watchpoint ${reason.breakpointId}: ${reason.expression} changed from ${reason.old} to ${reason.value}`;
+        : `Watchpoint ${reason.breakpointId}: ${reason.expression} ${reason.isAhead ? 'is about to change' : 'changed'} from ${reason.old} to ${reason.value}`;
     case 'watchpoint-scope':
       return `Watchpoint ${reason.breakpointId} went out of scope and was deleted`;
     case 'catch':

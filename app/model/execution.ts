@@ -54,7 +54,15 @@ export interface ThreadDetails {
 export type StopReason =
   | { kind: 'step' | 'pause' | 'attach' | 'entry' | 'cursor' | 'other' }
   | { kind: 'breakpoint'; breakpointId: number }
-  | { kind: 'watchpoint'; breakpointId: number; expression: string; old?: string; value: string }
+  | {
+      kind: 'watchpoint';
+      breakpointId: number;
+      expression: string;
+      old?: string;
+      value: string;
+      /** The program ran backwards, and so stands just before the write. */
+      isAhead?: boolean;
+    }
   | { kind: 'watchpoint-scope'; breakpointId: number }
   | { kind: 'catch'; breakpointId?: number; event: string }
   | { kind: 'returned'; value?: string; expression?: string }

@@ -27,6 +27,7 @@ import { GdbRegisters } from './registers';
 import { GdbRemote } from './remote';
 import { GdbReverse } from './reverse';
 import { SignalTable } from './signals';
+import { noticeSilentStops } from './silent-stops';
 import { GdbSources } from './sources';
 import { GdbStack } from './stack';
 import { StopMonitor } from './stop-monitor';
@@ -79,6 +80,7 @@ export class GdbEngine implements Engine {
     const table = (this.table = new ThreadTable(gdb, emit));
     const stack = (this.stack = new GdbStack(gdb, table, () => !monitor.isLocal));
     const monitor: StopMonitor = new StopMonitor(gdb, table, stack, emit);
+    noticeSilentStops(gdb, this.process.console, table, monitor);
     collectPendingExits(gdb, monitor, table, stack);
     const hidden = new HiddenBreakpoints(gdb);
     const hardware = new HardwareSupport(gdb, gdbPath, table, monitor, emit);

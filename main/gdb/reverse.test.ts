@@ -35,7 +35,8 @@ test('steps and continues backwards, to a watchpoint and to the start', async ()
   await ask.startRecording('full');
   expect(await resume()).toMatchObject({ kind: 'watchpoint', value: '1' });
   expect(await resume()).toMatchObject({ kind: 'watchpoint', value: '21' });
-  expect(await resumeBack()).toMatchObject({ kind: 'watchpoint', old: '21', value: '1' });
+  expect(await resumeBack()).toMatchObject({ kind: 'watchpoint', old: '1', value: '21' });
+  expect(await evaluate('total')).toBe('1');
   await ask.removeBreakpoints([2]);
 
   expect(await stepBack('out')).toMatchObject({ function: 'main', line: lineWith('add(20)') });
@@ -44,7 +45,12 @@ test('steps and continues backwards, to a watchpoint and to the start', async ()
   await ask.addBreakpoint(
     define({ kind: 'watch', expression: 'total', access: 'write', byLocation: true }),
   );
-  expect(await resumeBack()).toMatchObject({ kind: 'watchpoint', value: '0' });
+  const type = (command: string) => stop(() => session.terminalInput('console', `${command}\r`));
+  expect(await type('reverse-continue')).toMatchObject({ old: '0', value: '1', isAhead: true });
+  const forwards = await type('continue');
+  expect(forwards).toMatchObject({ old: '0', value: '1' });
+  expect(forwards).not.toHaveProperty('isAhead');
+  expect(await resumeBack()).toMatchObject({ kind: 'watchpoint', old: '0', value: '1' });
   expect(await resumeBack()).toMatchObject({ kind: 'history-start', line: lineWith('all set') });
   await ask.removeBreakpoints([3]);
 
@@ -80,6 +86,22 @@ test('says what gdb cannot record, however it is run into, and goes on', async (
   expect(await resume()).toMatchObject({ kind: 'exit', code: 0 });
   expect([store.state.recording, store.state.notices]).toEqual([null, []]);
 });
+
+test.each(['', 'x', 'continue\r'])(
+  'stops where gdb gives up with a watchpoint, as %j is typed',
+  async (typed) => {
+    const opened = await runTo('machine.c', '// after adding');
+    const { ask, session, store } = opened;
+    await ask.startRecording('full');
+    await session.live.engine.commands.run('watch total');
+    const stop = await controls(opened).stop(async () => {
+      if (!typed.endsWith('\r')) await ask.resume({ allThreads: false });
+      session.terminalInput('console', typed);
+    });
+    expect(stop).toMatchObject({ kind: 'unrecordable', line: lineWith('beyond gdb') });
+    expect(store.state.notices.filter(({ severity }) => severity === 'error')).toEqual([]);
+  },
+);
 
 test('records through glibc once it is tuned, up to the exit', async () => {
   const opened = await openTarget(program('steps.c'));

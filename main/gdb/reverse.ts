@@ -50,7 +50,8 @@ export class GdbReverse implements Reverse {
   private sign?: 'no-history' | 'gave-up';
   private wentBack = false;
   private isNewProcess = false;
-  private stops = 0;
+  /** The instruction of the recording at which the program last stood, or Infinity at its end. */
+  private position = Infinity;
   /** Settles once gdb's settings suit the method. */
   private adjusted = Promise.resolve();
   private confirmed = false;
@@ -64,7 +65,7 @@ export class GdbReverse implements Reverse {
       if (text.includes('No more reverse-execution history')) this.sign = 'no-history';
     });
     monitor.addFilter((stop) => this.explainStop(stop));
-    monitor.knownFailure = { pattern: /^Process record/, explain: () => this.obstacle() };
+    monitor.knownFailure = { pattern: /Process record/, explain: () => this.obstacle() };
   }
 
   async start(method: 'full' | 'btrace'): Promise<void> {
@@ -109,6 +110,7 @@ export class GdbReverse implements Reverse {
     const isThere = place === 'end' ? position === undefined : position === instruction;
     if (isThere) return;
     await this.parts.gdb.send(cli(`record goto ${place}`), 'Replaying');
+    await this.readPosition();
     await this.parts.monitor.resynchronise({ kind: place === 'end' ? 'history-end' : 'replay' });
   }
 
@@ -117,14 +119,9 @@ export class GdbReverse implements Reverse {
     return parseHistory(kind, (await this.parts.gdb.request(command)).output);
   }
 
-  /** A console command that fails to record leaves its threads marked as running. */
+  /** `record goto` moves through the recording with no notification. */
   async afterConsoleCommand(): Promise<void> {
-    const { table, monitor } = this.parts;
-    if (this.method !== 'full' || !table.firstRunning) return;
-    const stops = this.stops;
-    await table.refreshStates(monitor.nonStop);
-    if (table.isLive && !table.firstRunning && stops === this.stops)
-      await monitor.resynchronise(await this.obstacle());
+    if (this.method === 'full') await this.readPosition();
   }
 
   private async goBack(go: () => Promise<void>): Promise<void> {
@@ -137,6 +134,7 @@ export class GdbReverse implements Reverse {
   private setMethod(method: RecordingMethod | null): void {
     if (method === this.method) return;
     this.method = method;
+    this.position = Infinity;
     this.parts.emit({ type: 'recording', method });
     this.adjusted = this.adjusted.then(() => this.adjust(method === 'full')).catch(() => {});
   }
@@ -166,7 +164,6 @@ export class GdbReverse implements Reverse {
     } else if (name === 'record-stopped' || recordedEnded) this.setMethod(null);
     else if (name === 'thread-group-started') this.isNewProcess = true;
     else if (name === 'stopped') {
-      this.stops++;
       if (textOf(data, 'reason') === 'no-history') this.sign = 'no-history';
       if (textOf(data, 'signal-name') === '0' && this.method === 'full') this.sign = 'gave-up';
     }
@@ -178,11 +175,27 @@ export class GdbReverse implements Reverse {
     this.wentBack = this.isNewProcess = false;
     const { monitor } = this.parts;
     if (isNewProcess && !monitor.isLocal) monitor.inBackground(this.askServer());
-    if (!sign || !stop.frame) return undefined;
-    return (sign === 'gave-up' ? this.obstacle() : this.edge(wentBack)).then((reason) => {
-      stop.reason = reason;
-      return 'show';
-    });
+    if (!stop.frame || !this.method) return undefined;
+    if (sign || stop.reason.kind === 'watchpoint') return this.reword(stop, sign, wentBack);
+    if (this.method === 'full') monitor.inBackground(this.readPosition());
+    return undefined;
+  }
+
+  private async reword(stop: Stop, sign: typeof this.sign, wentBack: boolean): Promise<'show'> {
+    const { reason } = stop;
+    const before = this.position;
+    // Only the position tells which way a console command went.
+    const isEarlier = this.method === 'full' && (await this.readPosition()) < before;
+    if (sign) stop.reason = await (sign === 'gave-up' ? this.obstacle() : this.edge(wentBack));
+    else if (reason.kind === 'watchpoint' && reason.old !== undefined && (wentBack || isEarlier))
+      // gdb calls old whatever it saw first, which going backwards is what the write left.
+      stop.reason = { ...reason, old: reason.value, value: reason.old, isAhead: true };
+    return 'show';
+  }
+
+  private async readPosition(): Promise<number> {
+    const reply = await this.parts.gdb.attempt(cli('info record'));
+    return (this.position = parseExtent(reply?.output ?? '').position ?? Infinity);
   }
 
   private async askServer(): Promise<void> {

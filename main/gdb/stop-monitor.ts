@@ -37,7 +37,6 @@ export class StopMonitor {
   private pauseRequests = new Set<'user' | 'engine'>();
   private readonly news: ThreadNews;
   private holding = 0;
-  private lastLog?: string;
   private expected?: StopReason;
   /** The end of the last process, while gdb may yet say more of how it came. */
   private unexplainedEnd?: Stop;
@@ -58,13 +57,20 @@ export class StopMonitor {
       !this.nonStop &&
       (hasJustResumed || table.firstRunning !== undefined);
     gdb.on('async', (name, data) => this.onRecord(name, data));
-    gdb.on('lateError', (message) => {
-      const known = this.knownFailure;
-      const explained = known?.pattern.test(message) ? known.explain() : undefined;
-      if (!explained) emit({ type: 'notice', severity: 'error', message });
-      this.inBackground(Promise.resolve(explained).then((reason) => this.resynchronise(reason)));
-    });
-    gdb.on('log', (text) => this.inBackground(this.noticeSilentStop(text)));
+    gdb.on('lateError', (message) => this.inBackground(this.afterFailure(message)));
+  }
+
+  /** Whether only a *stopped, or a failure, can end the run. */
+  get expectsStopRecord(): boolean {
+    return !this.expected && !this.nonStop;
+  }
+
+  /** For an error that has left the program stopped. */
+  async afterFailure(error: string, message = error): Promise<void> {
+    const known = this.knownFailure;
+    const explained = known?.pattern.test(error) ? known.explain() : undefined;
+    if (!explained) this.emit({ type: 'notice', severity: 'error', message });
+    await this.resynchronise(await explained);
   }
 
   /** Returns the function that removes the filter. */
@@ -139,25 +145,6 @@ export class StopMonitor {
     if (this.gdb.isBusy) return true;
     const reply = await this.gdb.attempt(cli('info signals SIGSTOP'));
     return !/^SIGSTOP\s+No/m.test(reply?.output ?? '');
-  }
-
-  /** An error in a log point's values leaves the program stopped, with a message and no *stopped. */
-  private async noticeSilentStop(text: string): Promise<void> {
-    const thread = this.table.firstRunning;
-    const isAsking = this.lastLog !== undefined;
-    if (!thread || this.expected || this.nonStop || this.knownFailure?.pattern.test(text)) return;
-    this.lastLog = text;
-    if (isAsking) return;
-    // The table makes a new entry whenever it hears of a change.
-    const isUnheardOf = () => this.table.firstRunning === thread;
-    // Most warnings are part of an ordinary stop, after which asking would fetch a server's threads.
-    await this.catchUp();
-    const reply = isUnheardOf() ? await this.gdb.attempt(mi`-thread-info ${thread.id}`) : undefined;
-    const cause = this.lastLog.trim();
-    this.lastLog = undefined;
-    if (tupleOf(reply?.data ?? {}, 'threads')?.state !== 'stopped' || !isUnheardOf()) return;
-    this.emit({ type: 'notice', severity: 'error', message: `gdb stopped the program: ${cause}` });
-    await this.resynchronise();
   }
 
   private onRecord(name: string, data: MiTuple): void {

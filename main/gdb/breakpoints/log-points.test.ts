@@ -62,10 +62,18 @@ it.each([
   expect(turnsIn(consoleText())).toEqual(EACH_TURN);
 });
 
-it('says that an error in a plain format has stopped the program', async () => {
-  const { ask, run, notices } = await openLive(program('logged.cpp'));
-  const place = at('// describe');
-  await ask.addBreakpoint(define({ kind: 'log', place, format: '"%d\\n", nosuch' }));
-  expect((await run()).selection?.frame).toMatchObject(place);
-  expect(notices()).toEqual(['gdb stopped the program: No symbol "nosuch" in current context.']);
-});
+it.each(['', 'x'])(
+  'says that an error in a format has stopped the program, as %j is typed',
+  async (typed) => {
+    const { session, ask, run, stopAfter, notices } = await openLive(program('logged.cpp'));
+    const place = at('// describe');
+    await ask.addBreakpoint(define({ kind: 'log', place, format: '"%d\\n", nosuch' }));
+    await run(true);
+    const { selection } = await stopAfter(async () => {
+      await ask.resume({ allThreads: false });
+      session.terminalInput('console', typed);
+    });
+    expect(selection?.frame).toMatchObject(place);
+    expect(notices()).toEqual(['gdb stopped the program: No symbol "nosuch" in current context.']);
+  },
+);
