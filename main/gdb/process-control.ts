@@ -1,7 +1,9 @@
 import type { FirstStop } from '../../app/engine';
 import { UserError } from '../../app/errors';
+import type { Stop } from '../../app/model/execution';
 import { tracerOf } from '../targets/processes';
-import type { HiddenBreakpoints } from './breakpoints/hidden';
+import type { HiddenBreakpoints, HiddenOptions, HiddenPlace } from './breakpoints/hidden';
+import { LIBC_START, addressOfMain, startsThroughLibc } from './breakpoints/stripped-main';
 import type { LaunchSetup } from './launch-setup';
 import { GdbError, type MiConnection } from './mi/connection';
 import { cli, cliWord, mi } from './mi/quoting';
@@ -38,6 +40,8 @@ export class ProcessControl {
   program?: string;
   private mainTasks: (() => Promise<void>)[] = [];
   private mainBreakpoint?: number;
+  /** In a stripped program, `mainBreakpoint` is at first where the C library is told of main. */
+  private seeksMain = false;
   private showMain = false;
   private newProcess = false;
 
@@ -52,6 +56,7 @@ export class ProcessControl {
       if (name === 'thread-group-started') this.newProcess = true;
     });
     monitor.addFilter((stop) => {
+      if (this.seeksMain && hidden.wasHit(this.mainBreakpoint)) return this.goOnToMain(stop);
       const { reason } = stop;
       const ours = reason.kind === 'breakpoint' && reason.breakpointId === this.mainBreakpoint;
       const isFirst = this.newProcess && stop.frame !== undefined;
@@ -90,7 +95,7 @@ export class ProcessControl {
     await this.setup.beforeProcess();
     this.monitor.isLocal = true;
     this.showMain = stopAtMain === true;
-    // A stripped program has no main to stop at.
+    // A stripped program that is linked statically has no main to be found.
     if (stopAtMain === 'first-instruction' || (stopAtMain && !(await this.plantAtMain(mainName)))) {
       this.monitor.expect({ kind: 'entry' });
       await this.gdb.send(cli('starti &'), 'Starting the program');
@@ -164,11 +169,28 @@ export class ProcessControl {
   }
 
   private async plantAtMain(name = 'main'): Promise<boolean> {
+    const isPlanted = await this.plant({ function: name });
+    this.seeksMain = !isPlanted && startsThroughLibc(this.program);
+    return this.seeksMain
+      ? this.plant({ function: LIBC_START }, { mayWait: true, stop: 'silent' })
+      : isPlanted;
+  }
+
+  private async plant(place: HiddenPlace, options?: HiddenOptions): Promise<boolean> {
     if (this.mainBreakpoint !== undefined) await this.hidden.remove(this.mainBreakpoint);
     this.mainBreakpoint = await this.hidden
-      .insert({ function: name }, { stop: this.showMain ? 'shown' : 'passing' })
+      .insert(place, { stop: this.showMain ? 'shown' : 'passing', ...options })
       .catch(() => undefined);
     return this.mainBreakpoint !== undefined;
+  }
+
+  private async goOnToMain(stop: Stop): Promise<'resume' | 'show'> {
+    this.seeksMain = false;
+    const address = await addressOfMain(this.gdb);
+    // A stop that has a frame is also at a breakpoint of the user's.
+    if (address && (await this.plant({ address }))) return stop.frame ? 'show' : 'resume';
+    if (!stop.frame) stop.reason = { kind: 'entry' };
+    return this.runMainTasks(!stop.frame);
   }
 
   private async runMainTasks(atOurBreakpoint: boolean): Promise<'resume' | 'show'> {

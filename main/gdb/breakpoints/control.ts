@@ -15,6 +15,7 @@ import type { HardwareSupport } from './hardware';
 import type { HiddenBreakpoints } from './hidden';
 import { Locator } from './locator';
 import type { BreakpointTable } from './table';
+import { installTextOffsets } from './text-offsets';
 
 interface Parts {
   gdb: MiConnection;
@@ -44,7 +45,8 @@ export class GdbBreakpoints implements BreakpointControl {
 
   async start(hasPython: boolean): Promise<void> {
     this.locator.hasPython = hasPython;
-    if (hasPython) await this.table.logPoints.install();
+    if (hasPython)
+      await Promise.all([this.table.logPoints.install(), installTextOffsets(this.gdb)]);
     await this.table.refresh();
   }
 

@@ -48,6 +48,18 @@ it.each([false, true])('runs to a line in another thread, non-stop %s', async (n
   await stopAfter(() => ask.end('kill'));
 });
 
+it.each(['-pie', '-no-pie'])('finds main in a stripped program, %s', async (kind) => {
+  const named = await openLive(program('steps.c', kind));
+  await named.run(true);
+  const main = /0x\w+/.exec(await named.command('output &main'))![0];
+  const { run, consoleText } = await openLive(program('steps.c', kind, '-s'));
+  for (let round = 0; round < 2; round++) {
+    const { stop, selection } = await run(true);
+    expect([stop?.reason.kind, BigInt(selection!.frame!.pc)]).toEqual(['entry', BigInt(main)]);
+  }
+  expect(consoleText()).not.toMatch(/not defined|libc_start/);
+});
+
 it('previews a place where breakpoints do not list their locations', async () => {
   const { ask, command, breakpoints } = await openLive(program('steps.c'));
   await command('python del gdb.BreakpointLocation');

@@ -62,7 +62,11 @@ export class Locator {
   ) {}
 
   async locate(place: Place): Promise<CodeLocation[]> {
-    if ('spec' in place && /^\s*\*/.test(oneLine(place.spec)) && mayHaveEffects(place.spec)) {
+    if (
+      'spec' in place &&
+      /^\s*\*/.test(oneLine(place.spec)) &&
+      mayHaveEffects(place.spec.replace(/^\*\$_text\(/, '('))
+    ) {
       throw new UserError(
         'Working out this address could change the program, so it is not previewed.',
       );

@@ -67,7 +67,7 @@ export const OPENS_BLOCK =
 const HARMLESS_COMMAND =
   /^(silent|end|else|if|while|c|cont|continue|bt|backtrace|where|info|p|print|printf|output|x|echo|up|down|frame|enable|disable|collect|teval|while-stepping|#.*)(\/\w+)?(\s|$)/;
 const HARMLESS_CALL =
-  /\$_(streq|strlen|memeq|regex|as_string|(any_)?caller_(is|matches))\s*\(|\b(strn?cmp|strlen|memcmp|if|while)\s*\(/g;
+  /\$_(streq|strlen|memeq|regex|as_string|text|(any_)?caller_(is|matches))\s*\(|\b(strn?cmp|strlen|memcmp|if|while)\s*\(/g;
 
 function couldRunCode(text: string): boolean {
   return mayHaveEffects(text.replace(/"(?:[^"\\]|\\.)*"/g, '""').replace(HARMLESS_CALL, '('));
