@@ -101,8 +101,9 @@ it('shows the settings that the console made, and runs with those that it shows'
     'env=UNWANTED=1',
   ]);
 
+  await type('set cwd ..');
   await type('set args > out.txt');
-  await expect.poll(settings).toMatchObject({ shellArgs: '> out.txt' });
+  await expect.poll(settings).toMatchObject({ shellArgs: '> out.txt', cwd: folder });
   await session.close();
   const again = await open(program('echo.c'), userData);
   expect(again.settings()).toMatchObject({ args: ['a'] });

@@ -66,20 +66,22 @@ it.each(['child', 'both'] as const)(
   async (followFork) => {
     const { ask, run, resume, store, session } = await open(program('orphan.c'));
     /** When both are followed, the parent's exit stops the child. */
-    const toChildsEnd = async (start: typeof run) => {
-      const state = await start();
-      return state.phase === 'stopped' && state.stop?.reason.kind === 'exit' ? resume() : state;
+    const pastExit = async (go: typeof run) => {
+      const { stop } = await go();
+      return stop?.reason.kind === 'exit' && store.state.phase === 'stopped' ? resume() : { stop };
     };
     await ask.setSettings({ followFork });
-    expect((await toChildsEnd(run)).stop?.reason).toEqual({ kind: 'exit', code: 7 });
-    expect(store.snapshot().breakpoints).toEqual([]);
+    await ask.addBreakpoint(
+      breakAt({ file: source('orphan.c'), line: line('orphan.c', '// alone') }),
+    );
+    expect((await pastExit(run)).stop?.reason.kind).toBe('breakpoint');
+    expect(store.snapshot().breakpoints).toHaveLength(1);
     expect(await session.live.engine.execution.signals()).toContainEqual(
       expect.objectContaining({ name: 'SIGHUP', stop: true, pass: true }),
     );
 
-    await ask.setSettings({ args: ['hang up'] });
-    expect((await toChildsEnd(run)).stop?.reason).toMatchObject({ kind: 'signal', name: 'SIGHUP' });
-    expect((await resume()).stop?.reason).toEqual({ kind: 'exit', signal: 'SIGHUP' });
+    expect((await pastExit(resume)).stop?.reason).toMatchObject({ kind: 'signal', name: 'SIGHUP' });
+    expect((await pastExit(resume)).stop?.reason).toEqual({ kind: 'exit', signal: 'SIGHUP' });
   },
 );
 
