@@ -25,6 +25,8 @@ const ENV = {
   PYTHONHASHSEED: '0',
   RUSTUP_HOME: process.env.RUSTUP_HOME ?? join(homedir(), '.rustup'),
 };
+/** Some of the functions are in a library that is loaded later. */
+const MAY_WAIT = 'set breakpoint pending on';
 const MISTAKES = ['print nosuch', 'frame 9999', 'x/x 0', 'nosuch', 'python raise ValueError(1)'];
 /** Two runs of a program agree on these, but not on its values. */
 const ABOUT_THE_PLACE = ['backtrace -frame-arguments none 5', 'info line *$pc', ...MISTAKES];
@@ -135,6 +137,7 @@ for (const [name, subject] of Object.entries(SUBJECTS)) {
       ...plain,
       files: ['--args', program, ...subject.args],
       routes: stops.map(({ at, steps }, index) => [
+        MAY_WAIT,
         `tbreak ${at}`,
         index === 0 ? 'run' : 'continue',
         ...Array<string>(steps).fill('next'),
@@ -147,10 +150,11 @@ for (const [name, subject] of Object.entries(SUBJECTS)) {
     await expect(live.status).toContainText('Ready');
     await expect(live.console).toContainText('(gdb)');
     const ask = await listenToConsole(live);
+    await ask(MAY_WAIT);
     const cores: { path: string; stop: PlainStop }[] = [];
     for (const [index, { at, steps }] of stops.entries()) {
       await test.step(`live, ${steps} steps into ${at}`, async () => {
-        expect(await ask(`tbreak ${at}`)).toContain(`breakpoint ${index + 1} at`);
+        expect(await ask(`tbreak ${at}`)).toContain(`breakpoint ${index + 1} `);
         await live.pressUntil('F5', `Stopped at breakpoint ${index + 1} `);
         for (let step = 0; step < steps; step++) await live.untilNextStop(() => live.press('F10'));
         const { stack, answers } = (await ownRun)[index]!;

@@ -59,11 +59,14 @@ export async function listenToConsole(window: Faultline) {
     return all;
   });
   // Readline switches bracketed paste off as it takes a line, and on again at the next prompt.
-  const BETWEEN_PROMPTS = new RegExp('\x1b\\[\\?2004l(.*?)\x1b\\[\\?2004h', 's');
+  const [TAKEN, NEXT] = ['\x1b[?2004l', '\x1b[?2004h'];
   return async (command: string): Promise<string> => {
     await heard.evaluate((all) => (all.text = ''));
     await window.gdb(command);
-    const printed = async () => BETWEEN_PROMPTS.exec(await heard.evaluate(({ text }) => text))?.[1];
+    const printed = async () => {
+      const [, after = ''] = (await heard.evaluate(({ text }) => text)).split(TAKEN);
+      return after.includes(NEXT) ? after.split(NEXT)[0] : undefined;
+    };
     await expect.poll(printed, { message: command, intervals: [20] }).toBeDefined();
     return stripVTControlCharacters((await printed())!);
   };
