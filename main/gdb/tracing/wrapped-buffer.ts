@@ -29,7 +29,7 @@ export async function mendWrap(
   littleEndian: boolean,
   targetXml: string | undefined,
 ): Promise<void> {
-  const source = FileSource.open(path);
+  let source = FileSource.open(path);
   try {
     const description = readDescription(source, targetXml);
     const frames = statusNumber(description, 'tframes');
@@ -39,6 +39,9 @@ export async function mendWrap(
     for (let frame = 0, offset = description.size; frame < frames; frame++, offset = raw.next) {
       if (raw.load(offset) === 'frame') continue;
       await fetchAgain(gdb, path, raw.soundUpTo, raw.soundUpTo - description.size);
+      // A source refuses a file that has changed since it was opened.
+      source.close();
+      source = FileSource.open(path);
       raw = readerOf();
       // One that is still partial was so on the server, and the wrap is yet to come.
       if (raw.load(offset) !== 'partial') return;
