@@ -146,6 +146,10 @@ export class ProcessControl {
     };
     try {
       await (this.monitor.isLocal && how === 'kill' ? work() : this.monitor.whilePaused(work));
+      this.monitor.publishEnd();
+    } catch (error) {
+      if (!(error instanceof GdbError) || this.table.isLive) throw error;
+      this.monitor.publishEnd({ kind: 'disconnected' });
     } finally {
       this.monitor.expect(undefined);
     }

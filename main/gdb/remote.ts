@@ -113,5 +113,6 @@ export class GdbRemote {
     const { gdb, monitor } = this.parts;
     monitor.expect({ kind: 'detached' });
     await gdb.send(mi`-target-disconnect`).finally(() => monitor.expect(undefined));
+    monitor.publishEnd();
   }
 }

@@ -135,6 +135,13 @@ export class StopMonitor {
     else this.table.publish();
   }
 
+  /** Tells of the last process's end, if that was waiting for a reason, which this may give. */
+  publishEnd(reason?: StopReason): void {
+    const end = this.unexplainedEnd;
+    this.unexplainedEnd = undefined;
+    if (end) this.filterThenPublish({ reason: reason ?? end.reason });
+  }
+
   inBackground(work: Promise<unknown>): void {
     // Such work fails when gdb is gone, and that is reported in its own way.
     work.catch(() => {});
@@ -191,8 +198,11 @@ export class StopMonitor {
     const { expected } = this;
     this.expected = undefined;
     this.stack.selected = undefined;
-    if (expected?.kind === 'killed' || expected?.kind === 'detached')
-      return this.filterThenPublish({ reason: expected });
+    if (expected?.kind === 'killed' || expected?.kind === 'detached') {
+      if (this.isLocal) return this.filterThenPublish({ reason: expected });
+      // The server may have been gone already, which only the command's reply will tell.
+      reason = expected;
+    }
     const end = (this.unexplainedEnd = { reason });
     const settle = () => this.unexplainedEnd === end && this.publishEnd();
     this.catchUp().then(settle, settle);
@@ -201,12 +211,6 @@ export class StopMonitor {
   /** Settles once gdb has finished telling of the event that it is at. */
   private catchUp(): Promise<unknown> {
     return this.gdb.send(mi`-list-features`);
-  }
-
-  private publishEnd(): void {
-    const end = this.unexplainedEnd;
-    this.unexplainedEnd = undefined;
-    if (end) this.filterThenPublish(end);
   }
 
   /** gdb reports the stop, and then may abandon the call and put the program back as it was. */
