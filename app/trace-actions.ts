@@ -13,6 +13,15 @@ export type TraceAction =
 
 export const ALL = { locals: '$locals', arguments: '$args', registers: '$regs' } as const;
 
+export const ALL_LABELS = new Map<string, string>([
+  [ALL.locals, 'All Locals'],
+  [ALL.arguments, 'All Arguments'],
+  [ALL.registers, 'All Registers'],
+]);
+
+/** gdbserver's own state variable. */
+export const TIMESTAMP = '$trace_timestamp';
+
 /** gdb goes by the first three letters. */
 export function canonicalItem(item: string): string {
   const start = item.slice(0, 4).toLowerCase();
@@ -75,11 +84,22 @@ export function collectsOf(actions: TraceAction[]): Collect[] {
   return plainActions(actions).filter((action) => action.kind === 'collect');
 }
 
+/** The state variables that these `teval` expressions assign to. Saving them makes those that are new. */
+export function assignedVariables(expressions: string[]): string[] {
+  const assignments = expressions.join().matchAll(/(\$[A-Za-z_]\w*)\s*[-+*/%&|^]?=(?!=)/g);
+  return [...new Set([...assignments].map(([, name]) => name!))];
+}
+
+export function evaluatedIn(actions: TraceAction[]): string[] {
+  return plainActions(actions).flatMap(({ kind, items }) => (kind === 'teval' ? items : []));
+}
+
 /** Of a C++ reference, gdb collects only the address. `*name` gets what it refers to. */
 export function withReferents(items: string[], variables: TraceScope['variables']): string[] {
   const references = variables.filter(
-    ({ name, type, argument }) =>
+    ({ name, type, argument, absence }) =>
       type.endsWith('&') &&
+      !absence &&
       (items.includes(name) || items.includes(argument ? ALL.arguments : ALL.locals)),
   );
   return [...new Set([...items, ...references.map(({ name }) => `*${name}`)])];
@@ -97,6 +117,8 @@ export function describeTraceStop(stop: TraceStop): string {
       return 'Stopped: the buffer is full';
     case 'disconnection':
       return 'Stopped: gdb disconnected';
+    case 'unseen':
+      return 'The connection closed during the recording';
     case 'passcount':
       return `Stopped: tracepoint ${stop.tracepoint} reached its pass count`;
     case 'error':

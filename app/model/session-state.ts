@@ -6,7 +6,7 @@ import type { Label } from './labels';
 import type { FirmwareState } from './probe';
 import type { RecordingMethod } from './recording';
 import type { LaunchSettings, Target } from './target';
-import type { Experiment, TraceSummary } from './tracing';
+import type { Experiment, TraceInBrief, TraceSummary } from './tracing';
 import type { PathMapping, Theme, View } from './workspace';
 
 /** In non-stop mode, `running` and `stopped` speak of the selected thread. */
@@ -67,6 +67,10 @@ export interface SessionState {
   probeLog: string[];
   experiment: Experiment | null;
   trace: TraceSummary | null;
+  /** From before the latest run. It is `trace` too while the user has it shown. */
+  earlierTrace: TraceInBrief | null;
+  /** The newest trace, unless it is a file's, or has been saved or exported. */
+  unsavedTrace: TraceInBrief | null;
   /** While set, the threads, the selection and all values are this frame's of the trace. */
   traceFrame: number | null;
   /** Why a core has no gdb console. */
@@ -120,6 +124,8 @@ export const NO_TARGET = {
   firmware: null,
   experiment: null,
   trace: null,
+  earlierTrace: null,
+  unsavedTrace: null,
   traceFrame: null,
   noConsole: null,
   entry: null,
@@ -148,6 +154,17 @@ export const INITIAL_STATE: SessionState = {
 /** A trace frame brings a thread along, whether or not there is a process. */
 export const hasProcess = ({ threads, phase }: SessionState): boolean =>
   threads.length > 0 && phase !== 'ready' && phase !== 'exited';
+
+/** Those of a recording that has more than was fetched. A server that goes on alone keeps its own. */
+export function framesOnServer({ experiment, target, trace }: SessionState): number {
+  const { status, settings } = experiment ?? {};
+  const isKept = target?.kind === 'remote' && settings?.disconnected;
+  return status?.running && !isKept && status.created !== trace?.frames ? status.frames : 0;
+}
+
+/** How many trace frames would be lost if the session ended now. */
+export const unsavedFrames = (state: SessionState): number =>
+  framesOnServer(state) || (state.unsavedTrace?.frames ?? 0);
 
 export function patchBreakpoints(breakpoints: Breakpoint[], patch: Patch): Breakpoint[] {
   if (patch.changedBreakpoints.length + patch.deletedBreakpoints.length === 0) return breakpoints;

@@ -28,6 +28,8 @@ export const DEFAULT_TRACE_SETTINGS: TraceSettings = {
 
 export type TraceStop =
   | { reason: 'request' | 'overflow' | 'disconnection' | 'exit' | 'fork' }
+  /** gdb or its server went away, so whether and how it ended is not known. */
+  | { reason: 'unseen' }
   | { reason: 'passcount'; tracepoint: number }
   | { reason: 'error'; tracepoint: number; message: string };
 
@@ -59,7 +61,13 @@ export interface Experiment {
 
 /** What can be collected at a place. */
 export interface TraceScope {
-  variables: { name: string; type: string; argument: boolean }[];
+  variables: {
+    name: string;
+    type: string;
+    argument: boolean;
+    /** Why it cannot be collected by name. */
+    absence?: 'optimised out' | 'out of reach';
+  }[];
   registers: string[];
 }
 
@@ -70,11 +78,15 @@ export interface TraceSummary {
   /** The file that it came from, or was saved as. */
   path?: string;
   frames: number;
+  /** By the number of the tracepoint that made them. */
+  framesOf: Record<number, number>;
   columns: { name: string; numeric: boolean }[];
   stop?: TraceStop;
   notes: string;
   warnings: string[];
 }
+
+export type TraceInBrief = Pick<TraceSummary, 'serial' | 'frames'>;
 
 /** Which frames the table shows, and in what order. */
 export const traceViewSchema = z.object({

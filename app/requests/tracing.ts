@@ -29,7 +29,13 @@ export const tracingRequests = {
     actions: z.array(text),
   }),
   traceScope: places,
-  checkTraceExpression: z.object({ places, expression: text, kind: z.enum(['collect', 'teval']) }),
+  checkTraceExpression: z.object({
+    places,
+    expression: text,
+    kind: z.enum(['collect', 'teval']),
+    /** State variables that saving the tracepoint will make. */
+    planned: z.array(text).optional(),
+  }),
   startTracing: none,
   stopTracing: none,
   fetchTrace: none,
@@ -48,6 +54,8 @@ export const tracingRequests = {
     text,
     backwards: z.boolean(),
   }),
+  /** False goes back to the latest run's. */
+  showEarlierTrace: z.boolean(),
   /** Null goes back to the program. */
   showTraceFrame: z.object({ serial, frame: index.nullable() }),
   saveTrace: z.object({

@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { DEFAULT_LAUNCH_SETTINGS } from '../../app/model/target';
 import { Gdbserver } from '../../main/targets/gdbserver';
 import { compile, fixture, lineOf, scratchFolder } from './compile';
 
@@ -31,7 +32,11 @@ interface Recording {
 export async function recordTrace(program: string, { commands, args = '', randomised }: Recording) {
   const path = join(scratchFolder(), 'recorded.tf');
   const withAgent = commands.some((line) => line.startsWith('ftrace'));
-  const server = await Gdbserver.listen({ terminal: '/dev/null', env: [], withAgent });
+  const server = await Gdbserver.listen({
+    terminal: '/dev/null',
+    settings: DEFAULT_LAUNCH_SETTINGS,
+    withAgent,
+  });
   await runGdb([
     `file ${program}`,
     'set sysroot /',

@@ -81,6 +81,16 @@ test('a variable is traced, plotted, searched, saved and opened again', async ({
     await expect(page.getByRole('figure', { name: 'Histogram' })).toBeVisible();
   });
 
+  await test.step('closing the window, or opening a program, first offers to save the trace', async () => {
+    await window.app.evaluate(({ BrowserWindow }) => BrowserWindow.getAllWindows()[0]!.close());
+    await expect(window.dialog).toContainText('Its 20 frames will be lost');
+    await window.submit('Cancel');
+    await drop(window, [compile('live/steps.c')]);
+    await expect(window.dialog).toContainText('Save the trace first?');
+    expect(await violations(window)).toEqual([]);
+    await window.submit('Cancel');
+  });
+
   await test.step('an export has the rows that are shown, and a saved trace has them all', async () => {
     await window.answerFileDialog(`${saved}.csv`);
     await window.command('Export Trace as CSV');
@@ -130,8 +140,7 @@ test('the dialogs and the console make tracepoints that gdbserver runs', async (
     await expect(actions).toHaveCount(0);
   };
   const { line } = sampleLine('// measured');
-
-  await test.step('the Actions dialog, before the program has run', async () => {
+  const selectLines = async () => {
     await window.goTo('samples.c', line);
     const number = (at: number) =>
       window.source.locator('.line-numbers').getByText(String(at), { exact: true });
@@ -141,6 +150,10 @@ test('the dialogs and the console make tracepoints that gdbserver runs', async (
       window.source.getByText('__ATOMIC_RELAXED'),
       `Trace Lines ${line} to ${line + 1}`,
     );
+  };
+
+  await test.step('the Actions dialog, before the program has run', async () => {
+    await selectLines();
     await expect(tracepoint).toContainText(
       `Number New Hit count 0 Thread All Function measure File samples.c Lines ${line}, ${line + 1}`,
     );
@@ -173,6 +186,11 @@ test('the dialogs and the console make tracepoints that gdbserver runs', async (
     await button('Add').click();
     await actions.getByLabel('Evaluate').fill('$hits = $hits + 1');
     await accept();
+    await entry('Action list', 'collect total, round').dblclick();
+    await expect(entry('Not collected', '$hits')).toContainText('state variable');
+    await typeOther('$hits * 2');
+    await expectCollected('total', 'round', '$hits * 2');
+    await window.press('Escape');
     await tracepoint.getByLabel('Action to add').selectOption('while-stepping');
     await button('Add').click();
     await actions.getByLabel('Steps').fill('2');
@@ -191,8 +209,15 @@ test('the dialogs and the console make tracepoints that gdbserver runs', async (
   });
 
   await test.step('removing while-stepping clears the step count, and Delete deletes', async () => {
+    await window.command('Show gdb Console');
+    await window.gdb('condition 2 round > 1');
+    await expect(window.breakpoint(2)).toContainText('round > 1');
+    await selectLines();
+    await expect(tracepoint).toContainText('Tracepoint 2 differs from the one shown, in condition');
+    await window.submit('OK');
     await window.breakpoint(2).dblclick();
     await expect(tracepoint).toContainText('Number 2 Hit count 2');
+    await expect(tracepoint.getByLabel('Condition')).toHaveValue('round > 1');
     await window.submit('Delete');
     await window.breakpoint(1).dblclick();
     await entry('Action list', /^while-stepping 2/).click();
@@ -229,6 +254,12 @@ test('the dialogs and the console make tracepoints that gdbserver runs', async (
     );
     await again.breakpoint(2).dblclick();
     await expect(again.dialog.getByRole('listbox')).toHaveText('collect marker');
+    await again.close();
+
+    const withoutGdb = await open([samples(), path], { env: { PATH: scratchFolder() } });
+    await partsOf(withoutGdb).row(1).click();
+    await expect(withoutGdb.variable('round')).toContainText('11');
+    await expect(withoutGdb.source).toContainText('__ATOMIC_RELAXED');
   });
 });
 

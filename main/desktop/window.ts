@@ -4,6 +4,7 @@ import type { Push } from '../../app/ipc';
 import { installedVersion } from '../cli/installation';
 import type { Session } from '../session/session';
 import { PUSH_CHANNEL } from './channels';
+import { askBeforeClosing } from './closing';
 import { PAGE_URL, servePage } from './page';
 
 export function pushTo(window: BrowserWindow, message: Push): void {
@@ -54,6 +55,7 @@ export function createWindow(root: string, session: Session): BrowserWindow {
     if (reason === 'crashed' || reason === 'oom' || reason === 'killed') webContents.reload();
   });
   window.on('focus', () => void session.refresh().catch(() => {}));
+  askBeforeClosing(window, store, () => pushTo(window, { type: 'command', command: 'quit' }));
   window.on('close', () => {
     const { width, height } = window.getNormalBounds();
     preferences.update({ window: { width, height, maximized: window.isMaximized() } });

@@ -43,9 +43,13 @@ export abstract class ReadingService<Target extends ReadTarget = ReadTarget> {
     this.values = new ValueFinder(({ threadId, level }) => target.scope(threadId - 1, level));
   }
 
+  protected get program(): Target['program'] {
+    return this.target.program;
+  }
+
   abstract threadDetails(threadIds: number[]): ThreadDetails[];
 
-  modules = () => this.target.program.modules.map(describeModule);
+  modules = () => this.program.modules.map(describeModule);
 
   frames(threadId: number, from: number, count: number): FramePage {
     const { frames, total } = this.target.frames(threadId - 1, from, count);
@@ -101,12 +105,12 @@ export abstract class ReadingService<Target extends ReadTarget = ReadTarget> {
 
   /** The system's libraries are left out: their thousands of files are seldom on the machine. */
   sourceFiles(): string[] {
-    const modules = this.target.program.modules.filter(isOwnModule);
+    const modules = this.program.modules.filter(isOwnModule);
     return [...new Set(modules.flatMap((module) => this.filesOf(module)))];
   }
 
   buildsOf(source: EditedSource): Build[] {
-    const builds = this.target.program.modules.filter(isOwnModule).flatMap((module) => {
+    const builds = this.program.modules.filter(isOwnModule).flatMap((module) => {
       const { file, isProgram } = module.parts;
       const modified = file?.onDisk?.stamp.modified;
       return modified === undefined ? [] : { module, name: module.name, isProgram, modified };
@@ -115,12 +119,12 @@ export abstract class ReadingService<Target extends ReadTarget = ReadTarget> {
   }
 
   programFiles(): string[] {
-    const program = this.target.program.modules.find(({ parts }) => parts.isProgram);
+    const program = this.program.modules.find(({ parts }) => parts.isProgram);
     return program ? this.filesOf(program) : [];
   }
 
   entry(): SourceLine | undefined {
-    const [program] = this.target.program.modules;
+    const [program] = this.program.modules;
     const main = program?.symbolNamed('main');
     const at = main && program?.debugInfo?.sourceFramesAt(main.address - program.loadBias).at(-1);
     return at?.file && at.line ? { file: normalisedSource(at.file), line: at.line } : undefined;

@@ -46,10 +46,15 @@ export class TraceService extends ReadingService<ShownFrame> {
     if (frame !== undefined) this.show(frame);
   }
 
+  protected override get program() {
+    return this.trace.process.program;
+  }
+
   summary(): Omit<TraceSummary, 'serial' | 'path'> {
     const { count, columns, description, warnings } = this.trace;
     return {
       frames: count,
+      framesOf: this.trace.framesByTracepoint(),
       columns: columns.map(({ name, isNumeric }) => ({ name, numeric: isNumeric })),
       stop: stopOf(description),
       notes: statusText(description, 'notes'),

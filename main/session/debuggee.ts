@@ -14,6 +14,7 @@ import { RunState } from './run-state';
 import { SourceFiles } from './source-files';
 import type { StateStore } from './state-store';
 import type { TerminalChannel } from './terminal-channel';
+import type { TraceViewer } from './tracing/trace-viewer';
 import { WorkspaceBinding } from './workspace-binding';
 
 export interface SessionServices {
@@ -29,6 +30,7 @@ export abstract class Debuggee<Served extends Engine = Engine> {
   readonly sources = new SourceFiles();
   readonly binding: WorkspaceBinding;
   readonly code: CodeViews;
+  readonly tracing?: { viewer: TraceViewer };
   protected readonly store: StateStore;
   protected closed = false;
 
@@ -51,6 +53,11 @@ export abstract class Debuggee<Served extends Engine = Engine> {
     );
     this.binding = new WorkspaceBinding(this.store, this.engine, this.sources);
     this.code = new CodeViews(this.store, this.engine, this.binding);
+  }
+
+  /** What to open for a new gdb to take this up again. Arguments are the workspace's to keep. */
+  get reopening(): Target {
+    return this.target.kind === 'launch' ? { ...this.target, args: undefined } : this.target;
   }
 
   abstract open(signal: AbortSignal): Promise<void>;
@@ -102,9 +109,9 @@ export abstract class Debuggee<Served extends Engine = Engine> {
   }
 
   /** Cores have a workspace apart from their program's, whose layout and files are left alone. */
-  protected async bindCoreWorkspace(subject: string): Promise<void> {
+  protected async bindCoreWorkspace(subject: string, kind = 'cores'): Promise<void> {
     const { services } = this;
-    const workspace = services.workspaceOf(`${subject} (cores)`);
+    const workspace = services.workspaceOf(`${subject} (${kind})`);
     const { pathMappings, labels = [] } = services.workspaceOf(subject).data;
     if (pathMappings.length > 0 && workspace.data.pathMappings.length === 0)
       workspace.update({ pathMappings });

@@ -21,7 +21,7 @@ import { LiveTracing } from './tracing/live-tracing';
 export class LiveDebuggee extends Debuggee<GdbEngine> {
   readonly controls = new RunControls(this.run, this.engine.execution, this.engine.reverse);
   readonly breakpoints: BreakpointActions;
-  readonly tracing: LiveTracing;
+  override readonly tracing: LiveTracing;
   private readonly keeper: BreakpointKeeper;
   private readonly stopWait = new StopWait(this.store);
   private turn = Promise.resolve();
@@ -104,7 +104,7 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
       if (this.run.isLive) await this.end(isLaunch ? 'kill' : 'detach');
       if (!(await this.reloadIfRebuilt())) await this.keeper.followEdits();
       await super.refresh();
-      await this.engine.tracing.beforeProcess(this.target.kind, this.binding.settings.env);
+      await this.engine.tracing.beforeProcess(this.target.kind, this.binding.settings);
       if (isLaunch)
         await this.engine.execution.start(stopAtMain || this.binding.settings.stopAtMain);
       else await this.join(signal);
@@ -136,6 +136,7 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
   }
 
   protected override onEvent(event: EngineEvent): void {
+    if (event.type === 'lost') this.engine.tracing.onLost();
     if (event.type === 'breakpoint') this.keeper.onChanged(event.breakpoint);
     else if (event.type === 'breakpoint-deleted') this.keeper.onDeleted(event.id);
     else if (event.type === 'console-command')

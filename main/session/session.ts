@@ -49,6 +49,8 @@ export class Session implements SessionServices {
   get live(): LiveDebuggee {
     const { current } = this;
     if (current instanceof LiveDebuggee) return current;
+    if (current.target.kind === 'trace')
+      throw new UserError(`This needs gdb. ${this.store.state.noConsole?.reason}`);
     throw new UserError(
       'A core dump cannot run or stop at breakpoints. Open its program for that.',
     );
@@ -108,9 +110,15 @@ export class Session implements SessionServices {
     );
   }
 
-  recover(): Promise<void> {
-    const { target } = this.current;
-    return this.open(target.kind === 'launch' ? { ...target, args: undefined } : target, true);
+  async recover(): Promise<void> {
+    const { reopening, tracing } = this.current;
+    const recordings = tracing?.viewer.copyRecordings() ?? [];
+    try {
+      await this.open(reopening, true);
+      for (let trace; (trace = recordings.shift());) await this.live.tracing.viewer.load(trace);
+    } finally {
+      for (const trace of recordings) await trace.close();
+    }
   }
 
   start(stopAtMain: FirstStop): Promise<void> {

@@ -3,13 +3,13 @@
 // connection becomes gdbserver's standard input and output. No relay stands between the two.
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync, readlinkSync, realpathSync } from 'node:fs';
 import { type Socket, createServer } from 'node:net';
 import { dirname, join } from 'node:path';
-import { UserError } from '../../app/errors';
+import { UserError, attempt } from '../../app/errors';
 import type { LaunchSettings } from '../../app/model/target';
 import { joinWords, quoteWord } from '../../app/shell-words';
-import { withoutOurFiles } from '../gdb/gdb-process';
+import { gdbVariables, withoutOurFiles } from '../gdb/gdb-process';
 import { ScratchFolder } from './scratch-folder';
 import { findOnPath } from './search-path';
 import { userEnvironment } from './user-environment';
@@ -26,7 +26,7 @@ const ON_TERMINAL = 'terminal=$1; shift; exec "$@" 2<"$terminal"';
 export interface GdbserverOptions {
   /** The path of the program's terminal. */
   terminal: string;
-  env: LaunchSettings['env'];
+  settings: LaunchSettings;
   /** Preloads the library that fast tracepoints need, if it is installed. */
   withAgent: boolean;
 }
@@ -38,17 +38,27 @@ function findAgent(gdbserver: string): string | undefined {
   return folders.map((folder) => join(folder, AGENT)).find(existsSync);
 }
 
+/** gdb and gdbserver pass on plain words, with no redirection or wildcard, and drop backslashes. */
+export function ownArguments({ args, shellArgs }: LaunchSettings): string | undefined {
+  return shellArgs ?? (args.some((word) => /^$|[\\'\n]/.test(word)) ? joinWords(args) : undefined);
+}
+
 /** gdbserver puts this before the program in a shell's command line, and expects one `exec` of it. */
-function wrapperFor(gdbserver: string, { terminal, env, withAgent }: GdbserverOptions): string {
+function wrapperFor(
+  gdbserver: string,
+  { terminal, settings, withAgent }: GdbserverOptions,
+): string {
+  const { env, wrapper } = settings;
+  const onTerminal = `<>${quoteWord(terminal)} >&0 2>&0`;
+  if (wrapper) return `${wrapper} ${onTerminal}`;
   const agent = withAgent ? findAgent(gdbserver) : undefined;
-  const preloaded =
-    env.findLast(({ name }) => name === 'LD_PRELOAD')?.value ?? process.env.LD_PRELOAD;
-  const preload = { name: 'LD_PRELOAD', value: [preloaded, agent].filter(Boolean).join(':') };
-  const exports = [...env, ...(agent ? [preload] : [])]
+  const exports = env
     .filter(({ name }) => /^[A-Za-z_]\w*$/.test(name))
     .map(({ name, value }) => `export ${name}=${quoteWord(value)}; `);
-  const script = `${exports.join('')}exec "$@"`;
-  return `${joinWords(['/bin/sh', '-c', script, 'sh'])} <>${quoteWord(terminal)} >&0 2>&0`;
+  if (agent) exports.push(`export LD_PRELOAD="\${LD_PRELOAD:+$LD_PRELOAD:}"${quoteWord(agent)}; `);
+  const own = ownArguments(settings);
+  const script = `${exports.join('')}exec ${own === undefined ? '"$@"' : `"$1" ${own}`}`;
+  return `${joinWords([gdbVariables().SHELL!, '-c', script, 'sh'])} ${onTerminal}`;
 }
 
 /** A gdbserver for one gdb. It ends when that gdb does, however that ends. */
@@ -69,6 +79,11 @@ export class Gdbserver {
         'Tracepoints need gdbserver, which is not installed. Install it, or disable the tracepoints.',
       );
     }
+    if (options.settings.wrapper && ownArguments(options.settings) !== undefined) {
+      throw new UserError(
+        'gdbserver cannot start the program through an exec wrapper with these arguments. Remove the wrapper in the launch settings, or disable the tracepoints.',
+      );
+    }
     const server = new Gdbserver(path, options);
     // gdb takes an address with a colon for a host's, and a socket's path has a low limit.
     if (server.address.includes(':') || Buffer.byteLength(server.address) > 100) {
@@ -84,6 +99,11 @@ export class Gdbserver {
   private constructor(path: string, options: GdbserverOptions) {
     this.ended = new Promise((resolve) => (this.onEnded = resolve));
     this.listener.once('connection', (socket) => this.serve(path, options, socket));
+  }
+
+  /** A process that is ending lets go of its program before its connection, and is reaped last. */
+  get isAlive(): boolean {
+    return !this.child || attempt(() => readlinkSync(`/proc/${this.child?.pid}/exe`)) !== undefined;
   }
 
   /** gdbserver kills what it launched, and lets go of what it attached to, when gdb has left. */

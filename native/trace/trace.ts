@@ -90,6 +90,15 @@ export class Trace {
     return this.sites.all[this.siteIndexes[frame]!]!;
   }
 
+  framesByTracepoint(): Record<number, number> {
+    const bySite = new Float64Array(this.sites.all.length);
+    for (let frame = 0; frame < this.count; frame++) bySite[this.siteIndexes[frame]!]!++;
+    const counts: Record<number, number> = {};
+    for (const [at, { tracepoint }] of this.sites.all.entries())
+      counts[tracepoint] = (counts[tracepoint] ?? 0) + bySite[at]!;
+    return counts;
+  }
+
   placeAt(pc: bigint): CodeSite {
     const registers = FrameRegisters.of(this.process.architecture);
     return this.codeSites.of(

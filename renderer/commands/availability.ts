@@ -1,5 +1,6 @@
 import type { CommandId } from '../../app/commands';
 import { type Capability, hasProcess } from '../../app/model/session-state';
+import type { Target } from '../../app/model/target';
 import type { SessionView } from '../store/session';
 
 type State = SessionView & { hasCursor: boolean; isAtInstruction?: boolean };
@@ -8,12 +9,17 @@ type Rule = (state: State) => string | undefined;
 
 const open: Rule = ({ phase }) =>
   phase === 'idle' || phase === 'loading' ? 'No program is open' : undefined;
+const WHY_NOT_RUNNABLE: Partial<Record<Target['kind'], string>> = {
+  core: 'A core dump cannot run',
+  trace: 'This needs gdb',
+};
+const runnable: Rule = (state) => open(state) ?? WHY_NOT_RUNNABLE[state.target?.kind ?? 'launch'];
 const can =
   (capability: Capability): Rule =>
   (state) => {
     if (state.phase === 'lost') return 'gdb is not running';
     return (
-      open(state) ??
+      runnable(state) ??
       (state.capabilities.includes(capability) ? undefined : 'A core dump cannot run')
     );
   };
@@ -30,8 +36,6 @@ const launched: Rule = ({ target }) =>
   target?.kind === 'launch' ? undefined : 'Faultline did not start this program';
 const core: Rule = (state) =>
   open(state) ?? (state.crashReport ? undefined : 'No core dump is open');
-const notCore: Rule = (state) =>
-  open(state) ?? (state.target?.kind === 'core' ? 'A core dump cannot run' : undefined);
 const anyBreakpoints: Rule = (state) =>
   breaks(state) ?? (state.breakpoints.length > 0 ? undefined : 'There are no breakpoints');
 const hasFrame: Rule = (state) =>
@@ -121,11 +125,11 @@ const RULES: Partial<Record<CommandId, Rule[]>> = {
   disableAllBreakpoints: [anyBreakpoints],
   importBreakpoints: [breaks],
   exportBreakpoints: [anyBreakpoints],
-  showTerminal: [notCore],
-  showBreakpoints: [notCore],
+  showTerminal: [runnable],
+  showBreakpoints: [runnable],
   showCrashReport: [core],
   showSignals: [runs],
-  showTrace: [runs],
+  showTrace: [(state) => (state.trace || state.earlierTrace ? open : runs)(state)],
   addTracepoint: [breaks, cursor],
   startTracing: [
     runs,

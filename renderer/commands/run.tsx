@@ -7,7 +7,7 @@ import { toggleBreakpointAt } from '../disassembly/instruction-breakpoints';
 import { useInstructionCursor } from '../disassembly/navigation';
 import { AttachDialog } from '../launch/attach-dialog';
 import { ConnectDialog } from '../launch/connect-dialog';
-import { afterConfirmingEnd } from '../launch/confirm-end';
+import { afterConfirmingEnd, afterOfferingSave } from '../launch/confirm-end';
 import { MappingsDialog } from '../launch/mappings-dialog';
 import { ReturnDialog } from '../launch/return-dialog';
 import { SettingsDialog } from '../launch/settings-dialog';
@@ -58,7 +58,7 @@ const ACTIONS: Record<CommandId, Action> = {
   launchSettings: () => showDialog(<SettingsDialog />),
   pathMappings: () => showDialog(<MappingsDialog />),
   closeSession: () => afterConfirmingEnd(() => request('close', undefined)),
-  quit: () => request('quit', undefined),
+  quit: () => afterOfferingSave(() => request('quit', undefined)),
 
   resume: () =>
     session().phase === 'stopped'

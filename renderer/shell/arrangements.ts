@@ -95,6 +95,16 @@ function makeRoomForFault(api: DockviewApi, stackWidth: number | undefined): voi
   resize(api, 'fault', 'width', 0.28);
 }
 
+/** For a trace that is open with no gdb. The console says why, and offers to try again. */
+function arrangeForTrace(api: DockviewApi): void {
+  const panels: PanelId[] = ['source', 'stack', 'variables', 'watches', 'console', 'trace'];
+  for (const id of panels) addPanel(api, id);
+  resize(api, 'trace', 'height', 0.5);
+  resize(api, 'watches', 'height', 0.19);
+  resize(api, 'stack', 'width', FIRST_SOURCE_BOX.left);
+  resize(api, 'source', 'width', FIRST_SOURCE_BOX.width);
+}
+
 function arrangeForProgram(api: DockviewApi): void {
   const panels: PanelId[] = [
     'source',
@@ -118,6 +128,7 @@ export function arrange(api: DockviewApi): void {
   api.clear();
   if (useSession.getState().firmware) arrangeForFirmware(api);
   else if (isCore()) arrangeForCore(api);
+  else if (useSession.getState().target?.kind === 'trace') arrangeForTrace(api);
   else arrangeForProgram(api);
   api.getPanel('source')?.api.setActive();
 }

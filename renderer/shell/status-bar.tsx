@@ -8,7 +8,7 @@ import { type SessionView, useSession } from '../store/session';
 import { LanguageStatus } from '../symbols/language-status';
 import { Spinner } from '../ui/icon';
 
-function statusOf({ phase, stop, traceFrame, selection }: SessionView): string {
+function statusOf({ phase, stop, traceFrame, selection, target }: SessionView): string {
   if (traceFrame !== null && selection?.frame)
     return `Showing trace frame ${traceFrame} · ${describeFrame(selection.frame)}`;
   switch (phase) {
@@ -17,7 +17,9 @@ function statusOf({ phase, stop, traceFrame, selection }: SessionView): string {
     case 'loading':
       return 'Opening';
     case 'ready':
-      return 'Ready. Press F5 to run';
+      return target?.kind === 'trace'
+        ? 'The trace is open. Running its program needs gdb'
+        : 'Ready. Press F5 to run';
     case 'running':
       return 'Running';
     case 'lost':

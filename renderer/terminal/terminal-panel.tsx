@@ -50,6 +50,7 @@ function TerminalFrame({ name }: { name: TerminalName }): ReactNode {
 
 export function ConsolePanel(): ReactNode {
   const absent = useSession((state) => state.noConsole);
+  const isTrace = useSession(({ target }) => target?.kind === 'trace');
   if (!absent) return <TerminalFrame name="console" />;
   const retry = (
     <button className="button" onClick={() => act('recover', undefined)}>
@@ -58,7 +59,7 @@ export function ConsolePanel(): ReactNode {
   );
   return (
     <Empty icon="debug-console" action={absent.canRetry && retry}>
-      <strong>This core has no gdb console</strong>
+      <strong>This {isTrace ? 'trace' : 'core'} has no gdb console</strong>
       <br />
       {absent.reason} The native engine serves the other panels.
     </Empty>

@@ -1,12 +1,12 @@
 import { type ReactNode, useState } from 'react';
 import { UserError, messageOf } from '../../app/errors';
 import type { Place } from '../../app/model/breakpoints';
-import type { TraceScope } from '../../app/model/tracing';
 import {
   type PlainAction,
   type TraceAction,
+  assignedVariables,
   collectsOf,
-  plainActions,
+  evaluatedIn,
   splitItems,
   withReferents,
 } from '../../app/trace-actions';
@@ -14,12 +14,12 @@ import { request } from '../store/requests';
 import { FormDialog } from '../ui/dialog';
 import { Check, TextField } from '../ui/fields';
 import { Problem } from '../ui/messages';
-import { Collection } from './collection';
+import { Collection, type Offer } from './collection';
 import { CollectionLists } from './collection-lists';
 
 interface Props {
   initial: TraceAction;
-  scope: TraceScope;
+  scope: Offer;
   places: Place[];
   onSave: (action: TraceAction) => void;
   onClose: () => void;
@@ -30,23 +30,25 @@ export function ActionsDialog({ initial, scope, places, onSave, onClose }: Props
   const { kind } = initial;
   const collects = collectsOf([initial]);
   const usedModifier = collects.find((collect) => collect.modifier)?.modifier;
-  const evaluated = plainActions([initial]).flatMap((action) =>
-    action.kind === 'teval' ? action.items : [],
-  );
   const [collection, setCollection] = useState(() =>
     new Collection(scope, []).collect(collects.flatMap(({ items }) => items)),
   );
   const [strings, setStrings] = useState(usedModifier !== undefined);
   const [steps, setSteps] = useState(kind === 'while-stepping' ? String(initial.steps) : '');
-  const [expressions, setExpressions] = useState(evaluated.join(', '));
+  const [expressions, setExpressions] = useState(evaluatedIn([initial]).join(', '));
   const [other, setOther] = useState('');
   const [problem, setProblem] = useState<string>();
+
+  const tevals = splitItems(expressions);
+  const planned = [...scope.stateVariables, ...assignedVariables(tevals)];
+  const check = (expression: string, use: PlainAction['kind']) =>
+    request('checkTraceExpression', { places, expression, kind: use, planned });
 
   const withOther = async (toggles: boolean) => {
     let result = collection;
     for (const expression of splitItems(other)) {
       const listed = result.named(expression);
-      if (!listed) await request('checkTraceExpression', { places, expression, kind: 'collect' });
+      if (!listed) await check(expression, 'collect');
       result =
         listed && toggles && result.has(listed)
           ? result.ignore([listed])
@@ -67,9 +69,8 @@ export function ActionsDialog({ initial, scope, places, onSave, onClose }: Props
   const submit = async () => {
     setProblem(undefined);
     const items = withReferents((await withOther(false)).items, scope.variables);
-    const tevals = splitItems(expressions);
-    for (const expression of tevals)
-      await request('checkTraceExpression', { places, expression, kind: 'teval' });
+    for (const item of items) await check(item, 'collect');
+    for (const expression of tevals) await check(expression, 'teval');
     const modifier = strings ? (usedModifier ?? '/s') : '';
     const both: PlainAction[] = [
       { kind: 'collect', modifier, items },

@@ -1,11 +1,11 @@
 import { type ReactNode, useState } from 'react';
-import type { TraceScope } from '../../app/model/tracing';
+import { ALL_LABELS } from '../../app/trace-actions';
 import { Icon } from '../ui/icon';
-import { ALL_LABELS, type Collection } from './collection';
+import type { Collection, Offer } from './collection';
 import { type Entry, PickList } from './pick-list';
 
 interface Props {
-  scope: TraceScope;
+  scope: Offer;
   collection: Collection;
   onChange: (collection: Collection) => void;
 }
@@ -19,13 +19,14 @@ export function CollectionLists({ scope, collection, onChange }: Props): ReactNo
       ? variable.argument
         ? 'argument'
         : 'local'
-      : scope.registers.includes(key) && 'register';
+      : (scope.registers.includes(key) && 'register') ||
+        (scope.stateVariables.includes(key) && 'state variable');
     const label = ALL_LABELS.get(key);
     return {
       key,
       text: label ?? key,
       plain: !!label,
-      detail: [variable?.type, kind].filter(Boolean).join(' · '),
+      detail: [variable?.type, variable?.absence ?? kind].filter(Boolean).join(' · '),
     };
   };
   const move = (how: 'collect' | 'ignore', items: string[]) => {

@@ -7,7 +7,7 @@ const variables = ['n', 'sum', 'step'].map((name) => ({
   type: 'int',
   argument: name === 'n',
 }));
-const empty = new Collection({ variables, registers: ['$rax'] }, []);
+const empty = new Collection({ variables, registers: ['$rax'], stateVariables: [] }, []);
 
 test('an "All" entry replaces what it covers, in either order', () => {
   expect(empty.collect(['sum', 'n', 'a[1]']).collect(['$locals']).items).toEqual([

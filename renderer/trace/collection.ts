@@ -1,11 +1,7 @@
 import type { TraceScope } from '../../app/model/tracing';
-import { ALL, canonicalItem } from '../../app/trace-actions';
+import { ALL, ALL_LABELS, canonicalItem } from '../../app/trace-actions';
 
-export const ALL_LABELS = new Map<string, string>([
-  [ALL.locals, 'All Locals'],
-  [ALL.arguments, 'All Arguments'],
-  [ALL.registers, 'All Registers'],
-]);
+export type Offer = TraceScope & { stateVariables: string[] };
 
 /** The rules by which entries move between the two lists of the Actions dialog. */
 export class Collection {
@@ -13,7 +9,7 @@ export class Collection {
   private readonly covered: Map<string, string[]>;
 
   constructor(
-    private readonly scope: TraceScope,
+    private readonly scope: Offer,
     readonly items: string[],
   ) {
     const names = (argument: boolean) =>
@@ -50,11 +46,13 @@ export class Collection {
     );
   }
 
-  /** Taking one entry out of an "All" leaves the others that it covered. */
+  /** Taking one entry out of an "All" leaves the others that it covered, if they can be had. */
   ignore(removed: string[]): Collection {
     const opened = removed.map((item) => this.coverOf(item));
+    const isCollectable = (item: string) =>
+      !this.scope.variables.some(({ name, absence }) => name === item && absence);
     const items = this.items.flatMap((item) =>
-      opened.includes(item) ? this.covered.get(item)! : item,
+      opened.includes(item) ? this.covered.get(item)!.filter(isCollectable) : item,
     );
     return new Collection(
       this.scope,
@@ -63,7 +61,9 @@ export class Collection {
   }
 
   private get listed(): string[] {
-    return [...this.covered.keys(), ...[...this.covered.values()].flat()];
+    const { stateVariables, registers } = this.scope;
+    const variables = [ALL.locals, ALL.arguments].flatMap((all) => this.covered.get(all)!);
+    return [...this.covered.keys(), ...variables, ...stateVariables, ...registers];
   }
 
   private coverOf(item: string): string | undefined {

@@ -3,8 +3,7 @@ import { linesIn } from '../../app/breakpoint-rules';
 import { UserError } from '../../app/errors';
 import type { Breakpoint } from '../../app/model/breakpoints';
 import type { SourceLine } from '../../app/model/execution';
-import { MOST_TRACED_LINES, type SaveFormat } from '../../app/model/tracing';
-import { baseName } from '../../app/paths';
+import { MOST_TRACED_LINES } from '../../app/model/tracing';
 import { menuEntry, whyNot } from '../commands/run';
 import { afterConfirmingEnd } from '../launch/confirm-end';
 import { showPanel } from '../shell/layout';
@@ -16,20 +15,15 @@ import { followSession, useSession } from '../store/session';
 import { useCursor } from '../store/view';
 import type { MenuEntry } from '../ui/context-menu';
 import { showDialog } from '../ui/dialog';
-import { useChoices, viewOf } from './view';
+import { saveShownTrace } from './saving';
+import { useChoices } from './view';
 
 const dialogs = () => import('./dialogs');
 
-const SAVING: Record<SaveFormat, { title: string; extension: string }> = {
-  trace: { title: 'Save Trace', extension: 'tf' },
-  ctf: { title: 'Save Trace as a CTF Folder', extension: 'ctf' },
-  csv: { title: 'Export as CSV', extension: 'csv' },
-  jsonl: { title: 'Export as JSON Lines', extension: 'jsonl' },
-};
-
 followSession((now, before) => {
   const hasBegun = now.experiment?.status?.running && !before.experiment?.status?.running;
-  if (hasBegun || (now.trace && !before.trace)) showPanel('trace', { focus: false });
+  if (hasBegun || (now.trace && !before.trace && !now.earlierTrace))
+    showPanel('trace', { focus: false });
 });
 
 export const isTracepoint = ({ definition }: Breakpoint) => definition.trigger.kind === 'trace';
@@ -100,23 +94,6 @@ async function editTraceSettings(): Promise<void> {
   showDialog(<SettingsDialog />);
 }
 
-async function saveTrace(format: SaveFormat): Promise<void> {
-  const { trace, program } = useSession.getState();
-  const { title, extension } = SAVING[format];
-  const path = await request('chooseSavePath', {
-    title,
-    name: `${baseName(program ?? 'trace')}.${extension}`,
-  });
-  if (!path || !trace) return;
-  const { filter, sort } = useChoices.getState();
-  await request('saveTrace', {
-    serial: trace.serial,
-    path,
-    format,
-    view: viewOf(trace, filter, sort),
-  });
-}
-
 export function showTraceFrame(frame: number | null): Promise<void> {
   return request('showTraceFrame', { serial: useSession.getState().trace?.serial ?? 0, frame });
 }
@@ -149,9 +126,9 @@ export const TRACE_ACTIONS = {
   stopTracing: () => request('stopTracing', undefined),
   traceSettings: editTraceSettings,
   leaveTraceFrame: () => showTraceFrame(null),
-  saveTrace: () => saveTrace('trace'),
-  saveTraceAsCtf: () => saveTrace('ctf'),
-  exportTraceAsCsv: () => saveTrace('csv'),
-  exportTraceAsJsonLines: () => saveTrace('jsonl'),
+  saveTrace: () => saveShownTrace('trace'),
+  saveTraceAsCtf: () => saveShownTrace('ctf'),
+  exportTraceAsCsv: () => saveShownTrace('csv'),
+  exportTraceAsJsonLines: () => saveShownTrace('jsonl'),
   showTrace: () => showPanel('trace'),
 };

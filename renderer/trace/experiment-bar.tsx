@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Experiment, TraceSummary } from '../../app/model/tracing';
+import type { Experiment, TraceStatus, TraceSummary } from '../../app/model/tracing';
 import { baseName } from '../../app/paths';
 import { describeTraceStop } from '../../app/trace-actions';
 import { countOf } from '../../app/wording';
@@ -8,10 +8,11 @@ import { menuEntry, runCommand } from '../commands/run';
 import { act } from '../store/requests';
 import { useSession } from '../store/session';
 import { Icon } from '../ui/icon';
+import { IconButton } from '../ui/icon-button';
 import { MenuButton } from '../ui/menu-button';
 import { capacityOf, megabytes } from './buffer';
 
-function headline({ status }: Experiment, trace: TraceSummary | null): string {
+function headline(status: TraceStatus | undefined, trace: TraceSummary | null): string {
   const { frames, stop } = status ?? trace ?? {};
   if (frames === undefined) return 'Not started';
   const dropped =
@@ -76,23 +77,27 @@ function Remark({
 export function ExperimentBar({ hasTracepoints }: { hasTracepoints: boolean }): ReactNode {
   const experiment = useSession((state) => state.experiment);
   const trace = useSession((state) => state.trace);
-  if (!experiment) return null;
-  const { status, settings, current, outdated, ability, problem } = experiment;
-  const variables = settings.variables
-    .map(({ name, initial }) => `${name} = ${current[name] ?? initial}`)
+  const earlier = useSession((state) => state.earlierTrace);
+  const isEarlier = !!trace && trace.serial === earlier?.serial;
+  const { outdated, ability, problem } = experiment ?? {};
+  // The experiment's figures say nothing of the earlier trace.
+  const described = isEarlier ? null : experiment;
+  const status = described?.status;
+  const variables = described?.settings.variables
+    .map(({ name, initial }) => `${name} = ${described.current[name] ?? initial}`)
     .join('  ');
   const start = () => runCommand('startTracing');
   const saveEntries = () => [
     [menuEntry('saveTrace'), menuEntry('saveTraceAsCtf')],
     [menuEntry('exportTraceAsCsv'), menuEntry('exportTraceAsJsonLines')],
   ];
-  const text = headline(experiment, trace);
+  const text = headline(status, trace);
   return (
     <>
       <div className="panel-bar experiment-bar" role="toolbar" aria-label="Experiment">
         <CommandButton
           command="startTracing"
-          label={status?.running ? 'Start Tracing Over' : undefined}
+          label={experiment?.status?.running ? 'Start Tracing Over' : undefined}
         />
         <CommandButton command="stopTracing" />
         <span
@@ -113,7 +118,14 @@ export function ExperimentBar({ hasTracepoints }: { hasTracepoints: boolean }): 
         <span className="clip code muted" title={variables}>
           {variables}
         </span>
-        {(status ?? !trace) && <Gauge experiment={experiment} />}
+        {described && (status ?? !trace) && <Gauge experiment={described} />}
+        {earlier && (
+          <IconButton
+            icon="history"
+            label={isEarlier ? 'Back to the Latest Run' : 'Show the Earlier Trace'}
+            onPress={() => act('showEarlierTrace', !isEarlier)}
+          />
+        )}
         <CommandButton command="traceSettings" />
         <MenuButton
           icon="save"
@@ -122,6 +134,13 @@ export function ExperimentBar({ hasTracepoints }: { hasTracepoints: boolean }): 
           entries={saveEntries}
         />
       </div>
+      {isEarlier && (
+        <Remark
+          text="These frames are from before the latest run."
+          action="Back to the latest"
+          onPress={() => act('showEarlierTrace', false)}
+        />
+      )}
       {outdated && (
         <Remark
           text="The tracepoints have changed since this recording began."

@@ -1,6 +1,5 @@
-import { placeOf } from '../../app/breakpoint-rules';
 import { UserError } from '../../app/errors';
-import type { Breakpoint, CodeLocation, Place } from '../../app/model/breakpoints';
+import type { Breakpoint, CodeLocation } from '../../app/model/breakpoints';
 import type { SourceLine } from '../../app/model/execution';
 import { request } from '../store/requests';
 import { useSession } from '../store/session';
@@ -12,7 +11,6 @@ export interface Subject {
   /** Where tracepoints are to be added. */
   added: SourceLine[];
   /** Those of both. */
-  places: Place[];
   locations: CodeLocation[];
 }
 
@@ -31,7 +29,7 @@ export async function subjectOf(chosen: Breakpoint[], lines: SourceLine[]): Prom
         (each) => isTracepoint(each) && at && each.locations[0]?.address === at.address,
       );
     if (twin) {
-      existing.push(twin);
+      if (!existing.some(({ id }) => id === twin.id)) existing.push(twin);
     } else {
       added.push(line);
       locations.push(at ?? line);
@@ -39,7 +37,6 @@ export async function subjectOf(chosen: Breakpoint[], lines: SourceLine[]): Prom
   }
   if (existing.length + added.length === 0)
     throw new UserError('None of these lines has code. Select others.');
-  const places = existing.flatMap(({ definition }) => placeOf(definition) ?? []);
   const bound = existing.flatMap((each): CodeLocation[] => each.locations);
-  return { existing, added, places: [...places, ...added], locations: [...bound, ...locations] };
+  return { existing, added, locations: [...bound, ...locations] };
 }

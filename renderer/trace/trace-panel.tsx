@@ -1,7 +1,9 @@
 import './trace.css';
 import { type ReactNode, useMemo } from 'react';
 import type { TraceSummary } from '../../app/model/tracing';
+import { countOf } from '../../app/wording';
 import { runCommand } from '../commands/run';
+import { act } from '../store/requests';
 import { type SessionView, useSession } from '../store/session';
 import { Empty } from '../ui/messages';
 import { isTracepoint } from './commands';
@@ -29,6 +31,10 @@ function Frames({ trace }: { trace: TraceSummary }): ReactNode {
 
 function stageOf({ experiment, breakpoints }: SessionView) {
   if (experiment?.status?.running) return 'recording';
+  if (experiment?.status?.frames)
+    return experiment.problem || experiment.status.stop?.reason === 'unseen'
+      ? 'not-fetched'
+      : 'fetching';
   if (!breakpoints.some(isTracepoint)) return 'no-tracepoint';
   return experiment?.status ? 'no-hit' : 'ready';
 }
@@ -38,6 +44,8 @@ const WAITING: Record<ReturnType<typeof stageOf>, string> = {
     'Right-click a variable and choose Trace This Value. Every value that it takes is recorded, and plotted here.',
   ready: 'Run the program, and what the tracepoints collect is plotted here.',
   recording: 'The frames appear here when the program stops or ends.',
+  fetching: 'Fetching the frames…',
+  'not-fetched': 'The frames were not fetched from the server.',
   'no-hit':
     'No frame has been recorded. Check that the traced line runs, and that its condition holds.',
 };
@@ -46,10 +54,20 @@ export function TracePanel(): ReactNode {
   const trace = useSession((state) => state.trace);
   const stage = useSession(stageOf);
   const hasTracepoints = useSession(({ breakpoints }) => breakpoints.some(isTracepoint));
-  const start = stage === 'ready' && (
-    <button className="button primary" onClick={() => runCommand('startTracing')}>
-      Start Tracing
-    </button>
+  const earlier = useSession((state) => state.earlierTrace);
+  const actions = (
+    <span className="inline">
+      {stage === 'ready' && (
+        <button className="button primary" onClick={() => runCommand('startTracing')}>
+          Start Tracing
+        </button>
+      )}
+      {earlier && stage !== 'fetching' && (
+        <button className="button" onClick={() => act('showEarlierTrace', true)}>
+          Show the Earlier Trace ({countOf(earlier.frames, 'frame')})
+        </button>
+      )}
+    </span>
   );
   return (
     <>
@@ -58,7 +76,7 @@ export function TracePanel(): ReactNode {
         <Frames trace={trace} />
       ) : (
         <div className="trace-body">
-          <Empty icon="graph-line" action={start}>
+          <Empty icon="graph-line" action={actions}>
             {WAITING[stage]}
           </Empty>
         </div>

@@ -1,16 +1,26 @@
 import './dialogs.css';
-import { type ReactNode, useCallback, useState } from 'react';
+import { type ReactNode, useCallback, useMemo, useState } from 'react';
+import { placeOf } from '../../app/breakpoint-rules';
 import { UserError } from '../../app/errors';
 import { shortName } from '../../app/names';
 import { baseName } from '../../app/paths';
-import { type TraceAction, actionLines, parseActions } from '../../app/trace-actions';
+import {
+  TIMESTAMP,
+  type TraceAction,
+  actionLines,
+  assignedVariables,
+  evaluatedIn,
+  parseActions,
+} from '../../app/trace-actions';
 import { reportFailure, request } from '../store/requests';
+import { useSession } from '../store/session';
 import { useQuery } from '../store/use-query';
 import { FormDialog, closeDialog } from '../ui/dialog';
 import { ChoiceField, TextField } from '../ui/fields';
 import { Problem } from '../ui/messages';
 import { ActionsDialog } from './actions-dialog';
 import { offerRestart } from './commands';
+import { Differing, differingFrom } from './differing';
 import { PickList } from './pick-list';
 import type { Subject } from './subject';
 
@@ -53,11 +63,22 @@ function textOf(action: TraceAction): string {
   return rest.length > 0 ? `${first}: ${rest.slice(0, -1).join('; ')}` : first;
 }
 
-/** Adds, edits or deletes one tracepoint, or several, which all come out alike. */
+/** Adds, edits or deletes one tracepoint, or several. Those that differ change only on request. */
 export function TracepointDialog({ subject }: { subject: Subject }): ReactNode {
-  const { existing, added, places } = subject;
+  const { existing, added } = subject;
   const model = existing[0]?.definition;
   const ids = existing.map(({ id }) => id);
+  const [replaces, setReplaces] = useState(false);
+  const differing = useMemo(() => differingFrom(existing), [existing]);
+  const changed = useMemo(
+    () => existing.filter((each) => replaces || !differing.includes(each)),
+    [existing, differing, replaces],
+  );
+  const places = useMemo(
+    () => [...changed.flatMap(({ definition }) => placeOf(definition) ?? []), ...added],
+    [changed, added],
+  );
+  const settings = useSession(({ experiment }) => experiment?.settings);
   const [condition, setCondition] = useState(model?.condition ?? '');
   const [passCount, setPassCount] = useState(String(model?.passCount ?? 0));
   const [speed, setSpeed] = useState(
@@ -70,6 +91,11 @@ export function TracepointDialog({ subject }: { subject: Subject }): ReactNode {
   const { value: scope, error } = useQuery(
     useCallback(() => request('traceScope', places), [places]),
   );
+  const stateVariables = new Set([
+    ...(settings?.variables.map(({ name }) => name) ?? []),
+    ...assignedVariables(evaluatedIn(actions)),
+    TIMESTAMP,
+  ]);
   const steps = actions.some((action) => action.kind === 'while-stepping');
   const whyNotAdd =
     kind === 'while-stepping' && steps
@@ -84,7 +110,7 @@ export function TracepointDialog({ subject }: { subject: Subject }): ReactNode {
         'A fast tracepoint cannot step. Make it normal, or remove while-stepping.',
       );
     await request('saveTracepoints', {
-      ids,
+      ids: changed.map(({ id }) => id),
       places: added,
       condition: condition.trim(),
       passCount: Number(passCount),
@@ -190,15 +216,24 @@ export function TracepointDialog({ subject }: { subject: Subject }): ReactNode {
           </div>
           <small>
             Double-click an action to edit it.
-            {places.length > 1 && ` All ${places.length} tracepoints get these settings.`}
+            {places.length > 1 &&
+              ` ${changed.length < existing.length ? '' : 'All '}${places.length} tracepoints get these settings.`}
           </small>
         </div>
+        {differing.length > 0 && (
+          <Differing
+            shown={existing[0]!}
+            others={differing}
+            replaces={replaces}
+            onChange={setReplaces}
+          />
+        )}
         {error && <Problem>{error}</Problem>}
       </FormDialog>
       {editing && scope && (
         <ActionsDialog
           initial={editing.action}
-          scope={scope}
+          scope={{ ...scope, stateVariables: [...stateVariables] }}
           places={places}
           onSave={(action) => setActions(Object.assign([...actions], { [editing.index]: action }))}
           onClose={() => setEditing(undefined)}

@@ -1,6 +1,8 @@
 import type { Breakpoint } from '../../../app/model/breakpoints';
+import { parseActions } from '../../../app/trace-actions';
 import type { MiConnection } from '../mi/connection';
 import { cli } from '../mi/quoting';
+import { isFast } from './tracepoints';
 
 const sum = (numbers: number[]) => numbers.reduce((total, number) => total + number, 0);
 
@@ -30,4 +32,22 @@ export async function readHitCounts(
   for (const { id, digits } of counts)
     hits.set(id, (hits.get(id) ?? 0) + parseInt(digits, isHex ? 16 : 10));
   return hits;
+}
+
+/**
+ * gdbserver counts no hit of a fast tracepoint. Each makes one frame, so where one tracepoint alone
+ * can have made the frames that the others' hits do not account for, those are its hits.
+ */
+export function withFastHits(
+  hits: Map<number, number>,
+  tracepoints: Breakpoint[],
+  frames: number,
+): Map<number, number> {
+  const [fast, ...otherFast] = tracepoints.filter(isFast);
+  const steps = tracepoints.some(({ definition }) =>
+    parseActions(definition.commands).some(({ kind }) => kind === 'while-stepping'),
+  );
+  if (!fast || otherFast.length > 0 || steps) return hits;
+  const others = [...hits].flatMap(([id, count]) => (id === fast.id ? [] : count));
+  return new Map([...hits, [fast.id, frames - sum(others)]]);
 }

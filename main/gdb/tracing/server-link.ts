@@ -1,5 +1,5 @@
 import { UserError, messageOf } from '../../../app/errors';
-import { Gdbserver, type GdbserverOptions } from '../../targets/gdbserver';
+import { Gdbserver, type GdbserverOptions, ownArguments } from '../../targets/gdbserver';
 import type { MiConnection } from '../mi/connection';
 import { textOf } from '../mi/fields';
 import { cli, mi } from '../mi/quoting';
@@ -8,8 +8,29 @@ import { cli, mi } from '../mi/quoting';
 export class ServerLink {
   private server?: Gdbserver;
   private isSetUp = false;
+  private died = false;
+  /**
+   * Once a process with the fast tracepoints' library has ended, a question crashes the server. And
+   * one that was given the arguments itself would pass over those of a `run` at the console.
+   */
+  servesOneRun = false;
 
-  constructor(private readonly gdb: MiConnection) {}
+  /** `onDeath` is for a server that ends unasked. */
+  constructor(
+    private readonly gdb: MiConnection,
+    private readonly onDeath: () => void,
+  ) {
+    gdb.on('async', (name, data) => {
+      if (name === 'thread-group-started') this.died = false;
+      if (name === 'library-loaded')
+        this.servesOneRun ||= /libinproctrace/.test(textOf(data, 'id') ?? '');
+    });
+  }
+
+  /** Since the last process began. gdb can learn of that before we hear of the exit. */
+  get hasDied(): boolean {
+    return this.died || this.server?.isAlive === false;
+  }
 
   get isConnected(): boolean {
     return this.server !== undefined;
@@ -18,6 +39,7 @@ export class ServerLink {
   async connect(program: string | undefined, options: GdbserverOptions): Promise<void> {
     const { gdb } = this;
     await this.disconnect();
+    this.servesOneRun = ownArguments(options.settings) !== undefined;
     const server = await Gdbserver.listen(options);
     try {
       this.isSetUp = true;
@@ -33,15 +55,22 @@ export class ServerLink {
       if (program) await gdb.send(cli(`set remote exec-file ${program}`));
     } catch (error) {
       await server.close();
+      await this.disconnect();
       throw new UserError(
         `gdbserver did not start (${messageOf(error).replace(/\.$/, '')}). Check that it runs, or disable the tracepoints.`,
       );
     }
     this.server = server;
-    void server.ended.then(() => this.server === server && (this.server = undefined));
+    void server.ended.then(() => {
+      if (this.server !== server) return;
+      this.server = undefined;
+      if (!this.isSetUp) return;
+      this.died = true;
+      this.onDeath();
+    });
   }
 
-  /** There must be no process. */
+  /** There must be no process, unless the server has died with it. */
   async disconnect(): Promise<void> {
     if (!this.isSetUp) return;
     this.isSetUp = false;

@@ -4,6 +4,7 @@ import {
   MAX_BUFFER_MEGABYTES,
   type TraceSettings,
 } from '../../../app/model/tracing';
+import { TIMESTAMP } from '../../../app/trace-actions';
 import type { MiConnection } from '../mi/connection';
 import { textOf, tupleOf, tuplesOf } from '../mi/fields';
 import type { MiTuple } from '../mi/parser';
@@ -13,8 +14,6 @@ const MEGABYTE = 1 << 20;
 const PAGE = 4096;
 /** gdbserver touches only the part that it fills, but a remote machine may be a small one. */
 const DEFAULT_MEGABYTES = { local: 256, remote: 32 };
-/** gdbserver's own. */
-const BUILT_IN = '$trace_timestamp';
 
 const onOff = (on: boolean) => flag(on ? 'on' : 'off');
 
@@ -24,7 +23,7 @@ function checkVariables(variables: TraceSettings['variables']): void {
       throw new UserError(
         `"${name}" cannot name a state variable. Write $ and a word, as in $hits.`,
       );
-    if (name === BUILT_IN || variables.findIndex((other) => other.name === name) < at)
+    if (name === TIMESTAMP || variables.findIndex((other) => other.name === name) < at)
       throw new UserError(`There is a ${name} already. Choose another name.`);
     if (!/^-?\d{1,19}$/.test(initial) || BigInt.asIntN(64, BigInt(initial)) !== BigInt(initial))
       throw new UserError(
@@ -58,7 +57,7 @@ export class TraceSetup {
     const { gdb, settings } = this;
     checkVariables(wanted.variables);
     // gdb would otherwise refuse the name until it had met a server.
-    await gdb.attempt(mi`-trace-define-variable ${BUILT_IN}`);
+    await gdb.attempt(mi`-trace-define-variable ${TIMESTAMP}`);
     if (wanted.notes !== settings.notes)
       await gdb.send(cli(`set trace-notes ${oneLine(wanted.notes)}`));
     if (wanted.circular !== settings.circular)
@@ -93,7 +92,7 @@ export class TraceSetup {
         initial: textOf(row, 'initial') ?? '0',
         current: textOf(row, 'current'),
       }))
-      .filter(({ name }) => name !== BUILT_IN);
+      .filter(({ name }) => name !== TIMESTAMP);
     this.settings = {
       ...this.settings,
       variables: rows.map(({ name, initial }) => ({ name, initial })),

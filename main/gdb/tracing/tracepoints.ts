@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { UserError } from '../../../app/errors';
-import type { Definition, TraceTrigger } from '../../../app/model/breakpoints';
+import type { Breakpoint, Definition, TraceTrigger } from '../../../app/model/breakpoints';
 import { createBreakpoint } from '../breakpoints/create';
 import { parseLocations } from '../breakpoints/records';
 import type { BreakpointTable } from '../breakpoints/table';
@@ -12,6 +12,9 @@ import type { Emit } from '../thread-table';
 import { RED_ZONE_REFUSAL, usesRedZone } from './red-zone';
 
 const STRING_MODIFIER = /^(\s*co\w*)\s*\/s\d*/;
+
+export const isFast = ({ definition: { trigger } }: Breakpoint) =>
+  trigger.kind === 'trace' && trigger.fast;
 
 export function explainSlowness(refusal: string): string {
   const length = /instruction is only (\d+) bytes? long, need at least (\d+)/.exec(refusal);
@@ -78,9 +81,13 @@ export class Tracepoints {
         },
       );
     } catch (error) {
-      throw error instanceof GdbError
-        ? new UserError(`An action was refused: ${error.message}`)
-        : error;
+      if (!(error instanceof GdbError)) throw error;
+      const constant = /constant `(.*)' \(value (.*)\) will not/.exec(error.message);
+      throw new UserError(
+        constant
+          ? `${constant[1]} is always ${constant[2]} here, so there is nothing to collect. Leave it out.`
+          : `An action was refused: ${error.message}`,
+      );
     }
   }
 }

@@ -1,15 +1,18 @@
 import { UserError, messageOf } from '../../../app/errors';
-import type { Stop } from '../../../app/model/execution';
+import type { Stop, StopReason } from '../../../app/model/execution';
 import type { LaunchSettings, Target } from '../../../app/model/target';
 import type { Experiment, TraceSettings } from '../../../app/model/tracing';
 import { Turns } from '../../../app/turns';
 import { countOf } from '../../../app/wording';
+import { tracerOf } from '../../targets/processes';
 import type { GdbBreakpoints } from '../breakpoints/control';
 import type { HiddenBreakpoints } from '../breakpoints/hidden';
 import type { MiConnection } from '../mi/connection';
 import type { ProcessControl } from '../process-control';
 import type { StopMonitor } from '../stop-monitor';
 import type { Emit, ThreadTable } from '../thread-table';
+import { AgentCompiler } from './agent';
+import { TraceChecks } from './checks';
 import { ExperimentControl } from './experiment';
 import type { FetchedTrace } from './fetcher';
 import { TraceScopes } from './scope';
@@ -20,6 +23,8 @@ import { Trap } from './trap';
 const POLL_MS = 300;
 /** At an ordinary stop, more than this would be too long a wait for frames that were not asked for. */
 const QUICK_FETCH_BYTES = 8 << 20;
+
+const lossOf = (frames: number) => `at least ${countOf(frames, 'frame')} went with it.`;
 
 interface Parts {
   gdb: MiConnection;
@@ -34,6 +39,8 @@ interface Parts {
 
 export interface TracingObserver {
   onExperiment(experiment: Experiment): void;
+  /** A process or an experiment has begun, so the frames fetched so far are not its own. */
+  onNewRun(): void;
   onFetched(trace: FetchedTrace): void;
 }
 
@@ -41,6 +48,7 @@ export interface TracingObserver {
 export class GdbTracing {
   observer?: TracingObserver;
   readonly scopes: TraceScopes;
+  readonly checks: TraceChecks;
   private readonly link: ServerLink;
   private readonly setup: TraceSetup;
   private readonly control: ExperimentControl;
@@ -48,13 +56,17 @@ export class GdbTracing {
   private readonly turns = new Turns();
   private startsWithProcess = false;
   private problem?: string;
+  private pid?: number;
   private poll?: NodeJS.Timeout;
 
   constructor(private readonly parts: Parts) {
     const { gdb, table, monitor, hidden, breakpoints, emit } = parts;
-    this.scopes = new TraceScopes(gdb, breakpoints.locator);
-    this.link = new ServerLink(gdb);
-    this.control = new ExperimentControl(gdb, table, breakpoints, emit);
+    const compiler = new AgentCompiler(gdb, breakpoints.locator);
+    this.scopes = new TraceScopes(gdb, breakpoints.locator, compiler);
+    this.checks = new TraceChecks(compiler, this.scopes);
+    this.link = new ServerLink(gdb, () => void this.quietly(() => this.afterServerDeath()));
+    this.control = new ExperimentControl(gdb, table, breakpoints, this.checks, emit);
+    this.control.onNew = () => this.observer?.onNewRun();
     this.setup = new TraceSetup(gdb, () => void this.quietly(() => this.setup.readVariables()));
     this.traps = {
       start: new Trap(hidden, monitor, '__libc_start_main', () => this.startWithProcess()),
@@ -65,10 +77,9 @@ export class GdbTracing {
       exit: new Trap(hidden, monitor, '_exit', () => this.quietly(() => this.finish(true))),
     };
     monitor.addFilter((stop) => this.onStop(stop));
-    gdb.on(
-      'async',
-      (name) => name === 'thread-group-started' && queueMicrotask(() => this.publish()),
-    );
+    gdb.on('async', (name) => {
+      if (name === 'thread-group-started' && !table.isLive) this.onNewProcess();
+    });
   }
 
   get experiment(): Experiment {
@@ -89,7 +100,7 @@ export class GdbTracing {
   }
 
   /** With tracepoints, the next process is gdbserver's, and is traced from its start. */
-  async beforeProcess(how: Target['kind'], env: LaunchSettings['env']): Promise<void> {
+  async beforeProcess(how: Target['kind'], settings: LaunchSettings): Promise<void> {
     if (how === 'remote' || how === 'probe') return;
     const { processes, terminal } = this.parts;
     return this.inTurn(async () => {
@@ -97,12 +108,11 @@ export class GdbTracing {
       this.startsWithProcess = this.control.tracepoints.some(
         ({ definition }) => definition.enabled,
       );
-      for (const trap of Object.values(this.traps)) await trap.clear();
+      await this.clearTraps();
       if (!this.startsWithProcess) return this.link.disconnect();
-      this.control.status = undefined;
       await this.link.connect(processes.program, {
         terminal,
-        env,
+        settings,
         withAgent: this.control.hasFast,
       });
       // That is before the program's constructors, and after those of its libraries.
@@ -126,9 +136,8 @@ export class GdbTracing {
 
   /** To call before the program is killed or left. */
   async beforeEnd(how: 'kill' | 'detach'): Promise<void> {
-    const { gdb, monitor } = this.parts;
-    if (!this.control.status?.running || gdb.isBusy) return;
-    const goesOn = how === 'detach' && !monitor.isLocal && this.setup.settings.disconnected;
+    if (!this.control.status?.running || this.parts.gdb.isBusy) return;
+    const goesOn = how === 'detach' && this.goesOnAlone;
     await (goesOn ? this.fetch() : this.stop()).catch((error: unknown) => this.report(error));
   }
 
@@ -138,6 +147,20 @@ export class GdbTracing {
       const canAsk = this.link.isConnected || !this.parts.table.firstRunning;
       if (this.isInUse && canAsk) await this.look(0);
     });
+  }
+
+  countFastHits(framesOf: Record<number, number>): void {
+    this.control.countFastHits(framesOf);
+  }
+
+  /** For when gdb has gone. Nothing is observed after this. */
+  onLost(): void {
+    const { control } = this;
+    if (control.status?.running && control.unfetched > 0 && !this.goesOnAlone)
+      this.problem = `gdb ended, and ${lossOf(control.unfetched)}`;
+    control.abandon('unseen');
+    this.observer?.onExperiment({ ...this.experiment, ability: 'no-process' });
+    this.observer = undefined;
   }
 
   async dispose(): Promise<void> {
@@ -161,6 +184,25 @@ export class GdbTracing {
   private get isInUse(): boolean {
     const { tracepoints, status } = this.control;
     return this.ability === 'able' && (tracepoints.length > 0 || !!status?.running);
+  }
+
+  private get goesOnAlone(): boolean {
+    return !this.parts.monitor.isLocal && this.setup.settings.disconnected;
+  }
+
+  private onNewProcess(): void {
+    const { table, monitor } = this.parts;
+    this.pid = table.inferiors.find(({ pid }) => pid)?.pid;
+    void this.quietly(() => {
+      this.problem = undefined;
+      this.setup.current = {};
+      this.control.forget(!monitor.isLocal);
+      return Promise.resolve(this.observer?.onNewRun());
+    });
+  }
+
+  private async clearTraps(): Promise<void> {
+    for (const trap of Object.values(this.traps)) await trap.clear();
   }
 
   private startWithProcess(): Promise<void> {
@@ -215,10 +257,16 @@ export class GdbTracing {
     else fetched?.folder.release();
   }
 
-  private onStop({ reason, frame }: Stop): Promise<'show'> | undefined {
+  private onStop(stop: Stop): Promise<'show'> | undefined {
+    const { reason, frame } = stop;
     const { table } = this.parts;
     if (!table.isLive) {
-      void this.quietly(() => this.afterEnd(reason.kind === 'exit' || reason.kind === 'killed'));
+      const serverDied = this.link.hasDied;
+      // gdb reports a detach, a kill and a lost server alike.
+      const isStillHeld = this.link.isConnected && !!this.pid && !!tracerOf(this.pid);
+      if (reason.kind !== 'exit' && (serverDied || (reason.kind === 'detached' && isStillHeld)))
+        stop.reason = { kind: 'disconnected' };
+      void this.quietly(() => this.afterEnd(stop.reason, serverDied));
     } else if (reason.kind === 'attach' && this.startsWithProcess) {
       return this.startWithProcess().then(() => 'show');
     } else if (frame && this.isInUse) {
@@ -231,19 +279,37 @@ export class GdbTracing {
   }
 
   /** A program can die with no last stop. Our server outlasts it, and still has the buffer. */
-  private async afterEnd(hasDied: boolean): Promise<void> {
-    const { control } = this;
+  private async afterEnd({ kind }: StopReason, serverDied: boolean): Promise<void> {
+    const { control, link } = this;
     const wasRunning = control.status?.running;
-    // It would crash if told to stop now, or if asked anything once it has fast tracepoints.
-    if (wasRunning && this.link.isConnected && !control.hasFast)
-      await this.look(Infinity).catch(() => {});
-    const { unfetched } = control;
-    control.abandon(hasDied ? 'exit' : 'disconnection');
-    if (wasRunning && unfetched > 0 && !this.setup.settings.disconnected) {
+    let lost = wasRunning && !this.goesOnAlone ? control.unfetched : 0;
+    // After `run` at the console, the next process is there already.
+    if ((link.servesOneRun || serverDied) && this.ability === 'no-process') await link.disconnect();
+    // It would crash if told to stop now.
+    if (wasRunning && link.isConnected)
+      await this.look(Infinity).then(
+        () => (lost = 0),
+        () => {},
+      );
+    const hasDied = kind === 'exit' || kind === 'killed';
+    control.abandon(hasDied ? 'exit' : 'unseen');
+    await this.clearTraps();
+    if (serverDied && kind !== 'exit') {
       throw new UserError(
-        `The program ended with no warning, and at least ${countOf(unfetched, 'frame')} went with it. Set a breakpoint or a pass count before that point.`,
+        `gdbserver ended unexpectedly${lost > 0 ? `, and ${lossOf(lost)}` : '.'} Start again to record anew.`,
       );
     }
+    if (lost <= 0) return;
+    throw new UserError(
+      hasDied
+        ? `The program ended with no warning, and ${lossOf(lost)} Set a breakpoint or a pass count before that point.`
+        : `The connection to the server closed before at least ${countOf(lost, 'frame')} could be fetched. Turn on disconnected tracing to keep them on a server that lives on.`,
+    );
+  }
+
+  /** gdb does not notice until it next asks the server something. */
+  private async afterServerDeath(): Promise<void> {
+    if (!this.link.isConnected) await this.link.disconnect();
   }
 
   /** A server that is not ours can be asked only while the program is stopped. */

@@ -9,6 +9,7 @@ export async function openTraceDemo(session: Session): Promise<void> {
   );
   await session.open({ kind: 'launch', program });
   const { tracing, breakpoints } = session.live;
+  tracing.viewer.isDemo = true;
   const line =
     readFileSync(file, 'utf8')
       .split('\n')

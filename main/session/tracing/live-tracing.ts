@@ -6,7 +6,8 @@ import type { FetchedTrace } from '../../gdb/tracing/fetcher';
 import type { BreakpointKeeper } from '../breakpoint-keeper';
 import type { Debuggee } from '../debuggee';
 import type { StateStore } from '../state-store';
-import { OpenTrace, TraceViewer } from './trace-viewer';
+import { OpenTrace } from './open-trace';
+import { TraceViewer } from './trace-viewer';
 import { TracepointActions } from './tracepoint-actions';
 
 /** Joins a live program's experiments to the state, the workspace and the viewer. */
@@ -15,6 +16,7 @@ export class LiveTracing {
   readonly tracepoints: TracepointActions;
   /** The settings as the workspace has them. Absent until those have been applied. */
   private saved?: Experiment['settings'];
+  private reading = Promise.resolve();
 
   constructor(
     private readonly store: StateStore,
@@ -48,6 +50,16 @@ export class LiveTracing {
     if (ability === 'able' && !status?.frames) await tracing.start();
   }
 
+  /** Settles once the frames so far are in the viewer. */
+  async fetch(): Promise<void> {
+    await this.debuggee.engine.tracing.fetch();
+    await this.reading;
+  }
+
+  onNewRun(): void {
+    this.viewer.setAside();
+  }
+
   onExperiment(experiment: Experiment): void {
     this.store.set({ experiment });
     if (!this.saved || isDeepStrictEqual(experiment.settings, this.saved)) return;
@@ -56,8 +68,13 @@ export class LiveTracing {
   }
 
   onFetched({ path, options, folder }: FetchedTrace): void {
-    this.viewer.load(new OpenTrace(path, options, folder)).catch((error: unknown) => {
+    this.reading = this.read(new OpenTrace(path, options, folder)).catch((error: unknown) => {
       this.store.notify('error', `The trace could not be read. ${messageOf(error)}`);
     });
+  }
+
+  private async read(trace: OpenTrace): Promise<void> {
+    const summary = await this.viewer.load(trace);
+    if (summary && !trace.isEarlier) this.debuggee.engine.tracing.countFastHits(summary.framesOf);
   }
 }

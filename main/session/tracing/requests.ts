@@ -1,4 +1,4 @@
-import { messageOf } from '../../../app/errors';
+import { StaleError, messageOf } from '../../../app/errors';
 import type { tracingRequests } from '../../../app/requests/tracing';
 import type { Handlers } from '../requests';
 import type { Session } from '../session';
@@ -6,7 +6,12 @@ import { openTraceDemo } from './demo';
 
 export function tracingHandlers(session: Session): Handlers<keyof typeof tracingRequests> {
   const engine = () => session.live.engine.tracing;
-  const worker = (serial: number) => session.live.tracing.viewer.worker(serial);
+  const viewer = () => {
+    const { tracing } = session.current;
+    if (!tracing) throw new StaleError();
+    return tracing.viewer;
+  };
+  const worker = (serial: number) => viewer().worker(serial);
   return {
     async traceValue({ expression, ...line }) {
       const { tracing } = session.live;
@@ -23,12 +28,12 @@ export function tracingHandlers(session: Session): Handlers<keyof typeof tracing
         .catch((error: unknown) => session.store.notify('error', messageOf(error)));
     },
     traceScope: (places) => engine().scopes.list(places),
-    checkTraceExpression: ({ places, expression, kind }) =>
-      engine().scopes.check(places, expression, kind),
+    checkTraceExpression: ({ places, expression, kind, planned }) =>
+      engine().checks.expression(places, expression, kind, planned),
     startTracing: () => engine().start(),
     stopTracing: () => engine().stop(),
-    fetchTrace: () => engine().fetch(),
-    setTraceSettings: (settings) => engine().configure(settings),
+    fetchTrace: () => session.live.tracing.fetch(),
+    setTraceSettings: (settings) => session.live.tracing.tracepoints.setSettings(settings),
     openTraceDemo: () => openTraceDemo(session),
 
     traceRows: ({ serial, view, from, count }) => worker(serial).call('rows', view, from, count),
@@ -39,10 +44,10 @@ export function tracingHandlers(session: Session): Handlers<keyof typeof tracing
     async findTraceFrame({ serial, view, kind, text, backwards }) {
       const { traceFrame } = session.store.state;
       const frame = await worker(serial).call('find', view, kind, text, traceFrame, backwards);
-      await session.live.tracing.viewer.show(serial, frame);
+      await viewer().show(serial, frame);
     },
-    showTraceFrame: ({ serial, frame }) => session.live.tracing.viewer.show(serial, frame),
-    saveTrace: ({ serial, path, format, view }) =>
-      session.live.tracing.viewer.save(serial, path, format, view),
+    showEarlierTrace: (wanted) => viewer().showEarlier(wanted),
+    showTraceFrame: ({ serial, frame }) => viewer().show(serial, frame),
+    saveTrace: ({ serial, path, format, view }) => viewer().save(serial, path, format, view),
   };
 }

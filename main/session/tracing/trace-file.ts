@@ -1,99 +1,24 @@
+import { execFile } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { define, requestedLine } from '../../../app/breakpoint-rules';
+import { promisify } from 'node:util';
 import { UserError, messageOf } from '../../../app/errors';
 import type { Target } from '../../../app/model/target';
 import { baseName } from '../../../app/paths';
-import { actionLines, parseActions } from '../../../app/trace-actions';
 import { FileSource } from '../../../native/binary/source';
 import { ElfFile } from '../../../native/elf/elf-file';
 import { originOf, readDescription } from '../../../native/trace/description';
 import { findProgram } from '../../targets/program';
 import { isExecutableFile } from '../../targets/search-path';
 import type { Debuggee, SessionServices } from '../debuggee';
-import { LiveDebuggee } from '../live-debuggee';
 import { type TargetPlan, planTarget } from '../target-plan';
-import { OpenTrace } from './trace-viewer';
+import { ReadOnlyTrace, RunnableTrace } from './file-debuggees';
+import { OpenTrace } from './open-trace';
 
 type TraceTarget = Extract<Target, { kind: 'trace' }>;
 
 const MOST_NEIGHBOURS = 20;
-/** gdb parses a definition as it takes it, and a file from elsewhere must get no call in. */
-const CALL = /(?<!\bsizeof\s*)(?<=[\w>\]])\s*\(|\)\s*\((?!\s*[\w$]+\s*\))/;
-
-/** A trace file's program, ready to run, with the trace shown and its tracepoints set. */
-class TraceFileDebuggee extends LiveDebuggee {
-  constructor(
-    services: SessionServices,
-    plan: TargetPlan,
-    private readonly trace: OpenTrace,
-  ) {
-    super(services, plan);
-  }
-
-  override async open(signal: AbortSignal): Promise<void> {
-    await this.tracing.viewer.load(this.trace);
-    await super.open(signal);
-    await this.setDefinitions().catch((error: unknown) => {
-      this.store.notify('warning', `The trace's tracepoints were not all set. ${messageOf(error)}`);
-    });
-  }
-
-  /** They go by the line that their address is on, so nothing in a source string is evaluated. */
-  private async setDefinitions(): Promise<void> {
-    const { tracepoints, variables } = await this.trace.worker.call('definitions');
-    const { keeper } = this.breakpoints;
-    const { tracing } = this.engine;
-    const { settings } = tracing.experiment;
-    const added = variables
-      .map(({ name, initial }) => ({ name: `$${name}`, initial: String(initial) }))
-      .filter(({ name }) => !settings.variables.some((known) => known.name === name));
-    await tracing.configure({ ...settings, variables: [...settings.variables, ...added] });
-
-    const problems: string[] = [];
-    for (const {
-      number,
-      at,
-      file,
-      line,
-      fast,
-      enabled,
-      condition,
-      passCount,
-      commands,
-    } of tracepoints) {
-      const asked = Number(/(?:-line |:)(\d+)$/.exec(at)?.[1] ?? line);
-      const actions = parseActions(commands).flatMap(actionLines);
-      const isSet = keeper.all.some(
-        ({ definition, locations }) =>
-          definition.trigger.kind === 'trace' &&
-          definition.commands.join() === actions.join() &&
-          [requestedLine(definition), ...locations].some((each) => each?.line === asked),
-      );
-      if (isSet) continue;
-      try {
-        if (!file || !asked) throw new UserError('It is on no line of this program.');
-        if (
-          [condition, ...actions.map((action) => action.replace(/^\S+/, ''))].some((text) =>
-            CALL.test(text),
-          )
-        )
-          throw new UserError('It would call a function.');
-        const place = { file: this.sources.resolve(file), line: asked };
-        const options = {
-          enabled,
-          condition,
-          commands: actions,
-          passCount: passCount || undefined,
-        };
-        await keeper.add(define({ kind: 'trace', place, fast }, options));
-      } catch (error) {
-        problems.push(`Tracepoint ${number}: ${messageOf(error)}`);
-      }
-    }
-    if (problems.length > 0) throw new UserError(problems.slice(0, 3).join(' '));
-  }
-}
+const GDB_PATIENCE_MS = 10_000;
 
 function isProgram(path: string): boolean {
   const file = isExecutableFile(path) ? ElfFile.tryOpen(path) : undefined;
@@ -150,6 +75,23 @@ async function openWithProgram(
   );
 }
 
+/** Throws if there is no gdb for the program, or none that starts. */
+async function planRun(
+  services: SessionServices,
+  program: string,
+  gdb: string | undefined,
+): Promise<TargetPlan> {
+  const plan = await planTarget({ kind: 'launch', program, gdb }, (subject) =>
+    services.workspaceOf(subject),
+  );
+  await promisify(execFile)(plan.gdbPath, ['-nx', '--version'], { timeout: GDB_PATIENCE_MS }).catch(
+    () => {
+      throw new UserError(`${plan.gdbPath} does not start. Run it in a terminal to see why.`);
+    },
+  );
+  return plan;
+}
+
 /** Reads the trace, so that the wrong program is refused before the current session ends. */
 export async function planTraceFile(
   services: SessionServices,
@@ -163,12 +105,10 @@ export async function planTraceFile(
     store.set({ opening: null }),
   );
   const { program } = trace.options;
-  const plan = await planTarget({ kind: 'launch', program, gdb: target.gdb }, (subject) =>
-    services.workspaceOf(subject),
-  ).catch(async (error: unknown) => {
-    await trace.close();
-    throw error;
-  });
-  const begin = (): Debuggee => new TraceFileDebuggee(services, plan, trace);
-  return { target: { ...target, trace: path, program }, begin };
+  const file = { ...target, trace: path, program };
+  const begin = await planRun(services, program, target.gdb).then(
+    (plan) => (): Debuggee => new RunnableTrace(services, plan, file, trace),
+    (error: unknown) => (): Debuggee => new ReadOnlyTrace(services, file, trace, messageOf(error)),
+  );
+  return { target: file, begin };
 }

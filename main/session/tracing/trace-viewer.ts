@@ -3,46 +3,37 @@ import { renameSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { StaleError, UserError, messageOf } from '../../../app/errors';
-import type { SaveFormat, TraceView } from '../../../app/model/tracing';
-import type { TraceOptions } from '../../../native/trace/trace';
+import type { SaveFormat, TraceSummary, TraceView } from '../../../app/model/tracing';
 import { NativeEngine } from '../../native/native-engine';
 import type { TraceService } from '../../native/trace-service';
-import { WorkerClient } from '../../native/worker-client';
-import type { ScratchFolder } from '../../targets/scratch-folder';
+import type { WorkerClient } from '../../native/worker-client';
 import type { RunState } from '../run-state';
 import type { SourceFiles } from '../source-files';
 import type { StateStore } from '../state-store';
+import type { OpenTrace } from './open-trace';
 
-/** A trace that a worker thread of its own reads. */
-export class OpenTrace {
-  readonly worker = new WorkerClient<TraceService>('trace');
-
-  /** With a folder, the file is a scratch copy that lies in it. */
-  constructor(
-    readonly path: string,
-    readonly options: TraceOptions,
-    readonly folder?: ScratchFolder,
-  ) {
-    this.reopenAt(undefined);
-  }
-
-  /** A worker that was cancelled comes back with this frame shown. */
-  reopenAt(frame: number | undefined): void {
-    this.worker.setUp = { method: 'open', args: [this.path, this.options, frame] };
-  }
-
-  async close(): Promise<void> {
-    await this.worker.dispose();
-    this.folder?.release();
-  }
+interface Loaded {
+  trace: OpenTrace;
+  summary: TraceSummary;
+  engine: NativeEngine;
 }
 
 let lastSerial = 0;
 
-/** The trace that the panel shows, and the frame of it that the other panels show. */
+const briefly = (loaded: Loaded | undefined) =>
+  loaded ? { serial: loaded.summary.serial, frames: loaded.summary.frames } : null;
+
+/**
+ * The trace that the panel shows, and the frame of it that the other panels show. The trace before
+ * the latest run's is kept too, so that running again needs no question about saving.
+ */
 export class TraceViewer {
-  private current?: { trace: OpenTrace; serial: number; engine: NativeEngine };
-  private loading?: OpenTrace;
+  /** A demo's traces are not worth that question at any time. */
+  isDemo = false;
+  private latest?: Loaded;
+  private earlier?: Loaded;
+  private showsEarlier = false;
+  private readonly loading = new Set<OpenTrace>();
   private lastShow = 0;
 
   constructor(
@@ -51,54 +42,78 @@ export class TraceViewer {
     private readonly sources: SourceFiles,
   ) {}
 
-  /** The last trace stays until this one has been read. */
-  async load(trace: OpenTrace): Promise<void> {
-    void this.loading?.close();
-    this.loading = trace;
+  /** The last trace stays until this one has been read. Undefined if another overtook it. */
+  async load(trace: OpenTrace): Promise<TraceSummary | undefined> {
+    for (const other of this.loading)
+      if (other.isEarlier === trace.isEarlier) void this.abandon(other);
+    this.loading.add(trace);
     const engine = new NativeEngine(trace.worker, () => {});
     trace.worker.onBusy = (busy) => this.store.set({ busy: busy ? 'Reading the trace' : null });
     try {
-      const summary = await trace.worker.call('summary');
-      if (this.loading !== trace) return;
-      const serial = ++lastSerial;
-      this.run.showInstead(undefined);
-      void this.current?.trace.close();
-      this.current = { trace, serial, engine };
-      this.loading = undefined;
-      this.store.set({
-        trace: { ...summary, serial, path: trace.folder ? undefined : trace.path },
-      });
+      const summary = { ...(await trace.worker.call('summary')), serial: ++lastSerial };
+      if (!this.loading.delete(trace)) return undefined;
+      const slot = trace.isEarlier ? 'earlier' : 'latest';
+      void this[slot]?.trace.close();
+      this[slot] = { trace, summary, engine };
+      this.showEarlier(trace.isEarlier && this.showsEarlier);
+      return summary;
     } catch (error) {
-      if (this.loading !== trace) return;
-      this.loading = undefined;
-      await trace.close();
+      if (!this.loading.has(trace)) return undefined;
+      await this.abandon(trace);
       throw error;
     }
   }
 
+  /** For when a run or an experiment begins, whose frames these are not. */
+  setAside(): void {
+    const { latest } = this;
+    for (const trace of this.loading) trace.isEarlier = true;
+    if (latest) {
+      const hasFrames = latest.summary.frames > 0;
+      void (hasFrames ? this.earlier : latest)?.trace.close();
+      if (hasFrames) this.earlier = latest;
+      latest.trace.isEarlier = true;
+      this.latest = undefined;
+    }
+    this.showEarlier(false);
+  }
+
+  showEarlier(wanted: boolean): void {
+    this.showsEarlier = wanted && !!this.earlier;
+    if (this.shown?.summary.serial !== this.store.state.trace?.serial)
+      this.run.showInstead(undefined);
+    this.publish();
+  }
+
+  /** For the viewer of the next gdb to load. A file is opened again in any case. */
+  copyRecordings(): OpenTrace[] {
+    return [this.earlier, this.latest].flatMap((each) =>
+      each?.trace.folder ? each.trace.copy() : [],
+    );
+  }
+
   worker(serial: number): WorkerClient<TraceService> {
-    if (this.current?.serial !== serial) throw new StaleError();
-    return this.current.trace.worker;
+    return this.find(serial).trace.worker;
   }
 
   async show(serial: number, number: number | null): Promise<void> {
-    const worker = this.worker(serial);
-    const { trace, engine } = this.current!;
+    const { trace, engine } = this.find(serial);
     const turn = ++this.lastShow;
     if (number === null) return this.run.showInstead(undefined);
     await engine.sources.setMappings(this.sources.mappings);
-    await worker.call('show', number);
+    await trace.worker.call('show', number);
     trace.reopenAt(number);
     const frame = await engine.stack.select({ threadId: 1, level: 0 });
-    if (turn === this.lastShow && this.current?.serial === serial)
+    if (turn === this.lastShow && this.shown?.trace === trace)
       this.run.showInstead({ engine, traceFrame: number, selection: { threadId: 1, frame } });
   }
 
   /** Whatever was at the path stays until all is written. */
   async save(serial: number, path: string, format: SaveFormat, view: TraceView): Promise<void> {
+    const { trace } = this.find(serial);
     const partial = join(dirname(path), `.faultline-${randomUUID()}`);
     try {
-      await this.worker(serial).call('save', partial, format, view);
+      await trace.worker.call('save', partial, format, view);
       renameSync(partial, path);
     } catch (error) {
       const code = /\bE[A-Z]+\b/.exec(messageOf(error))?.[0];
@@ -109,20 +124,50 @@ export class TraceViewer {
     } finally {
       await rm(partial, { recursive: true, force: true }).catch(() => {});
     }
-    const { trace } = this.store.state;
-    if (format === 'trace' && trace?.serial === serial)
-      this.store.set({ trace: { ...trace, path } });
+    trace.isUnsaved = false;
+    if (format === 'trace') trace.file = path;
+    if (this.traces.includes(trace)) this.publish();
     this.store.notify('info', `The trace was written to ${path}.`);
   }
 
   cancel(): void {
-    for (const trace of [this.loading, this.current?.trace])
-      if (trace?.worker.isBusy) trace.worker.cancel();
+    for (const { worker } of this.traces) if (worker.isBusy) worker.cancel();
   }
 
   async close(): Promise<void> {
-    const traces = [this.loading, this.current?.trace];
-    this.loading = this.current = undefined;
-    for (const trace of traces) await trace?.close();
+    const { traces } = this;
+    this.loading.clear();
+    this.latest = this.earlier = undefined;
+    for (const trace of traces) await trace.close();
+  }
+
+  private get shown(): Loaded | undefined {
+    return this.showsEarlier ? this.earlier : this.latest;
+  }
+
+  private get traces(): OpenTrace[] {
+    return [...this.loading, ...[this.latest, this.earlier].flatMap((each) => each?.trace ?? [])];
+  }
+
+  private find(serial: number): Loaded {
+    const found = [this.latest, this.earlier].find((each) => each?.summary.serial === serial);
+    if (!found) throw new StaleError();
+    return found;
+  }
+
+  private abandon(trace: OpenTrace): Promise<void> {
+    this.loading.delete(trace);
+    return trace.close();
+  }
+
+  private publish(): void {
+    const { shown } = this;
+    // Whoever has a newer trace has moved on from the earlier one.
+    const newest = this.latest ?? this.earlier;
+    this.store.set({
+      trace: shown ? { ...shown.summary, path: shown.trace.file } : null,
+      earlierTrace: briefly(this.earlier),
+      unsavedTrace: newest?.trace.isUnsaved && !this.isDemo ? briefly(newest) : null,
+    });
   }
 }

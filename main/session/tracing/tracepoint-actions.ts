@@ -1,12 +1,20 @@
-import { define } from '../../../app/breakpoint-rules';
+import { define, placeOf } from '../../../app/breakpoint-rules';
 import { UserError } from '../../../app/errors';
 import type { Payload, Reply } from '../../../app/ipc';
 import type { Definition, Place } from '../../../app/model/breakpoints';
 import type { SourceLine } from '../../../app/model/execution';
+import type { TraceSettings } from '../../../app/model/tracing';
 import { baseName } from '../../../app/paths';
-import { actionLines, parseActions, plainActions, withReferents } from '../../../app/trace-actions';
+import {
+  TIMESTAMP,
+  actionLines,
+  assignedVariables,
+  evaluatedIn,
+  parseActions,
+  withReferents,
+} from '../../../app/trace-actions';
+import { listOf } from '../../../app/wording';
 import type { GdbEngine } from '../../gdb/gdb-engine';
-import { assignedVariables } from '../../gdb/tracing/scope';
 import type { BreakpointKeeper } from '../breakpoint-keeper';
 import type { SourceFiles } from '../source-files';
 import { assignsTo, lineAfter } from './value-place';
@@ -14,6 +22,13 @@ import { assignsTo, lineAfter } from './value-place';
 const STRING_TYPE = /^(const )?char \*( const)?$/;
 /** Of libstdc++'s vector and array. */
 const ELEMENT_STORAGE = ['_M_impl._M_start', '_M_elems'];
+
+const usesVariable = ({ trigger, condition, commands }: Definition, name: string) =>
+  trigger.kind === 'trace' &&
+  [condition, ...commands]
+    .join()
+    .split(/[^\w$]/)
+    .includes(name);
 
 /** Adds and edits tracepoints, several at a time. */
 export class TracepointActions {
@@ -33,7 +48,16 @@ export class TracepointActions {
     };
     const before = keeper.all.filter(({ id }) => ids.includes(id));
     const known = new Set(keeper.all.map(({ id }) => id));
-    await this.defineVariablesOf(actions);
+    const { tracing } = this.engine;
+    const { settings } = tracing.experiment;
+    const planned = assignedVariables(evaluatedIn(parseActions(actions))).filter(
+      (name) => name !== TIMESTAMP && !settings.variables.some((known) => known.name === name),
+    );
+    const edited = before.flatMap(({ definition }) => placeOf(definition) ?? []);
+    await tracing.checks.definition([...edited, ...places], options, planned);
+    const added = planned.map((name) => ({ name, initial: '0' }));
+    if (added.length > 0)
+      await tracing.configure({ ...settings, variables: [...settings.variables, ...added] });
     try {
       for (const place of places) await keeper.add(define({ kind: 'trace', place, fast }, options));
       for (const { id, definition } of before) {
@@ -44,8 +68,24 @@ export class TracepointActions {
     } catch (error) {
       await keeper.remove(keeper.all.flatMap(({ id }) => (known.has(id) ? [] : id)));
       for (const { id, definition } of before) await this.putBack(id, definition);
+      if (added.length > 0) await tracing.configure(settings);
       throw error;
     }
+  }
+
+  /** One tracepoint that names a state variable that is gone would keep them all from starting. */
+  async setSettings(settings: TraceSettings): Promise<void> {
+    const { tracing } = this.engine;
+    for (const { name } of tracing.experiment.settings.variables) {
+      if (settings.variables.some((kept) => kept.name === name)) continue;
+      const users = this.keeper.all.filter(({ definition }) => usesVariable(definition, name));
+      if (users.length === 0) continue;
+      const numbers = listOf(users.map(({ id }) => (id > 0 ? id : 'one that is not set')));
+      throw new UserError(
+        `${name} is used by tracepoint${users.length > 1 ? 's' : ''} ${numbers}. Take it out there before you remove or rename it.`,
+      );
+    }
+    await tracing.configure(settings);
   }
 
   async traceValue(clicked: SourceLine, expression: string): Promise<Reply<'traceValue'>> {
@@ -84,7 +124,7 @@ export class TracepointActions {
       ...indexed.map((member) => expression.replaceAll('[', `.${member}[`)),
     ]) {
       try {
-        await this.engine.tracing.scopes.check([place], form, 'collect');
+        await this.engine.tracing.checks.expression([place], form, 'collect');
         return form;
       } catch (error) {
         refusal ??= error;
@@ -131,17 +171,6 @@ export class TracepointActions {
       () => place,
       () => undefined,
     );
-  }
-
-  private async defineVariablesOf(lines: string[]): Promise<void> {
-    const { tracing } = this.engine;
-    const { settings } = tracing.experiment;
-    const assigned = plainActions(parseActions(lines))
-      .flatMap(({ kind, items }) => (kind === 'teval' ? items.flatMap(assignedVariables) : []))
-      .filter((name) => !settings.variables.some((known) => known.name === name));
-    const added = [...new Set(assigned)].map((name) => ({ name, initial: '0' }));
-    if (added.length > 0)
-      await tracing.configure({ ...settings, variables: [...settings.variables, ...added] });
   }
 
   private async putBack(id: number, definition: Definition): Promise<void> {

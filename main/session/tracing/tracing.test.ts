@@ -1,72 +1,18 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { readFileSync, readdirSync, readlinkSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import type * as threads from 'node:worker_threads';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
 import { breakAt } from '../../../app/breakpoint-rules';
-import type { Payload } from '../../../app/ipc';
-import type { Target } from '../../../app/model/target';
 import { DEFAULT_TRACE_SETTINGS, WHOLE_TRACE } from '../../../app/model/tracing';
 import { compile, compileTo, fixture, lineOf, scratchFolder } from '../../../e2e/support/compile';
 import { childNamed, stateOf } from '../../../e2e/support/live';
-import { openSession } from '../../../e2e/support/session';
 import { sampleLine, samples } from '../../../e2e/support/traces';
+import { openTracing } from '../../../e2e/support/tracing-session';
 import { BareTerminal } from '../../gdb/terminals';
 
-// A worker cannot run TypeScript, so it gets what `npm test` has built.
-vi.mock('node:worker_threads', async (original) => {
-  const real = await original<typeof threads>();
-  class Worker extends real.Worker {
-    constructor(path: string, options: threads.WorkerOptions) {
-      super(join(import.meta.dirname, '../../../dist', basename(path)), options);
-    }
-  }
-  return { ...real, Worker };
-});
-
-async function open(target: string | Target, userData?: string) {
-  const opened = await openSession(target, userData);
-  const { session, store, until, ask } = opened;
-  onTestFinished(() => session.close());
-  /** Does something, and returns the text of the trace that it leads to. */
-  const traceAfter = async (action: () => unknown) => {
-    const before = store.state.trace?.serial;
-    await action();
-    const { serial, columns } = (await until(({ trace }) => !!trace && trace.serial !== before))
-      .trace!;
-    const { rows } = await ask.traceRows({ serial, view: WHOLE_TRACE, from: 0, count: 1000 });
-    return Object.fromEntries(
-      columns.map(({ name }, at) => [name, rows.map(({ cells }) => cells[at]!.text)]),
-    );
-  };
-  const tracepoints = () =>
-    session.live.breakpoints.keeper.all.filter(({ type }) => type.endsWith('tracepoint'));
-  return {
-    ...opened,
-    traceAfter,
-    tracepoints,
-    notices: () => store.state.notices.map(({ message }) => message),
-    run: async (...args: string[]) => {
-      await ask.setSettings({ args });
-      const values = await traceAfter(() => ask.start({ stopAtMain: false }));
-      await until(({ phase }) => phase !== 'running');
-      return values;
-    },
-    save: (edit: Partial<Payload<'saveTracepoints'>>) =>
-      ask.saveTracepoints({
-        ids: [],
-        places: [],
-        condition: '',
-        passCount: 0,
-        fast: false,
-        actions: [],
-        ...edit,
-      }),
-  };
-}
-
 test('a value is traced after it is assigned, with the terminal intact and nothing listening', async () => {
-  const { session, store, ask, until, traceAfter, tracepoints, notices } = await open(samples());
+  const { session, store, ask, until, traceAfter, tracepoints, notices } =
+    await openTracing(samples());
   const declared = sampleLine('int delta =');
   expect((await ask.traceValue({ ...declared, expression: 'delta' })).remark).toBe(
     `Tracing delta at samples.c:${declared.line + 1}, after it is assigned`,
@@ -136,7 +82,7 @@ test('a value is traced after it is assigned, with the terminal intact and nothi
 
 test('pass counts, buffers and state variables end or shape an experiment, and are kept', async () => {
   const userData = scratchFolder();
-  const { session, store, ask, run, save, tracepoints } = await open(samples(), userData);
+  const { session, store, ask, run, save, tracepoints } = await openTracing(samples(), userData);
   const status = () => store.state.experiment!.status!;
   const actions = ['teval $n = $n + 2', 'collect round, $n', 'collect/s label'];
   await save({ places: [sampleLine('// summed')], actions, condition: 'round > 1', passCount: 3 });
@@ -171,13 +117,13 @@ test('pass counts, buffers and state variables end or shape an experiment, and a
   expect(store.state.trace).toMatchObject({ notes: settings.notes, warnings: [] });
   await session.close();
 
-  const again = await open(samples(), userData);
+  const again = await openTracing(samples(), userData);
   expect(again.store.state.experiment?.settings).toEqual({ ...settings, circular: true });
   expect(again.tracepoints().map(({ definition }) => definition.commands)).toEqual([actions]);
 });
 
 test('frames survive a crash, a kill, a fork and Stop', async () => {
-  const { store, ask, run, save, until, stopAfter } = await open(samples());
+  const { store, ask, run, save, until, stopAfter } = await openTracing(samples());
   await save({ places: [sampleLine('// summed')], actions: ['collect round, $trace_timestamp'] });
   const { round, $trace_timestamp: times } = await run('2', '1', 'crash');
   expect(round).toEqual(['0', '1']);
@@ -212,7 +158,7 @@ test('a fast tracepoint is used where it can be, and says why not elsewhere', as
   const program = compileTo(join(folder, 'samples'), sampleLine('main').file, {
     flags: ['-pthread', '-Wl,--no-as-needed', library],
   });
-  const { ask, run, save, tracepoints, notices, store } = await open(program);
+  const { ask, run, save, tracepoints, notices, store } = await openTracing(program);
   await save({
     places: [sampleLine('a long instruction'), sampleLine('int delta =')],
     fast: true,
@@ -244,7 +190,7 @@ test('a fast tracepoint is used where it can be, and says why not elsewhere', as
     format: 'trace',
     view: WHOLE_TRACE,
   });
-  const other = await open({ kind: 'trace', trace: path });
+  const other = await openTracing({ kind: 'trace', trace: path });
   expect(other.store.state).toMatchObject({ program, trace: { frames: 5, warnings: [] } });
   expect(other.tracepoints().map(({ definition }) => definition.commands[0])).toEqual([
     'collect round',
@@ -260,7 +206,7 @@ test('a fast tracepoint is used where it can be, and says why not elsewhere', as
 test('a library that is loaded later is traced, and does not upset the rest', async () => {
   const source = fixture('tracing/library.c');
   const library = compile('tracing/library.c', { flags: ['-shared', '-fPIC'] });
-  const { run, save, notices } = await open(samples());
+  const { run, save, notices } = await openTracing(samples());
   await save({
     places: [{ file: source, line: lineOf(source, 'a long instruction') }],
     actions: ['collect farewells'],
@@ -282,7 +228,7 @@ test('a remote server goes on tracing while gdb is away', async () => {
   server.stdout.on('data', (data) => (output += String(data)));
   onTestFinished(() => void [server.kill('SIGKILL'), near.close(), far.close()]);
 
-  const { store, ask, save, stopAfter, traceAfter, until } = await open({
+  const { store, ask, save, stopAfter, traceAfter, until } = await openTracing({
     kind: 'remote',
     address: near.path,
     program: samples(),
@@ -311,7 +257,7 @@ test('an attached process is handed to gdbserver with its state', async () => {
   const child = spawn(samples(), ['2', '1', 'ask']);
   onTestFinished(() => void child.kill('SIGKILL'));
   await new Promise((resolve) => child.stdout.once('data', resolve));
-  const { store, ask, save, stopAfter, traceAfter, until } = await open({
+  const { store, ask, save, stopAfter, traceAfter, until } = await openTracing({
     kind: 'attach',
     pid: child.pid!,
   });
