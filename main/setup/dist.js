@@ -1,8 +1,12 @@
 import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { findElectron, isOfficialElectron } from './electron-runtime.js';
+import { findElectron } from './electron-runtime.js';
+import { installedOfficial } from './official-electron.js';
 import { ensureBuilt, ensureNpmPackages, root, run, say } from './project.js';
+
+/** A deb must name a homepage, and Faultline has no site. One in package.json overrules this. */
+const INSTALLED_README = 'file:///opt/Faultline/README.md';
 
 const { values } = parseArgs({
   options: { release: { type: 'boolean' }, output: { type: 'string' } },
@@ -11,7 +15,7 @@ const output = resolve(root, values.output ?? 'release');
 
 ensureNpmPackages();
 const electron = findElectron(root, say);
-const isRelease = isOfficialElectron(root, electron);
+const isRelease = electron === installedOfficial(root);
 if (values.release && !isRelease) {
   say(
     'a release is built on official Electron only. Unset ELECTRON_OVERRIDE_DIST_PATH and check the network, or leave --release out for a test build.',
@@ -32,6 +36,7 @@ function stageApp() {
     /** @type {typeof import('../../package.json')} */ (parsed);
   const { electron: runtime, ...packaged } = dependencies;
   const manifest = {
+    ...(process.platform === 'linux' && { homepage: INSTALLED_README }),
     ...kept,
     version: isRelease ? version : `${version}-test-build`,
     dependencies: packaged,

@@ -38,12 +38,18 @@ function whenChanged(stampFile, inputs, work) {
   writeFileSync(stampFile, stamp);
 }
 
-export function ensureNpmPackages() {
+/** On any other Node, npm silently leaves out the bundler's native part. */
+export function requireNodeToBuild() {
   const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
-  if (major < 20 || (major === 20 && minor < 19)) {
-    say(`the build needs Node 20.19 or later, and this is ${process.version}. Update Node.`);
-    process.exit(1);
-  }
+  if (major > 22 || (major === 22 && minor >= 12) || (major === 20 && minor >= 19)) return;
+  say(
+    `the build needs Node 22.12 or later, or Node 20 from 20.19 on, and this is ${process.version}. Update Node.`,
+  );
+  process.exit(1);
+}
+
+export function ensureNpmPackages() {
+  requireNodeToBuild();
   const lock = readFileSync(join(root, 'package-lock.json'), 'utf8');
   whenChanged(join(root, 'node_modules/.faultline-stamp'), lock, () => {
     say('installing npm packages');
