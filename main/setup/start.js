@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { leaveNpm } from './npm-environment.js';
 import { ensureBuilt, ensureNpmPackages } from './project.js';
 import { PACKAGES_TO_RUN, ensureSystemPackages } from './system-packages.js';
 
@@ -6,6 +7,5 @@ ensureNpmPackages();
 ensureSystemPackages(PACKAGES_TO_RUN);
 ensureBuilt();
 
-// npm moves to the checkout, but the user's paths are relative to where they typed the command.
-process.chdir(process.env.INIT_CWD ?? '.');
+leaveNpm();
 createRequire(import.meta.url)('../../dist/faultline.cjs');
