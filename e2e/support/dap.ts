@@ -12,6 +12,8 @@ export type Stopped = Dap.StoppedEvent['body'];
 export interface ClientOptions {
   /** Node's arguments. By default `faultline dap`, which `npm test` builds first. */
   adapter?: string[];
+  /** The whole command, for an adapter that is not started through Node. */
+  command?: string[];
   env?: NodeJS.ProcessEnv;
   /** Says what is wrong with a message. `close` throws if it ever did. */
   check?: (message: Message) => string | undefined;
@@ -48,10 +50,11 @@ export class DapClient extends DebugClient {
   private readonly exited: Promise<unknown[]>;
   private received = 0;
 
-  constructor({ adapter, env, check }: ClientOptions = {}) {
+  constructor({ adapter, command, env, check }: ClientOptions = {}) {
     super('', '', 'faultline');
     const args = adapter ?? [join(projectRoot, 'dist/faultline.cjs'), 'dap'];
-    this.process = spawn(process.execPath, args, { env: { ...process.env, ...env } });
+    const [file, ...words] = command ?? [process.execPath, ...args];
+    this.process = spawn(file!, words, { env: { ...process.env, ...env } });
     this.exited = once(this.process, 'close');
     this.process.stdin.on('error', () => {});
     if (check) this.process.stderr.on('data', (data) => this.faults.push(`stderr: ${data}`));

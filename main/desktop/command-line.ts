@@ -2,17 +2,17 @@ import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { app } from 'electron';
 import { opensWindow, splitArguments } from '../cli/window-arguments';
-import { LAUNCHER_PID } from '../targets/user-environment';
+import { LAUNCHER_PID, userEnvironment } from '../targets/user-environment';
 
 const LAUNCHER_POLL_MS = 500;
 
-/** The packaged app is its own command line. Anything but the window runs under plain Node. */
+/** With no launcher, as on macOS, the app is its own command line. Anything but the window runs under plain Node. */
 export function relaySubcommand(root: string, words: string[]): void {
   if (opensWindow(words)) return;
   const script = join(root, 'dist/faultline.cjs');
   const { status } = spawnSync(process.execPath, [script, ...splitArguments(words).own], {
     stdio: 'inherit',
-    env: { ...process.env, ELECTRON_RUN_AS_NODE: '1' },
+    env: { ...userEnvironment(), ELECTRON_RUN_AS_NODE: '1' },
   });
   app.exit(status ?? 1);
 }

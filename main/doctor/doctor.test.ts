@@ -3,12 +3,13 @@ import { join } from 'node:path';
 import { afterEach, expect, it, vi } from 'vitest';
 import { scratchFolder } from '../../e2e/support/compile';
 import { doctorReport } from './report';
+import { type Restrictions, sandboxRemedy } from './sandbox';
 import { type KernelSettings, examineKernel } from './system';
 
 afterEach(() => vi.unstubAllEnvs());
 
 it('reports the real tools', async () => {
-  const report = await doctorReport();
+  const report = await doctorReport(undefined);
   expect(report).toMatch(/^ok +gdb +\d+\.\d+ at \/.* \(Python/m);
   expect(report).toMatch(/^ok +gdb-multiarch .*Arm\)$/m);
   expect(report).toMatch(/^ok +gdbserver +\d+\.\d+ at /m);
@@ -23,7 +24,7 @@ it('gives the fix for a tool that is missing, old or broken', async () => {
   tool('gdbserver', 'Segmentation fault');
   tool('rust-gdb', 'a wrapper, and no gdb of its own');
   vi.stubEnv('PATH', folder);
-  const report = await doctorReport();
+  const report = await doctorReport(undefined);
   expect(report).toMatch(/^gap +gdb +not found\n.*apt install gdb$/m);
   expect(report).toMatch(/^gap +riscv64-unknown-elf-gdb +8\.3 .*\n.*gdb 9 or later/m);
   expect(report).toMatch(/^gap +gdb for Arm .*\n.*gdb-multiarch$/m);
@@ -46,4 +47,17 @@ it.each<[Partial<KernelSettings>, string | undefined]>([
 ])('judges the kernel settings %j', (settings, fix) => {
   const fixes = examineKernel({ ...open, ...settings }).flatMap((finding) => finding.fix ?? []);
   expect(fixes).toEqual(fix ? [expect.stringContaining(fix)] : []);
+});
+
+it.each<[Partial<Restrictions>, RegExp]>([
+  [
+    { appArmor: true },
+    /"\/home\/a b\/electron" flags=\(unconfined\) { userns, }.*apparmor_parser/s,
+  ],
+  [{ sysctl: 'user.max_user_namespaces=10000' }, /sudo sysctl user.max_user_namespaces=10000/],
+  [{}, /sudo chmod 4755 '\/home\/a b\/chrome-sandbox'/],
+  [{ setUidWorks: false }, /seccomp profile/],
+])('gives the remedy for a sandbox that is denied with %j', (restrictions, remedy) => {
+  const all = { appArmor: false, setUidWorks: true, ...restrictions };
+  expect(sandboxRemedy(all, '/home/a b/electron')).toMatch(remedy);
 });
