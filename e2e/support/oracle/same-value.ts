@@ -12,7 +12,8 @@ const INCIDENTAL =
 
 /** The numbers and strings in a value's text, which stay the same however it is laid out. */
 function atomsOf(text: string): string[] {
-  return [...text.matchAll(ATOM)].map(([atom]) => atom.replace(/(\\000)+"$/, '"'));
+  const whole = text.replace(/(?<=[{ ])-?\d\w*\.\.\.$/, '');
+  return [...whole.matchAll(ATOM)].map(([atom]) => atom.replace(/(\\000)+"$/, '"'));
 }
 
 const isStartOf = (part: string, whole: string) =>
