@@ -54,7 +54,8 @@ test('takes the program from --exe, and without it still has a result', () => {
   const without = triage([core]);
   expect(without.status).toBe(0);
   expect(without.stdout).toMatch(/Warning: The program .*crash \(build id \w+\) was not found/);
-  expect(triage([core, '--exe', `${program}.moved`]).stdout).toMatch(/#0 0x\w+ divide at/);
+  const HOME = dirname(program);
+  expect(triage([core, '--exe=~/crash.moved'], { HOME }).stdout).toMatch(/#0 0x\w+ divide at/);
 });
 
 test.each(['gzip', 'zstd', 'xz', 'lz4'])('opens a core packed by %s, and cleans up', (tool) => {

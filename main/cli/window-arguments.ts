@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import type { EngineChoice, Target } from '../../app/model/target';
+import { expandHome } from '../targets/home-paths';
 
 /** What the command line asks the window to open. */
 export interface WindowArguments {
@@ -63,9 +64,9 @@ export function windowCommand(open: (request: WindowArguments) => void | Promise
       new Option('--pid <n>', 'attach to a process').argParser(parsePid).conflicts('remote'),
     )
     .option('--remote <host:port>', 'connect to a gdb server')
-    .option('--gdb <path>', 'the gdb to use')
+    .option('--gdb <path>', 'the gdb to use', expandHome)
     .addOption(new Option('--engine <name>', 'what reads a core dump').choices(ENGINES))
-    .option('--sysroot <dir>', "a copy of the crashed machine's files, for a core dump")
+    .option('--sysroot <dir>', "a copy of the crashed machine's files, for a core dump", expandHome)
     .addHelpText(
       'after',
       "\n--args PROGRAM ARGS… works as in gdb. Chromium's switches, such as --disable-gpu\nand --user-data-dir=DIR, are passed on to it.",

@@ -1,5 +1,6 @@
 import { execFile } from 'node:child_process';
 import { UserError } from '../../app/errors';
+import { expandHome } from '../targets/home-paths';
 import { findOnPath, isExecutableFile } from '../targets/search-path';
 
 interface Architecture {
@@ -64,7 +65,7 @@ export async function findGdb(
   machine: number | undefined,
 ): Promise<string> {
   if (named) {
-    const path = named.includes('/') ? named : findOnPath(named);
+    const path = named.includes('/') ? expandHome(named) : findOnPath(named);
     if (path && isExecutableFile(path)) return path;
     throw new UserError(
       `There is no gdb at ${named}. Correct the path, or leave it out to have one found.`,
