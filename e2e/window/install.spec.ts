@@ -146,9 +146,7 @@ test('the packaged app debugs a program, and runs subcommands', async ({ open, b
     spawnSync(deny, [command, ...args], { ...user, cwd: output, encoding: 'utf8' });
   expect(denied()).toMatchObject({
     status: 1,
-    stderr: expect.stringMatching(
-      /^faultline: .*denies user namespaces.*--no-sandbox\.\n$/s,
-    ) as unknown,
+    stderr: expect.stringMatching(/^faultline: .*denies user namespaces.*--no-sandbox\.\n$/s),
   });
   expect(denied('doctor').stdout).toMatch(/^gap +sandbox +this system denies user namespaces/m);
 

@@ -1,7 +1,7 @@
-import { randomUUID } from 'node:crypto';
 import { existsSync, renameSync, rmSync } from 'node:fs';
-import { delimiter, dirname, join, resolve } from 'node:path';
+import { basename, delimiter, dirname, join, resolve } from 'node:path';
 import { UserError, messageOf } from '../../app/errors';
+import { partialNameFor } from '../targets/temporary-names';
 import { withSystemCppPrinters } from './cpp-printers';
 import type { LinkedFiles } from './linked-files';
 import type { MiConnection } from './mi/connection';
@@ -43,7 +43,7 @@ export class GdbCores {
   /** Whatever was at the path stays until the whole core is written. */
   async save(path: string): Promise<void> {
     const folder = dirname(resolve(path));
-    const partial = `.faultline-${randomUUID()}`;
+    const partial = basename(partialNameFor(path));
     try {
       const { log } = await this.inFolder(folder, () =>
         this.gdb.request(cli(`generate-core-file ${partial}`), 'Saving the core dump'),

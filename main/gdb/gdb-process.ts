@@ -11,8 +11,6 @@ import { userEnvironment } from '../targets/user-environment';
 import { MiConnection } from './mi/connection';
 import { BareTerminal, drainTerminal } from './terminals';
 
-export { withoutOurFiles };
-
 /** A gdb of another prefix has a data folder of its own, without the distribution's printers. */
 const SYSTEM_SCRIPTS = ['$datadir/auto-load', '/usr/share/gdb/auto-load', '/usr/lib/debug'];
 

@@ -1,10 +1,9 @@
-import { randomUUID } from 'node:crypto';
 import { type FileHandle, open, realpath, rename, rm, stat } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
 import { UserError } from '../../app/errors';
 import { DUMP_FORMAT_NAMES, type DumpFormat, hexAddress } from '../../app/model/machine';
 import type { DumpSubject } from '../../app/requests/machine';
 import { countOf } from '../../app/wording';
+import { partialNameFor } from '../targets/temporary-names';
 import { type MemoryAccess, type Task, inStrides, numberOf, readAll } from './access';
 import { TEXT_FORMATS } from './image-file';
 
@@ -42,7 +41,7 @@ type Fill = (file: FileHandle) => Promise<void>;
 
 /** Whatever was at the path stays until all is written. */
 async function replaceFile(path: string, fill: Fill): Promise<void> {
-  const partial = join(dirname(path), `.faultline-${randomUUID()}`);
+  const partial = partialNameFor(path);
   const file = await open(partial, 'wx');
   try {
     await fill(file).finally(() => file.close());

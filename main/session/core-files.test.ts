@@ -5,6 +5,7 @@ import type { EngineChoice } from '../../app/model/target';
 import { compileTo, fixture, scratchFolder } from '../../e2e/support/compile';
 import { makeCore } from '../../e2e/support/cores';
 import { openSession } from '../../e2e/support/session';
+import { planCore } from './core-plan';
 
 function project() {
   const folder = scratchFolder();
@@ -86,6 +87,21 @@ describe.each(['gdb', 'native'] as const)('with %s', (engine) => {
     expect(await notices()).toMatch(/^libstore.so was overwritten/m);
     expect(await notices()).toMatch(/^core\S* was overwritten/m);
   });
+});
+
+test('a thread that takes over after a cancellation reads the same files, or none', async () => {
+  const { crash, buildHost } = project();
+  const core = crash(3);
+  const context = { signal: new AbortController().signal, onProgress: () => {} };
+  const { worker, report, content } = await planCore({ kind: 'core', core }, context);
+  onTestFinished(() => worker.dispose().then(() => content.file.release()));
+  rmSync(core);
+  crash(4);
+  worker.cancel();
+  expect(await worker.call('report')).toEqual(report);
+  buildHost(6);
+  worker.cancel();
+  await expect(worker.call('report')).rejects.toThrow('host has changed since it was opened');
 });
 
 test('a source is compared with the module that was built from it, live and in a core', async () => {

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import type { Socket } from 'node:net';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { UserError } from '../../app/errors';
 import { withoutOurFiles } from './inherited-files';
 
@@ -30,6 +30,13 @@ export function sweepAfterExit(name: string): void {
   });
   sweeper.on('error', () => swept.delete(prefix)).unref();
   (sweeper.stdin as Socket | null)?.unref();
+}
+
+/** Where to write a file until it is whole, and can be renamed to `path`. */
+export function partialNameFor(path: string): string {
+  const name = join(dirname(resolve(path)), `.faultline-${ownWord}${randomWord()}`);
+  sweepAfterExit(name);
+  return name;
 }
 
 export const cannotMakeTemporary = (error: unknown) =>

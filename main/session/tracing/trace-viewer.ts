@@ -1,7 +1,5 @@
-import { randomUUID } from 'node:crypto';
 import { renameSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
 import { StaleError, UserError, messageOf } from '../../../app/errors';
 import type { SaveFormat, TraceSummary, TraceView } from '../../../app/model/tracing';
 import { NativeEngine } from '../../native/native-engine';
@@ -10,6 +8,7 @@ import type { WorkerClient } from '../../native/worker-client';
 import type { RunState } from '../run-state';
 import type { SourceFiles } from '../source-files';
 import type { StateStore } from '../state-store';
+import { partialNameFor } from '../../targets/temporary-names';
 import type { OpenTrace } from './open-trace';
 
 interface Loaded {
@@ -111,7 +110,7 @@ export class TraceViewer {
   /** Whatever was at the path stays until all is written. */
   async save(serial: number, path: string, format: SaveFormat, view: TraceView): Promise<void> {
     const { trace } = this.find(serial);
-    const partial = join(dirname(path), `.faultline-${randomUUID()}`);
+    const partial = partialNameFor(path);
     try {
       await trace.worker.call('save', partial, format, view);
       renameSync(partial, path);
