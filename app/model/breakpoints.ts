@@ -69,6 +69,8 @@ export interface BreakpointLocation extends CodeLocation {
   conditionInvalid: boolean;
 }
 
+export type ParkingCause = 'statement-gone' | 'needs-rebuild' | 'needs-process' | 'refused';
+
 export interface Breakpoint {
   /** gdb's number, or a negative one for a parked breakpoint. */
   id: number;
@@ -80,5 +82,5 @@ export interface Breakpoint {
   pending: boolean;
   locations: BreakpointLocation[];
   /** Set when the breakpoint is kept although gdb cannot hold it now. */
-  parked?: { cause: 'statement-gone' | 'needs-process' | 'refused'; reason: string };
+  parked?: { cause: ParkingCause; reason: string };
 }

@@ -41,7 +41,7 @@ export interface Disassembler {
   /** Puts a syntax in force, if one is given, and returns that in force. Only x86 has any. */
   syntax(wanted?: Syntax): Promise<Syntax | undefined>;
   /** Names an instruction for a breakpoint, if it can in a way that holds when its module moves. */
-  placeAt(address: string): Promise<Place | undefined>;
+  placeAt(address: string, module?: LoadedModule): Promise<Place | undefined>;
 }
 
 /** The program or a shared library. */
@@ -72,6 +72,9 @@ export interface ModuleIndex {
   /** Reads a library's own symbols or, given a file, its debug information from there. */
   loadSymbols?(path: string, debugFile?: string): Promise<void>;
 }
+
+/** A library that is yet to be loaded, or whose file is missing, has no addresses. */
+export const isPlaced = ({ start, end }: LoadedModule) => start !== end;
 
 export function moduleAt(modules: LoadedModule[], address: bigint): LoadedModule | undefined {
   return modules.find(({ start, end }) => BigInt(start) <= address && address < BigInt(end));

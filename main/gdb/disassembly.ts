@@ -1,8 +1,10 @@
 import type { BreakpointControl, MemoryReader } from '../../app/engine';
 import type { Place } from '../../app/model/breakpoints';
-import type { Disassembler, Instruction, Syntax } from '../../app/model/code';
+import type { Disassembler, Instruction, LoadedModule, Syntax } from '../../app/model/code';
 import { hexAddress } from '../../app/model/machine';
+import { baseName } from '../../app/paths';
 import { demangledName } from '../../native/demangle/demangle';
+import { placeInText } from './breakpoints/text-offsets';
 import { Holes } from './disassembly-holes';
 import { parseInstructions } from './disassembly-records';
 import { GdbError, type MiConnection } from './mi/connection';
@@ -80,7 +82,13 @@ export class GdbDisassembler implements Disassembler {
     return shown === 'intel' ? 'intel' : 'att';
   }
 
-  async placeAt(address: string): Promise<Place | undefined> {
+  async placeAt(address: string, module?: LoadedModule): Promise<Place | undefined> {
+    const named = await this.placeByName(address);
+    if (named || !module || !(module.willMove || BigInt(module.loadBias))) return named;
+    return placeInText(this.gdb, address, module.isProgram ? undefined : baseName(module.path));
+  }
+
+  private async placeByName(address: string): Promise<Place | undefined> {
     const settings = ['language c', 'print asm-demangle off', 'print demangle off'];
     const reply = await this.gdb.attempt(cli(`output/a ${hexAddress(BigInt(address))}`, settings));
     const [, symbol, offset = ''] = /<(.+?)(\+\d+)?>$/.exec(reply?.output ?? '') ?? [];

@@ -21,13 +21,22 @@ export interface Build {
 
 const realPath = (path: string) => attempt(() => realpathSync(path)) ?? path;
 
+/** Tells whether a path that a compiler recorded leads to the file. */
+export function leadsTo(file: string, mappings: PathMapping[]): (recorded: string) => boolean {
+  const [name, wanted] = [baseName(file), realPath(file)];
+  const known = new Map<string, boolean>();
+  return (recorded) => {
+    if (!recorded.endsWith(name)) return false;
+    if (!known.has(recorded))
+      known.set(recorded, realPath(applyMappings(normalisedSource(recorded), mappings)) === wanted);
+    return known.get(recorded)!;
+  };
+}
+
 /** Those that were compiled from the source. It reads nothing if all are newer than that. */
 export function buildsOf(source: EditedSource, builds: (Build & { module: Module })[]): Build[] {
   if (builds.every(({ modified }) => modified >= source.modified)) return [];
-  const [name, wanted] = [baseName(source.file), realPath(source.file)];
-  const isWanted = (recorded: string) =>
-    recorded.endsWith(name) &&
-    realPath(applyMappings(normalisedSource(recorded), source.mappings)) === wanted;
+  const isWanted = leadsTo(source.file, source.mappings);
   return builds
     .filter(({ module }) => [...(module.debugInfo?.sourceFiles() ?? [])].some(isWanted))
     .map(({ module, ...build }) => build);

@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { UserError } from '../../app/errors';
-import { type LoadedModule, moduleAt } from '../../app/model/code';
+import { type LoadedModule, isPlaced, moduleAt } from '../../app/model/code';
+import type { SourceLine } from '../../app/model/execution';
 import { hexAddress } from '../../app/model/machine';
 import type { AddressFacts, Macro, SymbolPage, SymbolQuery } from '../../app/model/symbols';
 import type { PathMapping } from '../../app/model/workspace';
@@ -16,10 +17,11 @@ import { normalisedSource } from '../../native/modules/source-paths';
 import { isOwnModule } from '../../native/report/own-code';
 import { ModuleSymbols } from '../../native/symbols/module-symbols';
 import { type Found, findExactly, search } from '../../native/symbols/search';
+import { builtFunctions, firstOwnFunction } from '../../native/symbols/source-code';
 import { layoutOf } from '../../native/symbols/type-layout';
 import { type VariableQuestion, locationsOf } from '../../native/symbols/variable-locations';
 import { applyMappings } from '../workspace/path-mappings';
-import { type Build, type EditedSource, buildsOf } from './source-builds';
+import { type Build, type EditedSource, buildsOf, leadsTo } from './source-builds';
 
 /** Comes with every call, so that a thread that was cancelled needs nothing to start again. */
 export interface SymbolContext {
@@ -64,7 +66,7 @@ export class SymbolService {
     const { hits, isPartial } = this.lastSearch.found;
     const entries = hits.slice(from, from + count).map(({ source, id }) => {
       const { module, catalogue } = sources[source]!;
-      const address = catalogue.address?.(id);
+      const address = isPlaced(module) ? catalogue.address?.(id) : undefined;
       return {
         ...mapped(catalogue.details(id), context),
         id,
@@ -116,7 +118,8 @@ export class SymbolService {
   }
 
   /** Takes a function's or variable's name, with or without its parameters, or its linkage name. */
-  addressOf({ modules }: SymbolContext, name: string): string | undefined {
+  addressOf(context: SymbolContext, name: string): string | undefined {
+    const modules = context.modules.filter(isPlaced);
     for (const module of modules) {
       const symbols = this.symbolsOf(module);
       const linked = symbols?.module.symbolNamed(name);
@@ -172,6 +175,45 @@ export class SymbolService {
       return { module: symbols.module, name: baseName(path), isProgram, modified };
     });
     return buildsOf(source, builds);
+  }
+
+  sourceFiles({ modules, mappings }: SymbolContext): string[] {
+    const files = modules.flatMap((module) => this.filesOf(module));
+    return [...new Set(files)].map((file) => applyMappings(file, mappings));
+  }
+
+  /** The file of the first module that was compiled from a source. */
+  moduleOfSource({ modules, mappings }: SymbolContext, source: string): string | undefined {
+    const isWanted = leadsTo(source, mappings);
+    return modules.find((module) => this.filesOf(module).some(isWanted))?.file;
+  }
+
+  builtFunctions({ modules, mappings }: SymbolContext, source: string, name: string) {
+    return modules.flatMap((module) => {
+      const debugInfo = this.symbolsOf(module)?.module.debugInfo;
+      return debugInfo ? builtFunctions(debugInfo, leadsTo(source, mappings), name) : [];
+    });
+  }
+
+  firstOwnFunction({ modules, mappings }: SymbolContext): SourceLine | undefined {
+    const symbols = this.symbolsOf(modules.find(({ isProgram }) => isProgram));
+    return symbols && firstOwnFunction(symbols, (file) => applyMappings(file, mappings));
+  }
+
+  inlinedCallsAt(context: SymbolContext, addresses: string[]): SourceLine[][] {
+    return addresses.map(BigInt).map((address) => {
+      const loaded = moduleAt(context.modules, address);
+      const inFile = BigInt.asUintN(64, address - BigInt(loaded?.loadBias ?? 0));
+      const frames = this.symbolsOf(loaded)?.module.debugInfo?.sourceFramesAt(inFile) ?? [];
+      return frames
+        .slice(1)
+        .map(({ file = '', line = 0 }) => mapped({ file: normalisedSource(file), line }, context));
+    });
+  }
+
+  private filesOf(module: LoadedModule): string[] {
+    const catalogue = this.symbolsOf(module)?.catalogue('file');
+    return Array.from({ length: catalogue?.count ?? 0 }, (_, id) => catalogue!.name(id));
   }
 
   private symbolsOf(module: LoadedModule | undefined): ModuleSymbols | undefined {

@@ -4,18 +4,21 @@ import {
   describeTrigger,
   linesIn,
   movedTo,
+  placeText,
   requestedLine,
 } from '../../app/breakpoint-rules';
 import type { BreakpointControl } from '../../app/engine';
 import { UserError, messageOf } from '../../app/errors';
-import type { Definition } from '../../app/model/breakpoints';
+import type { CodeLocation, Definition, Place } from '../../app/model/breakpoints';
 import type { SourceLine } from '../../app/model/execution';
 import { baseName } from '../../app/paths';
 import { Turns } from '../../app/turns';
 import { countOf } from '../../app/wording';
+import { MAX_GROUP, byCloseness, tooManyFunctions } from '../gdb/breakpoints/locator';
 import { readScript, writeScript } from '../gdb/breakpoints/script';
 import { readTextFile } from '../workspace/text-files';
 import type { BreakpointKeeper } from './breakpoint-keeper';
+import type { LinkedLibraries } from './linked-libraries';
 import type { StateStore } from './state-store';
 
 const SCRIPT_LIMIT_MB = 4;
@@ -27,8 +30,30 @@ export class BreakpointActions {
   constructor(
     readonly keeper: BreakpointKeeper,
     readonly control: BreakpointControl,
+    private readonly linked: LinkedLibraries,
     private readonly store: StateStore,
   ) {}
+
+  async locate(place: Place): Promise<CodeLocation[]> {
+    return [...(await this.control.locate(place)), ...(await this.linked.locate(place))];
+  }
+
+  async complete(spec: string): Promise<string[]> {
+    const [loaded, linked] = await Promise.all([
+      this.control.complete(spec),
+      this.linked.complete(spec),
+    ]);
+    return [...new Set([...linked, ...loaded])].sort(byCloseness(spec));
+  }
+
+  async matchFunctions(pattern: string): Promise<Place[]> {
+    const places = [
+      ...(await this.control.matchFunctions(pattern)),
+      ...(await this.linked.matchFunctions(pattern)),
+    ];
+    if (places.length > MAX_GROUP) throw tooManyFunctions();
+    return [...new Map(places.map((place) => [placeText(place), place])).values()];
+  }
 
   /** In turn, so that a double click is on and then off. */
   toggle(at: SourceLine): Promise<void> {
@@ -50,7 +75,7 @@ export class BreakpointActions {
   }
 
   async addGroup(pattern: string, template: Definition): Promise<void> {
-    const places = await this.control.matchFunctions(pattern);
+    const places = await this.matchFunctions(pattern);
     if (places.length === 0)
       throw new UserError(`No function with debug information matches ${pattern}.`);
     const added: number[] = [];

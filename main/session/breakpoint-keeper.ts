@@ -5,7 +5,10 @@ import type { BreakpointControl, Execution } from '../../app/engine';
 import { NeedsProcessError, messageOf } from '../../app/errors';
 import type { Breakpoint, Definition } from '../../app/model/breakpoints';
 import type { SavedBreakpoint } from '../workspace/workspace';
-import type { BreakpointFollower } from './breakpoint-follower';
+import type { BreakpointFollower, Followed } from './breakpoint-follower';
+import { BreakpointSettler } from './breakpoint-settler';
+import type { Builds } from './builds';
+import type { DisabledCopies } from './disabled-copies';
 import { KeptBreakpoints } from './kept-breakpoints';
 import type { StateStore } from './state-store';
 
@@ -14,16 +17,29 @@ interface Parts {
   control: BreakpointControl;
   execution: Execution;
   follower: BreakpointFollower;
+  builds: Builds;
+  copies: DisabledCopies;
   save: (breakpoints: SavedBreakpoint[]) => void;
+}
+
+const isLost = ({ parked }: Breakpoint) =>
+  parked?.cause === 'statement-gone' || parked?.cause === 'needs-rebuild';
+
+/** gdb gives up on an address that it cannot work out as the program starts. */
+function isAddressInLibrary({ definition, library }: SavedBreakpoint): boolean {
+  const place = placeOf(definition);
+  return !!library && !!place && 'spec' in place && place.spec.startsWith('*');
 }
 
 /** Keeps breakpoints beyond the life of gdb, by setting them again or by parking them. */
 export class BreakpointKeeper {
   private readonly kept: KeptBreakpoints;
+  private readonly settler: BreakpointSettler;
   private waitsForMain = false;
 
   constructor(private readonly parts: Parts) {
     this.kept = new KeptBreakpoints(parts.store, parts.save);
+    this.settler = new BreakpointSettler(parts, this.kept);
   }
 
   get all(): Breakpoint[] {
@@ -32,7 +48,7 @@ export class BreakpointKeeper {
 
   onChanged(breakpoint: Breakpoint): void {
     const { id, definition } = breakpoint;
-    const known = this.kept.find(id)?.saved;
+    const { saved: known, breakpoint: before } = this.kept.find(id) ?? {};
     const isPinned =
       known && (known.anchor || isDeepStrictEqual(placeOf(known.definition), placeOf(definition)));
     this.kept.put({
@@ -41,6 +57,8 @@ export class BreakpointKeeper {
         ? { ...known, definition }
         : this.parts.follower.pin(known?.key ?? randomUUID(), definition),
     });
+    if (before?.locations !== breakpoint.locations && !this.kept.isRearranging)
+      this.settler.settle(id);
   }
 
   onDeleted(id: number): void {
@@ -57,7 +75,7 @@ export class BreakpointKeeper {
     keepCurrent: boolean,
     prepare: () => Promise<void>,
   ): Promise<void> {
-    return this.kept.rearrange(async () => {
+    return this.rearrange(async () => {
       await prepare().catch((error: unknown) => {
         this.close();
         throw error;
@@ -68,52 +86,66 @@ export class BreakpointKeeper {
         JSON.stringify([trigger, condition, thread, commands]);
       const existing = new Map(this.all.map(({ id, definition }) => [identity(definition), id]));
       const seen = new Set<string>();
-      const gone: string[] = [];
+      const news: Followed[] = [];
       for (const one of saved) {
         const twin = existing.get(identity(one.definition));
         if (twin && this.kept.find(twin)) await this.remove([twin]);
         if (seen.has(JSON.stringify(one.definition))) continue;
         seen.add(JSON.stringify(one.definition));
         const followed = await this.parts.follower.follow(one).catch(() => ({ saved: one }));
-        if ('gone' in followed) gone.push(this.kept.park(one, 'statement-gone', followed.gone));
+        news.push(followed);
+        if ('lost' in followed) this.kept.park(one, followed.cause, followed.lost);
         else await this.placeOrPark(followed.saved);
       }
-      this.reportGone(gone);
+      this.report(news);
     });
   }
 
   /** Moves each to where its statement is now. Returns how many moved. */
-  followEdits(): Promise<number> {
-    return this.kept.rearrange(async () => {
+  async followEdits(): Promise<number> {
+    await this.settler.idle;
+    return this.rearrange(async () => {
       let moved = 0;
-      const gone: string[] = [];
+      const news: Followed[] = [];
       for (const { breakpoint, saved } of this.kept.all) {
         const followed = await this.parts.follower.follow(saved);
-        const wasGone = breakpoint.parked?.cause === 'statement-gone';
-        if ('gone' in followed) {
-          if (wasGone) continue;
-          gone.push(this.kept.park(saved, 'statement-gone', followed.gone));
-        } else if (
-          wasGone ||
-          !isDeepStrictEqual(
-            requestedLine(followed.saved.definition),
-            requestedLine(saved.definition),
-          )
-        ) {
-          await this.placeOrPark(followed.saved);
-          moved++;
+        if ('lost' in followed && followed.cause === breakpoint.parked?.cause) continue;
+        news.push(followed);
+        if ('lost' in followed) {
+          this.kept.park(saved, followed.cause, followed.lost);
         } else {
-          this.kept.repin(breakpoint.id, followed.saved);
-          continue;
+          const [was, now] = [saved.definition, followed.saved.definition];
+          const hasMoved =
+            isLost(breakpoint) || !isDeepStrictEqual(requestedLine(now), requestedLine(was));
+          if (hasMoved) moved++;
+          if (!hasMoved && isDeepStrictEqual(now.disabledLocations, was.disabledLocations)) {
+            this.kept.repin(breakpoint.id, followed.saved);
+            continue;
+          }
+          await this.placeOrPark(followed.saved);
         }
         await this.remove([breakpoint.id]);
       }
-      this.reportGone(gone);
+      this.report(news);
       return moved;
     });
   }
 
-  async add(definition: Definition): Promise<number | undefined> {
+  /** Holds back until `main` what can be placed only once the libraries are loaded. */
+  async beforeLaunch(): Promise<void> {
+    await this.kept.rearrange(async () => {
+      for (const { breakpoint, saved } of this.kept.all) {
+        if (breakpoint.parked || !isAddressInLibrary(saved)) continue;
+        await this.waitForProcess(saved);
+        await this.remove([breakpoint.id]);
+      }
+    });
+    if (this.kept.all.some(({ saved }) => saved.disabledCopies?.some(({ key }) => !key)))
+      await this.parts.execution.atNextMain(() => this.settler.idle.then(() => {}));
+  }
+
+  async add(wanted: Definition): Promise<number | undefined> {
+    const definition = await this.parts.follower.steady(wanted);
     try {
       return await this.parts.control.add(definition);
     } catch (error) {
@@ -163,7 +195,14 @@ export class BreakpointKeeper {
     for (const id of ids.filter((id) => id < 0)) this.kept.delete(id);
   }
 
-  private async placeOrPark(saved: SavedBreakpoint): Promise<void> {
+  private async rearrange<Result>(work: () => Promise<Result>): Promise<Result> {
+    const result = await this.kept.rearrange(work);
+    for (const { breakpoint } of this.kept.all) this.settler.settle(breakpoint.id);
+    if (this.kept.all.some(({ saved }) => saved.disabledCopies)) await this.settler.idle;
+    return result;
+  }
+
+  private async placeOrPark(saved: SavedBreakpoint, isAtMain = false): Promise<void> {
     const { trigger } = saved.definition;
     if (trigger.kind === 'watch' && trigger.byLocation && !/^[\w:.]+$/.test(trigger.expression)) {
       this.kept.park(
@@ -176,8 +215,9 @@ export class BreakpointKeeper {
     try {
       this.kept.repin(await this.parts.control.add(saved.definition, { restoring: true }), saved);
     } catch (error) {
-      if (error instanceof NeedsProcessError && trigger.kind !== 'watch')
-        await this.waitForProcess(saved);
+      const mayWait =
+        error instanceof NeedsProcessError || (isAddressInLibrary(saved) && !isAtMain);
+      if (mayWait && trigger.kind !== 'watch') await this.waitForProcess(saved);
       else this.kept.park(saved, 'refused', `${messageOf(error)} Enable it to try again.`);
     }
   }
@@ -195,19 +235,23 @@ export class BreakpointKeeper {
         this.waitsForMain = false;
         for (const { breakpoint, saved } of this.kept.all) {
           if (breakpoint.parked?.cause !== 'needs-process') continue;
-          await this.placeOrPark(saved);
+          await this.placeOrPark(saved, true);
           this.kept.delete(breakpoint.id);
         }
       }),
     );
   }
 
-  private reportGone(reasons: string[]): void {
+  private report(news: Followed[]): void {
+    const { store } = this.parts;
+    for (const remark of new Set(news.flatMap((each) => ('saved' in each && each.remark) || [])))
+      store.notify('warning', remark);
+    const reasons = news.flatMap((each) => ('lost' in each ? each.lost : []));
     if (reasons.length === 0) return;
     const message =
       reasons.length === 1
         ? `A breakpoint was disabled. ${reasons[0]}`
-        : `${reasons.length} breakpoints were disabled because their statements are gone. The Breakpoints panel marks them.`;
-    this.parts.store.notify('warning', message);
+        : `${reasons.length} breakpoints were disabled because their statements cannot be found. The Breakpoints panel says why.`;
+    store.notify('warning', message);
   }
 }

@@ -58,8 +58,9 @@ export function codeHandlers(session: Session): Handlers<keyof typeof codeReques
     disassemble: ({ address, skip, count }) => disassembly().read(address, skip, count),
     disassemblySyntax: (wanted) => disassembly().syntax(wanted),
     placeOfInstruction: async (address) => {
-      const place = await disassembly().placeAt(address);
-      if (!place && moduleAt(await code().modules(), BigInt(address))?.willMove) {
+      const module = moduleAt(await code().modules(), BigInt(address));
+      const place = await disassembly().placeAt(address, module);
+      if (!place && module?.willMove) {
         throw new UserError(
           'No name leads to this instruction, and it moves when the program starts. Use Run to main first.',
         );

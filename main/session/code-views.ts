@@ -1,9 +1,11 @@
 import type { Engine, EngineEvent } from '../../app/engine';
 import type { LoadedModule } from '../../app/model/code';
+import type { SourceLine } from '../../app/model/execution';
 import type { SessionState } from '../../app/model/session-state';
 import type { SymbolContext, SymbolService } from '../native/symbol-service';
 import { WorkerClient } from '../native/worker-client';
 import { LabelKeeper } from './labels';
+import { LinkedLibraries, awaitedLibraries } from './linked-libraries';
 import type { StateStore } from './state-store';
 import type { WorkspaceBinding } from './workspace-binding';
 
@@ -12,6 +14,7 @@ const UNSETTLING: (keyof SessionState)[] = [
   'targetSerial',
   'program',
   'capabilities',
+  'settings',
   'sourceRevision',
 ];
 
@@ -20,6 +23,8 @@ export class CodeViews {
   readonly labels: LabelKeeper;
   /** Its thread starts with the first question. */
   readonly symbols = new WorkerClient<SymbolService>('symbols');
+  readonly linked = new LinkedLibraries(this);
+  private awaited?: { besides: LoadedModule[]; modules: LoadedModule[] };
   private listed?: Promise<LoadedModule[]>;
   private changedWhileRunning = false;
   private unsubscribe?: () => void;
@@ -53,8 +58,17 @@ export class CodeViews {
     ));
   }
 
+  /** This has the libraries that the program is linked with, even before it has loaded them. */
   async context(): Promise<SymbolContext> {
-    return { modules: await this.modules(), mappings: this.store.state.pathMappings };
+    const loaded = await this.modules();
+    const { state } = this.store;
+    if (this.awaited?.besides !== loaded)
+      this.awaited = { besides: loaded, modules: awaitedLibraries(state, loaded) };
+    return { modules: [...loaded, ...this.awaited.modules], mappings: state.pathMappings };
+  }
+
+  async firstOwnFunction(): Promise<SourceLine | undefined> {
+    return this.symbols.call('firstOwnFunction', await this.context());
   }
 
   onEvent({ type }: EngineEvent): void {

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { UserError } from '../../app/errors';
-import type { Breakpoint } from '../../app/model/breakpoints';
+import type { Breakpoint, ParkingCause } from '../../app/model/breakpoints';
 import type { SavedBreakpoint } from '../workspace/workspace';
 import type { StateStore } from './state-store';
 
@@ -33,6 +33,10 @@ export class KeptBreakpoints {
     return [...this.entries.values()];
   }
 
+  get isRearranging(): boolean {
+    return this.rearranging > 0;
+  }
+
   find(id: number): Entry | undefined {
     return this.entries.get(id);
   }
@@ -56,11 +60,12 @@ export class KeptBreakpoints {
     if (entry) this.put({ ...entry, saved: { ...saved, definition: entry.saved.definition } });
   }
 
-  park(
-    saved: SavedBreakpoint,
-    cause: NonNullable<Breakpoint['parked']>['cause'],
-    reason: string,
-  ): string {
+  amend(id: number, changes: Partial<SavedBreakpoint>): void {
+    const entry = this.entries.get(id);
+    if (entry) this.put({ ...entry, saved: { ...entry.saved, ...changes } });
+  }
+
+  park(saved: SavedBreakpoint, cause: ParkingCause, reason: string): string {
     const { definition } = saved;
     const type = TYPES[definition.trigger.kind];
     const shell = { id: --this.lastParkedId, type, hits: 0, ignoreRemaining: 0, locations: [] };

@@ -2,6 +2,7 @@ import type { ConsoleChanges, EngineEvent, FirstStop } from '../../app/engine';
 import { UserError } from '../../app/errors';
 import { baseName } from '../../app/paths';
 import { countOf } from '../../app/wording';
+import { isUsersSource } from '../../native/symbols/own-source';
 import { runsHere } from '../gdb/find-gdb';
 import { GdbEngine } from '../gdb/gdb-engine';
 import { waitForProcess } from '../targets/processes';
@@ -11,8 +12,12 @@ import type { Workspace } from '../workspace/workspace';
 import { BreakpointActions } from './breakpoint-actions';
 import { BreakpointFollower } from './breakpoint-follower';
 import { BreakpointKeeper } from './breakpoint-keeper';
+import { Builds } from './builds';
 import { Debuggee, type SessionServices } from './debuggee';
+import { DisabledCopies } from './disabled-copies';
+import { awaitedLibraries } from './linked-libraries';
 import { RunControls } from './run-controls';
+import { StatementFinder } from './statement-finder';
 import { StopWait } from './stop-wait';
 import { type TargetPlan, programOfProcess } from './target-plan';
 import { LiveTracing } from './tracing/live-tracing';
@@ -23,6 +28,7 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
   readonly breakpoints: BreakpointActions;
   override readonly tracing: LiveTracing;
   private readonly keeper: BreakpointKeeper;
+  private readonly builds = new Builds(this.code, () => this.program);
   private readonly stopWait = new StopWait(this.store);
   private turn = Promise.resolve();
   private ending?: Promise<void>;
@@ -36,14 +42,23 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
   ) {
     super(services, plan.target, plan.program, makeEngine);
     const { engine, store } = this;
+    const { builds } = this;
+    const finder = new StatementFinder(this.sources, builds);
     this.keeper = new BreakpointKeeper({
       store,
       control: engine.breakpoints,
       execution: engine.execution,
-      follower: new BreakpointFollower(this.sources, engine, () => this.program?.build),
+      builds,
+      copies: new DisabledCopies(builds, finder),
+      follower: new BreakpointFollower(engine, builds, finder),
       save: (breakpoints) => this.binding.save({ breakpoints }),
     });
-    this.breakpoints = new BreakpointActions(this.keeper, engine.breakpoints, store);
+    this.breakpoints = new BreakpointActions(
+      this.keeper,
+      engine.breakpoints,
+      this.code.linked,
+      store,
+    );
     this.tracing = new LiveTracing(store, this, this.keeper);
     services.terminals.console.connect(engine.terminals.console);
     services.terminals.program.connect(engine.terminals.program);
@@ -103,6 +118,8 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
       if (isLaunch) this.checkRunnable();
       if (this.run.isLive) await this.end(isLaunch ? 'kill' : 'detach');
       if (!(await this.reloadIfRebuilt())) await this.keeper.followEdits();
+      if (isLaunch) await this.keeper.beforeLaunch();
+      this.builds.watch(awaitedLibraries(this.store.state, []));
       await super.refresh();
       await this.engine.tracing.beforeProcess(this.target.kind, this.binding.settings);
       if (isLaunch)
@@ -121,7 +138,7 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
     const { console } = this.services.terminals;
     if (this.heldInput !== undefined) {
       this.heldInput += data;
-    } else if (!data.includes('\r') || this.store.state.busy || !this.findRebuilt()) {
+    } else if (!data.includes('\r') || this.store.state.busy || !this.isAnyRebuilt()) {
       console.input(data);
     } else {
       this.heldInput = data;
@@ -142,6 +159,14 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
     else if (event.type === 'console-command')
       this.inBackground(this.afterConsoleCommand(event.changes));
     else if (event.type !== 'busy' || !this.stopWait.isWaiting) super.onEvent(event);
+  }
+
+  /** `main` may be a test framework's, or a library's. */
+  protected override async findEntry(): Promise<void> {
+    let entry = await this.engine.sources.entry().catch(() => undefined);
+    if (this.program?.hasDebugInfo && !(entry && isUsersSource(entry.file)))
+      entry = (await this.code.firstOwnFunction().catch(() => undefined)) ?? entry;
+    this.store.set({ entry: entry ?? null });
   }
 
   protected inTurn(work: () => Promise<void>): Promise<void> {
@@ -219,6 +244,10 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
     return this.stopWait.finishes(execution.end(how), offer, execution.patienceMs());
   }
 
+  private isAnyRebuilt(): boolean {
+    return !!this.findRebuilt() || this.builds.rebuiltLibraries.length > 0;
+  }
+
   private findRebuilt(): Program | undefined {
     try {
       const now = this.program && inspectProgram(this.program.path);
@@ -232,18 +261,21 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
 
   protected async reloadIfRebuilt(): Promise<boolean> {
     const rebuilt = this.findRebuilt();
-    if (!rebuilt) return false;
-    await this.engine.execution.load(rebuilt.path);
-    this.program = rebuilt;
+    const libraries = this.builds.takeRebuiltLibraries();
+    if (!rebuilt && libraries.length === 0) return false;
+    if (libraries.length > 0 && !this.run.isLive) await this.engine.modules.forgetLibraries();
+    if (rebuilt) await this.engine.execution.load(rebuilt.path);
+    this.program = rebuilt ?? this.program;
+    this.code.reviseModules();
     const moved = await this.keeper.followEdits();
     await this.findEntry();
     this.reviseSources();
     this.run.invalidate();
     const followed = moved > 0 ? ` ${countOf(moved, 'breakpoint')} followed the code.` : '';
-    this.store.notify(
-      'info',
-      `${baseName(rebuilt.path)} was rebuilt, and has been reloaded.${followed}`,
-    );
+    const names = [...new Set([...(rebuilt ? [rebuilt.path] : []), ...libraries].map(baseName))];
+    const news = names.length > 1 ? 'were rebuilt, and have' : 'was rebuilt, and has';
+    const list = new Intl.ListFormat('en-GB').format(names);
+    this.store.notify('info', `${list} ${news} been reloaded.${followed}`);
     return true;
   }
 

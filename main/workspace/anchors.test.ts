@@ -121,7 +121,7 @@ describe('a breakpoint follows its statement', () => {
     [
       'when it is changed, and lines are added around it',
       fn('f', 'a();', '@t *= 2;', 'c();'),
-      fn('f', 'a();', 'log(t);', '@t *= 3;', 'log(t);', 'c();'),
+      fn('f', 'a();', 't += 2;', '@t *= 3;', 'log(t);', 'c();'),
     ],
     [
       'when its neighbours change with it',

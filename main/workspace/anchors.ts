@@ -3,6 +3,10 @@ import { z } from 'zod';
 import { changedInto } from './changed-line';
 import { type OutlineLine, type Scope, outline } from './source-outline';
 
+/** Where a statement and its function's end are, in lines from the function's name. */
+const spanSchema = z.object({ offset: z.int(), length: z.int() });
+export type Span = z.infer<typeof spanSchema>;
+
 /** What it takes to find a statement again after its file has been edited. */
 export const anchorSchema = z.object({
   fileHash: z.string(),
@@ -16,6 +20,7 @@ export const anchorSchema = z.object({
   copiesBefore: z.int(),
   /** The signatures of other functions that had the same statement, and so are not its new home. */
   twins: z.array(z.string()),
+  span: spanSchema.optional(),
 });
 export type Anchor = z.infer<typeof anchorSchema>;
 
@@ -68,7 +73,14 @@ export function makeAnchor(source: SourceText, lineNumber: number): Anchor | und
       .filter((other) => other !== scope && holds(other, line.code))
       .map(({ signature }) => signature)
       .slice(0, 200),
+    span: spanOf(scope, line),
   };
+}
+
+function spanOf({ name, lines }: Scope, { number }: OutlineLine): Span | undefined {
+  const ownName = name.split('::').at(-1);
+  const first = ownName && lines.find(({ code }) => code.includes(`${ownName}(`))?.number;
+  return first ? { offset: number - first, length: lines.at(-1)!.number - first } : undefined;
 }
 
 /** The statement's line now, or undefined if it is gone or cannot be told from another. */

@@ -7,7 +7,7 @@ function pairsOf(code: string): string[] {
 }
 
 /** The share of pairs of characters that two lines have in common. */
-function likeness(a: string, b: string): number {
+function sharedPairs(a: string, b: string): number {
   const [ours, theirs] = [pairsOf(a.slice(0, 400)), pairsOf(b.slice(0, 400))];
   const total = ours.length + theirs.length;
   const shared = ours.filter((pair) => {
@@ -15,6 +15,12 @@ function likeness(a: string, b: string): number {
     return at >= 0 && theirs.splice(at, 1);
   });
   return total && (2 * shared.length) / total;
+}
+
+/** Another number changes a statement less than another name or operator does. */
+function likeness(a: string, b: string): number {
+  const shapeOf = (code: string) => code.replace(/\b\d[\w.]*/g, '0');
+  return (sharedPairs(a, b) + sharedPairs(shapeOf(a), shapeOf(b))) / 2;
 }
 
 /**

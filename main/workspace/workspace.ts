@@ -11,13 +11,29 @@ import { anchorSchema } from './anchors';
 import { mergeFields, mergeList } from './merge';
 import { type FileFormat, VersionedFile } from './versioned-file';
 
+/** One of the copies of a function that a breakpoint is in, which the user has switched off. */
+const disabledCopySchema = z.object({
+  /** Its location's key. Absent from a rebuild until the copy is found again. */
+  key: z.string().optional(),
+  name: z.string(),
+  /** The calls that it is inlined into, innermost first. */
+  calls: z.array(z.object({ file: z.string(), anchor: anchorSchema.optional() })),
+  /** Its place among the copies with the same name and calls, and how many they are. */
+  index: z.int(),
+  count: z.int(),
+});
+export type DisabledCopy = z.infer<typeof disabledCopySchema>;
+
 const savedBreakpointSchema = z.object({
   /** Tells one window's edit of a breakpoint from another window's new one. */
   key: z.string(),
   definition: definitionSchema,
-  /** The build of the program that its line or address is right for. */
+  /** The library that has its code, if the program itself does not. */
+  library: z.string().optional(),
+  /** The build of the program, or of `library`, that its line or address is right for. */
   build: z.string().optional(),
   anchor: anchorSchema.optional(),
+  disabledCopies: z.array(disabledCopySchema).optional(),
 });
 export type SavedBreakpoint = z.infer<typeof savedBreakpointSchema>;
 
@@ -83,7 +99,8 @@ export function openWorkspace(
 ): Workspace {
   const format: FileFormat<WorkspaceData> = {
     label: 'The saved workspace',
-    version: 1,
+    // Version 1 lacks only optional fields, which are filled in as its breakpoints are set.
+    version: 2,
     schema: workspaceSchema,
     merge,
     empty: {

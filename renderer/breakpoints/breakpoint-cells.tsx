@@ -144,6 +144,7 @@ function breakpointCells(row: BreakpointRow, onToggle: () => void): Cells {
           badge(
             {
               'statement-gone': 'statement gone',
+              'needs-rebuild': 'needs rebuild',
               'needs-process': 'set at main',
               refused: 'not set',
             }[parked.cause],

@@ -51,6 +51,16 @@ const foundSchema = z.array(
 
 export const MAX_GROUP = 500;
 
+export const tooManyFunctions = () =>
+  new UserError(`More than ${MAX_GROUP} functions match. Narrow the pattern, as with ^prefix.`);
+
+/** A name is also matched at any of its scopes, which buries the plain matches in library code. */
+export function byCloseness(spec: string): (a: string, b: string) => number {
+  const rank = (match: string) =>
+    match.toLowerCase().startsWith(spec.toLowerCase()) ? 0 : /^(std|__)/.test(match) ? 2 : 1;
+  return (a, b) => rank(a) - rank(b) || a.length - b.length;
+}
+
 /** Answers what a location spec means, and changes nothing. */
 export class Locator {
   hasPython = false;
@@ -77,13 +87,10 @@ export class Locator {
   async complete(spec: string): Promise<string[]> {
     const data = await this.gdb.send(mi`-complete ${`break ${oneLine(spec)}`}`);
     const word = (/[\w:~]*$/.exec(spec)?.[0] ?? '').toLowerCase();
-    // A name is also matched at any of its scopes, which buries the plain matches in library code.
-    const rank = (match: string) =>
-      match.toLowerCase().startsWith(spec.toLowerCase()) ? 0 : /^(std|__)/.test(match) ? 2 : 1;
     return textsOf(data, 'matches')
       .map((match) => match.replace(/^break /, ''))
       .filter((match) => match.toLowerCase().includes(word) && !match.endsWith('@plt'))
-      .sort((a, b) => rank(a) - rank(b) || a.length - b.length);
+      .sort(byCloseness(spec));
   }
 
   async matchFunctions(pattern: string): Promise<Place[]> {
@@ -93,11 +100,7 @@ export class Locator {
     const names = tuplesOf(symbols, 'debug').flatMap((file) =>
       tuplesOf(file, 'symbols').flatMap((symbol) => textOf(symbol, 'name') ?? []),
     );
-    if (names.length > MAX_GROUP) {
-      throw new UserError(
-        `More than ${MAX_GROUP} functions match. Narrow the pattern, as with ^prefix.`,
-      );
-    }
+    if (names.length > MAX_GROUP) throw tooManyFunctions();
     return [...new Set(names)].sort().map((name) => ({ spec: `-qualified ${name}` }));
   }
 

@@ -109,7 +109,7 @@ export function parseBreakpoint(record: MiTuple): Breakpoint {
       ignoreCount: ignoreRemaining,
       ...(record.pass && { passCount: numberOf(record, 'pass') }),
       commands: trigger.kind === 'log' ? [] : textsOf(record, 'script'),
-      disabledLocations: locations.filter((at) => !at.enabled).map((at) => at.key),
+      disabledLocations: locations.filter((at) => !at.enabled && at.address).map((at) => at.key),
     }),
   };
 }

@@ -85,6 +85,12 @@ export class GdbModules implements ModuleIndex {
     }
   }
 
+  /** gdb keeps the libraries of the last run, with the lines and the text of their old builds. */
+  async forgetLibraries(): Promise<void> {
+    await this.gdb.attempt(cli('nosharedlibrary'));
+    await this.gdb.attempt(mi`-environment-directory`);
+  }
+
   private async program(debugFiles: DebugFiles): Promise<LoadedModule | undefined> {
     const read = async (command: string) => (await this.gdb.attempt(cli(command)))?.output;
     // The first is brief, but knows nothing of a file that gdb fetched from its server.
