@@ -23,7 +23,7 @@ import type {
 } from './model/recording';
 import type { Notice } from './model/session-state';
 import type { LaunchSettings } from './model/target';
-import type { ValueFormat, Variable, VariablePage } from './model/variables';
+import type { TextPart, ValueFormat, Variable, VariablePage } from './model/variables';
 import type { PathMapping } from './model/workspace';
 
 /** A change that the user made at the console, and that the workspace keeps. */
@@ -64,8 +64,8 @@ export interface ValueReader {
   evaluate(frame: FrameRef | null, expression: string, allowCalls: boolean): Promise<Variable>;
   children(ref: number, from: number, count: number): Promise<VariablePage>;
   format(refs: number[], format: ValueFormat): Promise<string[]>;
-  /** The value at greater length, for copying. */
-  fullText(ref: number, format: ValueFormat): Promise<string>;
+  /** The value at greater length, for copying, or a part of one that `isText`. */
+  fullText(ref: number, format: ValueFormat, part?: TextPart): Promise<string>;
   expressionOf(ref: number): Promise<string>;
   /** Ends the life of every ref. */
   forget(): void;

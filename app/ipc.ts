@@ -80,7 +80,12 @@ export const requestSchemas = {
   }),
   children: z.object({ generation, ref: id, from: index, count: pageSize }),
   format: z.object({ generation, refs: ids.max(1000), format }),
-  fullText: z.object({ generation, ref: id, format }),
+  fullText: z.object({
+    generation,
+    ref: id,
+    format,
+    part: z.object({ from: index, count: pageSize }).optional(),
+  }),
   expressionOf: z.object({ generation, ref: id }),
   assign: z.object({ generation, ref: id, value: text }),
 

@@ -61,6 +61,8 @@ export interface Measurement {
   size: number;
   /** Absent for a value in a register, or the result of arithmetic. */
   address?: string;
+  /** Its bits are counted from the address, in the order that the target stores them. */
+  bitField?: { address: string; offset: number; size: number };
 }
 
 export interface MemoryInspector {

@@ -11,12 +11,22 @@ export interface Variable {
   expandable: boolean;
   /** Known for arrays, whose elements can be asked for in any order. */
   length?: number;
+  /** Its children are its characters, and `fullText` gives any part of it. */
+  isText?: boolean;
   editable: boolean;
   /** What is `unavailable` was not collected in the trace frame that is shown. */
   problem?: 'optimized-out' | 'unavailable' | 'unreadable';
   argument?: boolean;
   /** Hidden by a variable of the same name in an inner scope. */
   shadowed?: boolean;
+  /** Where a local is declared. */
+  line?: number;
+}
+
+/** Counted in a string's elements. */
+export interface TextPart {
+  from: number;
+  count: number;
 }
 
 export interface VariablePage {

@@ -91,7 +91,7 @@ function valuesOf(recovery: Recovery): ValueReader {
         texts.push(...(await values.format([own], format)));
       return texts;
     },
-    fullText: (ref, format) => holderOf(ref)[0].fullText(holderOf(ref)[1], format),
+    fullText: (ref, ...how) => holderOf(ref)[0].fullText(holderOf(ref)[1], ...how),
     expressionOf: (ref) => holderOf(ref)[0].expressionOf(holderOf(ref)[1]),
     forget() {
       gdb.values.forget();

@@ -14,6 +14,7 @@ import {
   handle,
   valueFormat,
 } from './handler';
+import { hovered } from './hover';
 import { ValueNode } from './value-tree';
 import { describeNode } from './variables';
 
@@ -24,6 +25,9 @@ const evaluation = z.object({
   frameId: count.optional(),
   context: z.string().optional(),
   format: valueFormat,
+  line: count.optional(),
+  column: count.optional(),
+  source: z.object({ path: text.optional() }).optional(),
 });
 
 const COMMAND_MARK = /^\s*>\s*/;
@@ -43,7 +47,9 @@ export function evaluationHandlers(parts: Parts): Handlers {
     const { expression, context, format } = args;
     const allowCalls = context !== 'hover';
     const once = async (generation: number): Promise<Result> => {
-      const node = await ValueNode.evaluate(ask, { generation, frame, expression, allowCalls });
+      const node =
+        (context === 'hover' && frame && (await hovered(parts, args, frame, generation))) ||
+        (await ValueNode.evaluate(ask, { generation, frame, expression, allowCalls }));
       const { ref, problem, value: reason } = node.variable;
       if (problem === 'unreadable') throw new UserError(reason);
       const { value, ...rest } = await describeNode(parts, node, generation, format);

@@ -97,6 +97,17 @@ test('reads and writes values, memory and registers, and runs the debug console'
     numbers: { indexedVariables: 250 },
     wild: { memoryReference: '0x8' },
   });
+  const hover = async (text: string, expression: string) =>
+    client.ask<Dap.EvaluateResponse>('evaluate', {
+      expression,
+      context: 'hover',
+      frameId: (await client.top()).id,
+      source: { path: source('values.cpp') },
+      line: line('values.cpp', text),
+    });
+  expect((await hover('// all set', 'count')).result).toBe('256');
+  expect((await hover('// shadowing', 'count')).result).toBe('-1');
+  await expect(hover('struct Point', 'x')).rejects.toThrow('does not exist');
   expect(await client.children(locals.numbers!)).toHaveLength(250);
   expect(await client.children(locals.numbers!, { filter: 'named' })).toEqual([]);
   const page = { filter: 'indexed', start: 248, count: 100 } as const;

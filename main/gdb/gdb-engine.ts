@@ -164,7 +164,6 @@ export class GdbEngine implements Engine {
     this.started = true;
     const features = textsOf(await gdb.send(mi`-list-features`), 'features');
     await gdb.send(mi`-gdb-set mi-async on`);
-    await gdb.send(mi`-enable-pretty-printing`);
     await installPrinterWatchdog(gdb);
     await gdb.send(mi`-inferior-tty-set ${this.process.programTerminal.path}`);
     // A watch that crashes in a call must not leave the program inside that call.

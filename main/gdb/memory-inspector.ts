@@ -10,6 +10,7 @@ import { parseMappings, parseMemoryAttributes, parseSections } from './memory-ma
 import { GdbError, type MiConnection } from './mi/connection';
 import { cli } from './mi/quoting';
 import type { GdbStack } from './stack';
+import { measureBitField } from './values/bit-field';
 
 /** Tried in order on what `ptype` prints, with the members left out. C's names, then Rust's. */
 const KINDS: [Measurement['kind'] | 'char', RegExp][] = [
@@ -73,6 +74,8 @@ export class GdbInspector implements MemoryInspector {
       kind,
       size,
       address: isSum ? undefined : /0x[\da-f]{1,16}\b/.exec(address)?.[0],
+      ...((kind === 'signed' || kind === 'unsigned') &&
+        (await measureBitField(this.stack, frame, expression))),
     };
   }
 

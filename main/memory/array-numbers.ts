@@ -15,8 +15,25 @@ const PAGE = 1000;
 
 type Decode = (view: DataView, at: number) => number;
 
-function decoderOf({ kind, size, type }: Measurement, format: DataFormat): Decode | undefined {
+/** The bytes that hold a number, which for a bit field hold its neighbours too. */
+function bytesOf({ address, size, bitField }: Measurement) {
+  if (!bitField) return { start: address === undefined ? undefined : BigInt(address), size };
+  const start = BigInt(bitField.address) + BigInt(bitField.offset >> 3);
+  return { start, size: Math.ceil(((bitField.offset % 8) + bitField.size) / 8) };
+}
+
+function decoderOf(number: Measurement, format: DataFormat): Decode | undefined {
+  const { kind, type, bitField } = number;
+  const { size } = bytesOf(number);
   const little = format.littleEndian;
+  const bits = (view: DataView, at: number) =>
+    integerOfBytes(new Uint8Array(view.buffer, at, size), little);
+  if (bitField) {
+    const first = bitField.offset % 8;
+    const shift = BigInt(little ? first : 8 * size - first - bitField.size);
+    const cut = kind === 'signed' ? 'asIntN' : 'asUintN';
+    return (view, at) => Number(BigInt[cut](bitField.size, bits(view, at) >> shift));
+  }
   const common: Record<string, Decode> = {
     signed1: (view, at) => view.getInt8(at),
     unsigned1: (view, at) => view.getUint8(at),
@@ -30,8 +47,6 @@ function decoderOf({ kind, size, type }: Measurement, format: DataFormat): Decod
     float8: (view, at) => view.getFloat64(at, little),
   };
   if (common[kind + size]) return common[kind + size];
-  const bits = (view: DataView, at: number) =>
-    integerOfBytes(new Uint8Array(view.buffer, at, size), little);
   if (kind === 'unsigned') return (view, at) => Number(bits(view, at));
   if (kind === 'signed') return (view, at) => Number(BigInt.asIntN(size * 8, bits(view, at)));
   const float = kind === 'float' ? floatFormatOf(size, type, format.isX86) : undefined;
@@ -77,7 +92,7 @@ async function fromChildren(
     const count = Math.min(PAGE, wanted - numbers.length);
     const page = await values.children(container.ref, numbers.length, count);
     const [first] = page.variables;
-    if (!first || !/^\[\d+\]$/.test(first.name)) break;
+    if (!first || !/^\[-?\d+\]$/.test(first.name)) break;
     numbers.push(...page.variables.map(({ value }) => numberInText(value)));
     [more, type] = [page.more, first.type];
   }
@@ -125,16 +140,15 @@ export async function readArray(
   const decode = decoderOf(number, await inspector.format());
   if (!decode)
     throw new UserError(`Each element is a ${number.type}. Name a member that is a number.`);
-  const offset =
-    number.address && element.address && BigInt(number.address) - BigInt(element.address);
-  if (typeof offset !== 'bigint' || offset < 0n || offset >= element.size)
+  const { start, size: width } = bytesOf(number);
+  const offset = start !== undefined && element.address ? start - BigInt(element.address) : -1n;
+  if (start === undefined || offset < 0n || offset >= element.size)
     throw new UserError(`${expression}[0]${member} does not lie in the array's memory.`);
 
   const stride = element.size;
   const total = Math.floor(span / stride);
   const count = Math.min(total, MOST_ELEMENTS, Math.ceil(MOST_BYTES / stride));
-  const start = BigInt(number.address!);
-  const size = count && (count - 1) * stride + number.size;
+  const size = count && (count - 1) * stride + width;
   const [bytes, isRead] = [new Uint8Array(size), new Uint8Array(size)];
   for (const piece of inStrides([{ start, end: start + BigInt(size) }], task)) {
     for (const chunk of await readChunks(access, ...piece)) {
@@ -146,7 +160,7 @@ export async function readArray(
   const view = new DataView(bytes.buffer);
   const numbers = new Float64Array(count).map((_, index) => {
     const at = index * stride;
-    return isRead[at] && isRead[at + number.size - 1] ? decode(view, at) : NaN;
+    return isRead[at] && isRead[at + width - 1] ? decode(view, at) : NaN;
   });
   return { values: numbers, total, type: number.type };
 }

@@ -24,12 +24,17 @@ export function regionsOf(core: ReadTarget): MemoryRegion[] {
   });
 }
 
-export function measure({ typeName, bareType, size, address }: Value): Measurement {
+export function measure({ typeName, bareType, size, address, bitField }: Value): Measurement {
   const { kind } = bareType;
-  const base = { type: typeName, size, address: address === undefined ? undefined : hex(address) };
+  const base = {
+    type: typeName,
+    size,
+    address: address === undefined ? undefined : hex(address),
+    bitField: bitField && { ...bitField, address: hex(bitField.address) },
+  };
   if ('signed' in bareType) return { ...base, kind: bareType.signed ? 'signed' : 'unsigned' };
-  const isPlain = kind === 'float' || kind === 'pointer' || kind === 'array';
-  return { ...base, kind: isPlain ? kind : 'other' };
+  const isInARow = kind === 'array' && !bareType.first && !bareType.stride;
+  return { ...base, kind: kind === 'float' || kind === 'pointer' || isInARow ? kind : 'other' };
 }
 
 export function bytesOf(value: Value, expression: string): Uint8Array {

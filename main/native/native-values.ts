@@ -1,11 +1,10 @@
 import type { ValueReader } from '../../app/engine';
 import { StaleError, UserError } from '../../app/errors';
 import type { FrameRef } from '../../app/model/execution';
-import type { ValueFormat, Variable, VariablePage } from '../../app/model/variables';
+import type { TextPart, ValueFormat, Variable, VariablePage } from '../../app/model/variables';
 import type { Described, ValuePath } from './value-finder';
 import type { ReadingClient } from './worker-client';
 
-const COPIED_LENGTH = 1 << 16;
 /** Globals are looked up from some frame, and this one is in every core that has any. */
 const FIRST_FRAME = { threadId: 1, level: 0 };
 
@@ -47,8 +46,8 @@ export class NativeValues implements ValueReader {
     return this.worker.call('summaries', refs.map(this.pathOf), format);
   }
 
-  async fullText(ref: number, format: ValueFormat): Promise<string> {
-    return (await this.worker.call('summaries', [this.pathOf(ref)], format, COPIED_LENGTH)).join();
+  async fullText(ref: number, format: ValueFormat, part?: TextPart): Promise<string> {
+    return this.worker.call('fullText', this.pathOf(ref), format, part);
   }
 
   async expressionOf(ref: number): Promise<string> {

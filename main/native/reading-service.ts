@@ -8,7 +8,7 @@ import type {
   ThreadDetails,
 } from '../../app/model/execution';
 import { type MemoryRun, type Register, hexAddress, pagesOf } from '../../app/model/machine';
-import type { ValueFormat } from '../../app/model/variables';
+import type { TextPart, ValueFormat } from '../../app/model/variables';
 import type { Module } from '../../native/modules/module';
 import { normalisedSource } from '../../native/modules/source-paths';
 import { isOwnModule } from '../../native/report/own-code';
@@ -68,10 +68,14 @@ export abstract class ReadingService<Target extends ReadTarget = ReadTarget> {
     return this.values.children(path, from, count);
   }
 
-  expressionOf = (path: ValuePath) => this.values.find(path).expression;
+  expressionOf = (path: ValuePath) => this.values.expressionOf(path);
 
-  summaries(paths: ValuePath[], format: ValueFormat, maxLength?: number) {
-    return paths.map((path) => this.values.find(path).value.summary(format, maxLength));
+  summaries(paths: ValuePath[], format: ValueFormat) {
+    return paths.map((path) => this.values.line(path, format));
+  }
+
+  fullText(path: ValuePath, format: ValueFormat, part?: TextPart) {
+    return this.values.fullText(path, format, part);
   }
 
   registers = ({ threadId, level }: FrameRef): Register[] =>

@@ -4,7 +4,7 @@ import { pipeline } from 'node:stream/promises';
 import { UserError } from '../../app/errors';
 import type { FrameRef } from '../../app/model/execution';
 import type { FindKind, SaveFormat, TraceSummary, TraceView } from '../../app/model/tracing';
-import type { ValueFormat } from '../../app/model/variables';
+import type { TextPart, ValueFormat } from '../../app/model/variables';
 import { baseName } from '../../app/paths';
 import { hex } from '../../native/binary/hex';
 import { ctfMetadata, ctfStream } from '../../native/trace/ctf';
@@ -165,8 +165,12 @@ export class TraceService extends ReadingService<ShownFrame> {
     return { children: children.map(this.reworded), more };
   }
 
-  override summaries(paths: ValuePath[], format: ValueFormat, maxLength?: number): string[] {
-    return super.summaries(paths, format, maxLength).map(asUnavailable);
+  override summaries(paths: ValuePath[], format: ValueFormat): string[] {
+    return super.summaries(paths, format).map(asUnavailable);
+  }
+
+  override fullText(path: ValuePath, format: ValueFormat, part?: TextPart): string {
+    return asUnavailable(super.fullText(path, format, part));
   }
 
   /** What a trace frame lacks was not collected, which is no fault of the program's. */

@@ -1,8 +1,9 @@
 import { UserError } from '../../app/errors';
 import type { FrameRef } from '../../app/model/execution';
-import type { Variable } from '../../app/model/variables';
+import type { TextPart, ValueFormat, Variable } from '../../app/model/variables';
 import type { FrameScope } from '../../native/values/frame-scope';
 import type { Child } from '../../native/values/value';
+import { problemOf, tidyValue } from '../gdb/values/value-text';
 
 /** The way to a value. It holds no state, so it outlives a worker that was cancelled. */
 export interface ValuePath {
@@ -17,15 +18,19 @@ export type Described = Omit<Variable, 'ref'> & { path: ValuePath };
 
 const MAX_REMEMBERED = 20_000;
 
-function describe({ name, value }: Child, path: ValuePath): Described {
-  const summary = value.summary();
-  const base = { name, path, type: value.typeName, expandable: false, editable: false };
-  if (summary === '<optimized out>') return { ...base, value: summary, problem: 'optimized-out' };
-  const error = /^<error: (.*)>$/.exec(summary)?.[1];
-  if (error) return { ...base, value: error, problem: 'unreadable' };
+function describe({ name, value }: Pick<Child, 'name' | 'value'>, path: ValuePath): Described {
+  const line = tidyValue(value.line());
+  const base = { name, path, type: value.actualTypeName, editable: false };
+  const problem = problemOf(line);
+  if (problem) return { ...base, ...problem };
   const count = value.childCount();
-  const isArray = count > 0 && value.children(0, 1)[0]?.name === '[0]';
-  return { ...base, value: summary, expandable: count > 0, length: isArray ? count : undefined };
+  return {
+    ...base,
+    value: line,
+    expandable: count > 0,
+    length: count > 0 && value.isArray ? count : undefined,
+    isText: (count > 0 && value.isText) || undefined,
+  };
 }
 
 /** Follows paths to the native engine's values, and describes those as the window shows them. */
@@ -37,10 +42,11 @@ export class ValueFinder {
   locals(frame: FrameRef): Described[] {
     return this.scopeOf(frame)
       .variables()
-      .map(({ name, kind, shadowed, value }, root) => ({
-        ...describe({ name, value, expression: name }, { frame, root, steps: [] }),
+      .map(({ name, kind, shadowed, line, value }, root) => ({
+        ...describe({ name, value }, { frame, root, steps: [] }),
         argument: kind === 'argument',
         shadowed,
+        line,
       }));
   }
 
@@ -54,6 +60,23 @@ export class ValueFinder {
       .children(from, count)
       .map((child, at) => describe(child, { ...path, steps: [...path.steps, from + at] }));
     return { children, more: from + count < value.childCount() };
+  }
+
+  line(path: ValuePath, format: ValueFormat): string {
+    return tidyValue(this.find(path).value.line(format));
+  }
+
+  fullText(path: ValuePath, format: ValueFormat, part?: TextPart): string {
+    const { value } = this.find(path);
+    return part && value.isText
+      ? value.partOfText(part.from, part.count)
+      : tidyValue(value.fullText(format), Infinity);
+  }
+
+  expressionOf(path: ValuePath): string {
+    const { name, expression } = this.find(path);
+    if (expression) return expression;
+    throw new UserError(`There is no expression for ${name}. Use the variable that holds it.`);
   }
 
   find(path: ValuePath): Child {
@@ -73,6 +96,6 @@ export class ValueFinder {
     if (typeof root === 'string')
       return { name: root, expression: root, value: scope.evaluate(root) };
     const variable = scope.variables()[root];
-    return variable && { ...variable, expression: variable.name };
+    return variable && { ...variable, expression: variable.value.expression };
   }
 }

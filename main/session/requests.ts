@@ -69,8 +69,8 @@ export function sessionHandlers(session: Session): Handlers<Exclude<RequestName,
       query(generation, ({ values }) => values.children(ref, from, count)),
     format: ({ generation, refs, format }) =>
       query(generation, ({ values }) => values.format(refs, format)),
-    fullText: ({ generation, ref, format }) =>
-      query(generation, ({ values }) => values.fullText(ref, format)),
+    fullText: ({ generation, ref, format, part }) =>
+      query(generation, ({ values }) => values.fullText(ref, format, part)),
     expressionOf: ({ generation, ref }) =>
       query(generation, ({ values }) => values.expressionOf(ref)),
     assign: ({ generation, ref, value }) => session.current.assign(generation, ref, value),

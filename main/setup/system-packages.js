@@ -8,7 +8,7 @@ export const PACKAGES_TO_RUN = [
 
 export const PACKAGES_TO_TEST = [
   ...PACKAGES_TO_RUN,
-  ...['gnat', 'gcc-arm-none-eabi', 'qemu-system-arm', 'xvfb'],
+  ...['gnat', 'gfortran', 'gcc-arm-none-eabi', 'qemu-system-arm', 'xvfb'],
   // The native engine's peers, the tools that make its inputs, and large real programs.
   ...['binutils', 'elfutils', 'clang', 'dwz', 'gzip', 'zstd', 'xz-utils', 'lz4', 'time', 'openssl'],
   ...['python3-dbg', 'libc6-dbg', 'qemu-user'],

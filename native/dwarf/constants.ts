@@ -9,6 +9,7 @@ export const Tag = {
   member: 0x0d,
   pointerType: 0x0f,
   referenceType: 0x10,
+  stringType: 0x12,
   structureType: 0x13,
   subroutineType: 0x15,
   typedef: 0x16,
@@ -46,6 +47,7 @@ export const Tag = {
 export const At = {
   location: 0x02,
   name: 0x03,
+  ordering: 0x09,
   byteSize: 0x0b,
   bitOffset: 0x0c,
   bitSize: 0x0d,
@@ -76,6 +78,10 @@ export const At = {
   specification: 0x47,
   type: 0x49,
   virtuality: 0x4c,
+  allocated: 0x4e,
+  associated: 0x4f,
+  dataLocation: 0x50,
+  byteStride: 0x51,
   entryPc: 0x52,
   ranges: 0x55,
   callFile: 0x58,
@@ -96,6 +102,7 @@ export const At = {
   callParameter: 0x80,
   callTailCall: 0x82,
   callTarget: 0x83,
+  alignment: 0x88,
   exportSymbols: 0x89,
   loclistsBase: 0x8c,
   mipsLinkageName: 0x2007,
@@ -175,6 +182,9 @@ export type Language = 'c' | 'c++' | 'rust';
 
 const CPP_LANGUAGES = new Set([0x04, 0x11, 0x19, 0x1a, 0x21, 0x2a, 0x2b]);
 const RUST_LANGUAGE = 0x1c;
+
+/** Ada, Cobol, Fortran, Pascal and Modula, whose arrays start at 1 unless they say otherwise. */
+export const COUNTS_FROM_ONE = new Set([3, 5, 6, 7, 8, 9, 10, 0x0d, 0x0e, 0x22, 0x23, 0x2d]);
 
 /** Any language but C++ and Rust is read by C's rules. */
 export function languageOfCode(code: number): Language {

@@ -1,126 +1,158 @@
 import { Unavailable } from '../dwarf/location';
-import { characterOf, checkedCount } from './containers/container';
+import { characterOf, checkedCount, type Sequence } from './containers/container';
 import { containerOf } from './containers/container-of';
 import { tupleIndexOf } from './containers/rust';
-import { Datum } from './datum';
+import type { Datum } from './datum';
+import { mostDerived } from './dynamic-type';
 import { activeVariantOf, layoutOf } from './members';
+import {
+  dereferenced,
+  type Path,
+  pathByAddress,
+  pathToField,
+  pathToPart,
+  pathToWhole,
+  suffixed,
+} from './paths';
 import { attempt } from './storage';
 import { MOST_ELEMENTS } from './strings';
+import { BRIEF, summaryOf } from './summary';
+import { type Text, textOf } from './text';
 import { nameOfType } from './type-names';
 import { bareTypeOf, type Member } from './types';
 
-/** An expression that gives a value again. */
-export interface Path {
-  text: string;
-  /** Whether `.x` or `[0]` can follow it without parentheses. */
-  takesSuffix: boolean;
-  /** Set where the text is `*p`, so that a member reads `p->x`. */
-  pointer?: Path;
-}
-
 export interface ChildDatum {
   name: string;
-  path: Path;
+  /** Undefined where no expression gives it. */
+  path: Path | undefined;
   datum: Datum;
 }
 
 /** Children are made one at a time, since there may be billions. */
 export interface Children {
   count: number;
+  /** Whether any can be reached as quickly as the first. */
+  isArray?: boolean;
   at(index: number): ChildDatum | undefined;
 }
 
 const NONE: Children = { count: 0, at: () => undefined };
 
 const LAST_NAME = /[\w$]+(\[\d+\])*$/;
+const LONGEST_KEY = 200;
 
-const operand = ({ text, takesSuffix }: Path) => (takesSuffix ? text : `(${text})`);
-const suffixed = (path: Path, suffix: string) => ({
-  text: operand(path) + suffix,
-  takesSuffix: true,
-});
-
-/** Quotes let the expression hold any name, such as that of a template's instance. */
-export const quotedIfNeeded = (name: string) => (/^[\w:$]+$/.test(name) ? name : `'${name}'`);
-
-function childOfMember(owner: Datum, path: Path, member: Member): ChildDatum {
+function childOfMember(owner: Datum, path: Path | undefined, member: Member): ChildDatum {
   const datum = member.of(owner);
-  if (member.role === 'base') {
-    const name = nameOfType(bareTypeOf(member.type));
-    const text = `(${quotedIfNeeded(name)}) ${operand(path)}`;
-    return { name: `<${name}>`, path: { text, takesSuffix: false }, datum };
-  }
   if (member.name === undefined) {
     const isUnion = datum.bareType.kind === 'record' && datum.bareType.isUnion;
-    return { name: isUnion ? '<anonymous union>' : '<anonymous struct>', path, datum };
+    const anonymous = isUnion ? 'anonymous union' : 'anonymous struct';
+    const name = member.role === 'base' ? nameOfType(bareTypeOf(member.type)) : anonymous;
+    return { name: `<${name}>`, path: path && pathToPart(path, owner.type, member), datum };
   }
   const isRust = owner.bareType.kind === 'record' && owner.bareType.language === 'rust';
   const name = (isRust ? tupleIndexOf(member.name) : undefined) ?? member.name;
-  const access = `${path.pointer ? '->' : '.'}${quotedIfNeeded(name)}`;
-  return { name, path: suffixed(path.pointer ?? path, access), datum };
+  return { name, path: path && pathToField(path, member, name), datum };
 }
 
-function elements(count: number, path: Path, element: (index: number) => Datum): Children {
+function elements(
+  count: number,
+  path: Path | undefined,
+  element: (index: number) => Datum,
+  first = 0,
+): Children {
   return {
     count,
+    isArray: true,
     at: (index) => ({
-      name: `[${index}]`,
-      path: suffixed(path, `[${index}]`),
+      name: `[${first + index}]`,
+      path: path && suffixed(path, `[${first + index}]`),
       datum: element(index),
     }),
   };
 }
 
-function members(owner: Datum, path: Path): Children {
-  const variant = activeVariantOf(owner);
+const unreachable = (name: string, datum: Datum) => ({ name, path: pathByAddress(datum), datum });
+
+function linked({ count, element, key }: Sequence): Children {
+  const label = (index: number) =>
+    key ? summaryOf(key(index), 'natural', LONGEST_KEY, BRIEF) : index;
+  return { count, at: (index) => unreachable(`[${label(index)}]`, element(index)) };
+}
+
+function members(owner: Datum, path: Path | undefined): Children {
+  const variant = attempt(() => activeVariantOf(owner));
+  if (variant instanceof Unavailable) return NONE;
   const holder = variant ? variant.of(owner) : owner;
-  const all = layoutOf(holder.type)?.members ?? [];
+  const all = layoutOf(holder.type)?.members.filter(({ name }) => !name?.startsWith('_vptr')) ?? [];
   return {
     count: all.length,
     at: (index) => all[index] && childOfMember(holder, path, all[index]),
   };
 }
 
-/** A pointer to a struct opens straight onto the members, as in gdb. */
-function pointees(pointer: Datum, path: Path): Children {
+/** A pointer to a struct or a container opens straight onto the members, as in gdb. */
+function pointees(pointer: Datum, name: string, inner: Path | undefined): Children {
   if (!pointer.storage.implicitTarget?.() && pointer.bits() === 0n) return NONE;
   const datum = pointer.pointee();
   const { kind } = datum.bareType;
   if (kind === 'void' || kind === 'function') return NONE;
-  const inner = { text: `*${operand(path)}`, takesSuffix: false, pointer: path };
-  if (kind === 'record' && attempt(() => containerOf(datum)) === undefined)
-    return members(datum, inner);
-  const name = `*${LAST_NAME.exec(path.text)?.[0] ?? ''}`;
-  return { count: 1, at: () => ({ name, path: inner, datum }) };
+  const container = attempt(() => containerOf(datum));
+  if (kind === 'record' && container === undefined) return asOwnClass(datum, inner, members);
+  const opened = container && !(container instanceof Unavailable) && 'count' in container;
+  if (opened && container.count > 0) return findChildren(datum, inner);
+  return { count: 1, at: () => ({ name: `*${name}`, path: inner, datum }) };
 }
 
-function findChildren(datum: Datum, path: Path): Children {
+function asOwnClass(object: Datum, path: Path | undefined, open: typeof members): Children {
+  const whole = mostDerived(object);
+  return open(whole, whole === object ? path : path && pathToWhole(path, object.type, whole.type));
+}
+
+/** Only a string too long for its summary needs them. */
+function characters(datum: Datum, text: Text, path: Path | undefined): Children {
+  if (text.length <= MOST_ELEMENTS) return NONE;
+  const character = (index: number) => characterOf(datum.target, text, index);
+  return elements(checkedCount(character, text.length, 'string'), path, character);
+}
+
+function findChildren(datum: Datum, path: Path | undefined): Children {
   const type = datum.bareType;
-  if (type.kind === 'pointer') return pointees(datum, path);
+  const name = LAST_NAME.exec(path?.text ?? '')?.[0] ?? '';
+  if (type.kind === 'pointer') {
+    const text = textOf(datum);
+    return text ? characters(datum, text, path) : pointees(datum, name, path && dereferenced(path));
+  }
   if (type.kind !== 'array' && type.kind !== 'record') return NONE;
   if (datum.storage.absence(datum.size)) return NONE;
   if (type.kind === 'array')
-    return elements(type.count ?? 0, path, (index) => datum.element(index));
+    return elements(type.count ?? 0, path, (index) => datum.element(index), type.first);
 
   const container = attempt(() => containerOf(datum));
   // The fields of a broken container are the evidence of what broke it.
   if (!container || container instanceof Unavailable) return members(datum, path);
-  if (container.kind === 'owner') return pointees(container.pointer, path);
-  if (container.kind === 'text') {
-    // Only a string too long for its summary needs them.
-    if (container.length <= MOST_ELEMENTS) return NONE;
-    const character = (index: number) => characterOf(datum.target, container, index);
-    const start = Datum.ofBits(
-      datum.target,
-      datum.target.builtins.pointerTo(character(0).type),
-      container.address,
-    );
-    return elements(checkedCount(start, container.length, 'string'), path, character);
+  switch (container.kind) {
+    case 'owner':
+      return pointees(container.pointer, name, path && { ...dereferenced(path), isSmart: true });
+    case 'iterator':
+      return pointees(container.pointer, name, pathByAddress(container.pointer.pointee()));
+    case 'text':
+      return characters(datum, container, path);
+    case 'parts': {
+      const { parts } = container;
+      return { count: parts.length, at: (index) => parts[index] && unreachable(...parts[index]) };
+    }
+    case 'sequence':
+      return container.isLinked
+        ? linked(container)
+        : elements(container.count, path, (index) => container.element(index));
   }
-  return elements(container.count, path, (index) => container.element(index));
 }
 
-export function childrenOf(datum: Datum, path: Path): Children {
-  const children = attempt(() => findChildren(datum.referent, path));
+export function childrenOf(datum: Datum, path: Path | undefined): Children {
+  const children = attempt(() =>
+    datum.bareType.kind === 'reference'
+      ? asOwnClass(datum.referent, path, findChildren)
+      : findChildren(datum, path),
+  );
   return children instanceof Unavailable ? NONE : children;
 }

@@ -1,10 +1,17 @@
 import { decodeFloat } from '../dwarf/float-formats';
-import { Unavailable } from '../dwarf/location';
+import { OPTIMIZED_OUT, Unavailable } from '../dwarf/location';
 import { bytesOfInteger, integerOfBytes } from '../dwarf/reader';
 import type { Memory } from '../machine';
 import type { BuiltinTypes } from './builtin-types';
 import type { Program } from './program';
-import { ByteStorage, MemoryStorage, type Storage, storageOrMissing } from './storage';
+import {
+  attempt,
+  ByteStorage,
+  MemoryStorage,
+  MissingStorage,
+  type Storage,
+  storageOrMissing,
+} from './storage';
 import { type BareType, bareTypeOf, isSigned, sizeOf, type Type, VOID } from './types';
 
 /** The stopped program that values are read from. */
@@ -12,6 +19,8 @@ export interface Target {
   readonly program: Program;
   readonly memory: Memory;
   readonly builtins: BuiltinTypes;
+  /** Finds a class by its full name, first in the module that has the address. */
+  classNamed?(name: string, near: bigint): Type | undefined;
 }
 
 const LARGEST_SCALAR = 64;
@@ -26,6 +35,19 @@ export class Datum {
     readonly storage: Storage,
   ) {
     this.bareType = bareTypeOf(type);
+    const { bareType } = this;
+    if (bareType.kind !== 'array' || !bareType.describedAt) return;
+    const { address } = storage;
+    const array = attempt(() => {
+      if (address === undefined) throw OPTIMIZED_OUT;
+      return bareType.describedAt!(address);
+    });
+    if (array instanceof Unavailable) {
+      this.storage = new MissingStorage(array);
+    } else {
+      this.bareType = bareTypeOf((this.type = array.type));
+      this.storage = new MemoryStorage(target.memory, array.address);
+    }
   }
 
   static inMemory(target: Target, type: Type, address: bigint): Datum {
@@ -69,7 +91,10 @@ export class Datum {
   element(index: number): Datum {
     const type = this.bareType;
     const first = type.kind === 'array' ? this.part(type.element, 0) : this.pointee();
-    return first.part(first.type, index * first.size);
+    return first.part(
+      first.type,
+      index * ((type.kind === 'array' ? type.stride : undefined) ?? first.size),
+    );
   }
 
   /** What a pointer or reference refers to. */

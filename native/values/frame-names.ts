@@ -8,7 +8,7 @@ import { fileAddressIn, type ModuleEntry } from './call-graph';
 import type { Datum, Target } from './datum';
 import type { Names } from './expression/names';
 import { FrameLocator } from './frame-locator';
-import { findGlobal } from './global-names';
+import { definitionOfClass, findGlobal } from './global-names';
 import { memberOf } from './members';
 import { type FrameSetting, ModuleReader } from './module-reader';
 import type { ProgramFrame, ProgramModule } from './program';
@@ -64,6 +64,10 @@ export class FrameNames implements Names, FrameSetting {
       program,
       memory: machine.memory,
       builtins: new BuiltinTypes(program.architecture),
+      classNamed: (name, near) => {
+        const found = definitionOfClass(program, name, program.moduleAt(near));
+        return found && this.readerOf(found.module).types.read(found.die);
+      },
     };
     this.locator = new FrameLocator(frame, ({ die, module }) =>
       this.readerOf(module).integerOfVariable(die),

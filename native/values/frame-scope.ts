@@ -1,8 +1,9 @@
 import { At, Tag } from '../dwarf/constants';
-import { quotedIfNeeded } from './children';
+import { mostDerived } from './dynamic-type';
 import { evaluate } from './expression/evaluate';
 import { parseExpression } from './expression/parser';
 import { FrameNames, isVariable } from './frame-names';
+import { pathByAddress, pathToWhole, quotedIfNeeded } from './paths';
 import type { ProgramFrame } from './program';
 import { Value } from './value';
 
@@ -11,6 +12,8 @@ export interface Variable {
   kind: 'argument' | 'local';
   /** An inner block declares the same name, so an expression would find that one. */
   shadowed: boolean;
+  /** Where it is declared. */
+  line: number | undefined;
   value: Value;
 }
 
@@ -38,7 +41,13 @@ export class FrameScope {
         name,
         kind: die.tag === Tag.formalParameter ? 'argument' : 'local',
         shadowed: seen.has(name),
-        value: new Value(datum, { text: quotedIfNeeded(name), takesSuffix: true }),
+        line: die.holderOf(At.declLine)?.number(At.declLine),
+        value: new Value(
+          datum,
+          seen.has(name)
+            ? pathByAddress(datum.referent)
+            : { text: quotedIfNeeded(name), takesSuffix: true },
+        ),
       });
       seen.add(name);
     }
@@ -50,6 +59,9 @@ export class FrameScope {
   evaluate(expression: string): Value {
     const tree = parseExpression(expression, this.names);
     const path = { text: expression.trim(), takesSuffix: SUFFIX_SAFE.includes(tree.kind) };
-    return new Value(evaluate(tree, this.names), path);
+    const datum = evaluate(tree, this.names);
+    // A cast asks for just that class.
+    const whole = tree.kind === 'unary' ? mostDerived(datum) : datum;
+    return new Value(whole, whole === datum ? path : pathToWhole(path, datum.type, whole.type));
   }
 }

@@ -12,6 +12,7 @@ import { remembered } from '../dwarf/remembered';
 import type { Unit } from '../dwarf/unit';
 import { entryAddressOf, type ModuleEntry } from './call-graph';
 import type { Program, ProgramModule } from './program';
+import { splitQualifiedName } from './type-names';
 
 export interface NameQuery {
   /** The parts of `a::b::c`. */
@@ -140,3 +141,16 @@ export const definitionOfRecord = remembered(
     return undefined;
   },
 );
+
+const classesOf = remembered<Program, [], Map<string, ModuleEntry | undefined>>(() => new Map());
+
+/** The class that a vtable is named after. */
+export function definitionOfClass(program: Program, name: string, home?: ProgramModule) {
+  const known = classesOf(program);
+  if (known.has(name)) return known.get(name);
+  const query = { path: splitQualifiedName(name), prefixes: [[]], accepts: definesRecord };
+  // A class's vtable and its debug information are made together.
+  const die = home && firstMatch(home, query);
+  known.set(name, die && { die, module: home });
+  return known.get(name);
+}

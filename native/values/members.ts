@@ -32,6 +32,18 @@ export function pathToMember(
   return undefined;
 }
 
+const recordNameOf = (type: Type) => {
+  const bare = bareTypeOf(type);
+  return bare.kind === 'record' ? bare.name : undefined;
+};
+
+export function pathToBase(derived: Type, base: Type): Member[] | undefined {
+  const name = recordNameOf(base);
+  if (name === undefined || recordNameOf(derived) === undefined) return undefined;
+  if (recordNameOf(derived) === name) return [];
+  return pathToMember(derived, ({ role, type }) => role === 'base' && recordNameOf(type) === name);
+}
+
 export const followPath = (owner: Datum, path: Member[]) =>
   path.reduce((datum, member) => member.of(datum), owner);
 

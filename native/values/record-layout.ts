@@ -97,12 +97,19 @@ export function readLayout(record: Die, module: ModuleReader): RecordLayout {
   const children = record.children();
   const withTag = (...tags: number[]) => children.filter(({ tag }) => tags.includes(tag));
   const [variantPart] = withTag(Tag.variantPart);
+  // This one is empty, and its name would bury the two values of every std::pair.
+  const bases = withTag(Tag.inheritance).filter(
+    ({ type }) => !type?.name?.startsWith('__pair_base<'),
+  );
   return {
     size: plausibleSize(record.number(At.byteSize)),
-    members: [...withTag(Tag.inheritance), ...withTag(Tag.member, Tag.variable)].map((die) =>
-      readMember(die, module),
-    ),
+    alignment: plausibleSize(record.number(At.alignment)) || undefined,
+    members: [...bases, ...withTag(Tag.member, Tag.variable)].map((die) => readMember(die, module)),
     variants: variantPart && readVariants(variantPart, module),
+    nestedType: (name) => {
+      const alias = withTag(Tag.typedef).find((die) => die.name === name);
+      return alias && module.types.typeOf(alias);
+    },
     templateArgument: (index) => {
       const parameter = withTag(Tag.templateTypeParameter)[index];
       return parameter && module.types.typeOf(parameter);

@@ -4,7 +4,7 @@ import type { Datum, Target } from './datum';
 import { floatText } from './float-text';
 import { layoutOf } from './members';
 import { isX86 } from './program';
-import { characterKindOf, characterText, stringTextAt } from './strings';
+import { characterKindOf, characterText, stringTextAt, type TextStyle } from './strings';
 import { nameOfType } from './type-names';
 import { bareTypeOf, type EnumType, type MemberPointerType, UNTYPED } from './types';
 
@@ -65,7 +65,7 @@ function numberText(datum: Datum, format: Exclude<ValueFormat, 'natural'>): stri
 }
 
 /** The text of a value that has no parts. Throws `Unavailable`. */
-export function scalarText(datum: Datum, format: ValueFormat): string {
+export function scalarText(datum: Datum, format: ValueFormat, style?: TextStyle): string {
   const { bareType: type, target } = datum;
   const isWhole = type.kind === 'integer' || type.kind === 'enum' || type.kind === 'pointer';
   if (isWhole && format !== 'natural') return numberText(datum, format);
@@ -85,7 +85,7 @@ export function scalarText(datum: Datum, format: ValueFormat): string {
       // Rust's `&char` points to one character, not to a string.
       const kind = address === 0n || type.name ? undefined : characterKindOf(type.target);
       const text = addressText(target, address);
-      return kind ? `${text} ${stringTextAt(target, address, kind)}` : text;
+      return kind ? `${text} ${stringTextAt(target, address, kind, undefined, style)}` : text;
     }
     case 'member-pointer':
       return memberPointerText(datum, type);

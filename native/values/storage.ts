@@ -114,7 +114,7 @@ export interface BitField {
 /** Reads as an integer of whatever size is asked for. */
 export class BitFieldStorage implements Storage {
   constructor(
-    private readonly owner: Storage,
+    readonly owner: Storage,
     readonly field: BitField,
   ) {}
 

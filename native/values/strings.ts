@@ -13,6 +13,14 @@ export interface CharacterKind {
   prefix: string;
 }
 
+export interface TextStyle {
+  characters: number;
+  /** Which long runs of one character are counted, and not written out. */
+  folds: 'all' | 'unprintable' | 'none';
+}
+
+export const AS_GDB: TextStyle = { characters: MOST_ELEMENTS, folds: 'all' };
+
 export const NARROW: CharacterKind = { width: 1, prefix: '' };
 
 const PREFIXES = new Map([
@@ -84,7 +92,12 @@ export function unitsOf(bytes: Uint8Array, { width }: CharacterKind, target: Tar
  * Quotes text as gdb does, with long runs folded: `"ab", '\000' <repeats 29 times>`.
  * @param continues More follows the units given.
  */
-export function stringText(units: number[], kind: CharacterKind, continues = false): string {
+export function stringText(
+  units: number[],
+  kind: CharacterKind,
+  continues = false,
+  style = AS_GDB,
+): string {
   const segments: string[] = [];
   let pending = '';
   const flush = () => {
@@ -92,12 +105,14 @@ export function stringText(units: number[], kind: CharacterKind, continues = fal
     pending = '';
   };
   let index = 0;
-  for (let shown = 0; index < units.length && shown < MOST_ELEMENTS;) {
+  for (let shown = 0; index < units.length && shown < style.characters;) {
     const { text, length } = characterAt(units, index, kind.width);
     let end = index + length;
     while (end < units.length && units[end] === units[end - length]) end++;
-    const repeats = Math.floor((end - index) / length);
-    if (repeats > REPEAT_THRESHOLD) {
+    let repeats = Math.floor((end - index) / length);
+    const folds = style.folds === 'all' || (style.folds === 'unprintable' && /^\\\w/.test(text));
+    if (!folds) repeats = Math.min(repeats, style.characters - shown);
+    if (folds && repeats > REPEAT_THRESHOLD) {
       flush();
       segments.push(`${quoted(text, "'")} <repeats ${repeats} times>`);
     } else {
@@ -117,15 +132,27 @@ export function stringTextAt(
   address: bigint,
   kind: CharacterKind,
   length?: bigint,
+  style = AS_GDB,
 ): string {
-  const wanted =
-    length !== undefined && length <= MOST_ELEMENTS ? Number(length) : MOST_ELEMENTS + 1;
-  const units = unitsOf(target.memory.read(address, wanted * kind.width), kind, target);
+  const most = style.characters;
+  const wanted = length !== undefined && length <= most ? Number(length) : most + 1;
+  const units = readUnits(target, address, kind, wanted, length === undefined);
   const end = length === undefined ? units.indexOf(0) : -1;
-  if (end >= 0) return stringText(units.slice(0, end), kind);
-  if (units.length === wanted) {
-    return stringText(units.slice(0, MOST_ELEMENTS), kind, wanted > MOST_ELEMENTS);
-  }
+  if (end >= 0) return stringText(units.slice(0, end), kind, false, style);
+  if (units.length === wanted) return stringText(units.slice(0, most), kind, wanted > most, style);
   const failure = new UnreadableMemory(address + BigInt(units.length * kind.width));
-  return `${units.length > 0 ? stringText(units, kind) : ''}<${failure.message}>`;
+  return `${units.length > 0 ? stringText(units, kind, false, style) : ''}<${failure.message}>`;
+}
+
+function readUnits(
+  target: Target,
+  address: bigint,
+  kind: CharacterKind,
+  count: number,
+  endsAtNul: boolean,
+) {
+  const read = (units: number) =>
+    unitsOf(target.memory.read(address, units * kind.width), kind, target);
+  const start = read(Math.min(count, MOST_ELEMENTS + 1));
+  return start.length === count || (endsAtNul && start.includes(0)) ? start : read(count);
 }

@@ -1,12 +1,10 @@
-import { At, Encoding, Form, type Language, Tag } from '../dwarf/constants';
+import { At, Encoding, type Language, Tag } from '../dwarf/constants';
 import type { Die } from '../dwarf/die';
-import { isConstantForm } from '../dwarf/forms';
-import { Unavailable } from '../dwarf/location';
 import { conventionalName, isRecordTag, qualifiedNameOf, scopeNamesOf } from '../dwarf/names';
+import { readArrayType } from './array-type';
 import { integerType } from './builtin-types';
 import type { ModuleReader } from './module-reader';
 import { readLayout } from './record-layout';
-import { attempt } from './storage';
 import {
   bareTypeOf,
   type EnumType,
@@ -22,7 +20,6 @@ import {
 
 const DEEPEST_TYPE = 200;
 const LARGEST_BASE_TYPE = 64;
-const MOST_DIMENSIONS = 32;
 
 const QUALIFIERS = new Map<number, string>([
   [Tag.constType, 'const'],
@@ -105,7 +102,13 @@ export class TypeReader {
         };
       }
       case Tag.arrayType:
-        return this.array(die);
+        return readArrayType(die, this.module, this.languageOf(die));
+      case Tag.stringType:
+        return {
+          kind: 'array',
+          element: this.module.target.builtins.char,
+          count: die.number(At.byteSize),
+        };
       case Tag.enumerationType:
         return this.enumeration(die);
       case Tag.subroutineType:
@@ -220,40 +223,5 @@ export class TypeReader {
       isVariadic: children.some(({ tag }) => tag === Tag.unspecifiedParameters),
       isPrototyped: this.languageOf(die) !== 'c' || declared.flag(At.prototyped),
     };
-  }
-
-  private array(die: Die): Type {
-    const language = this.languageOf(die);
-    const counts = die
-      .children(Tag.subrangeType)
-      .slice(0, MOST_DIMENSIONS)
-      .map((subrange) => this.countOf(subrange));
-    return (counts.length > 0 ? counts : [undefined]).reduceRight<Type>(
-      (element, count) => ({ kind: 'array', element, count, language }),
-      this.typeOf(die),
-    );
-  }
-
-  private countOf(subrange: Die): number | undefined {
-    const upper = this.bound(subrange, At.upperBound);
-    const lower = this.bound(subrange, At.lowerBound) ?? 0n;
-    const count =
-      this.bound(subrange, At.count) ?? (upper === undefined ? upper : upper - lower + 1n);
-    if (count === undefined) return undefined;
-    // An empty array's upper bound is -1, which may be stored unsigned.
-    const wrapped = BigInt.asIntN(8 * this.module.target.program.architecture.addressSize, count);
-    return wrapped < 0n || wrapped > Number.MAX_SAFE_INTEGER ? undefined : Number(wrapped);
-  }
-
-  /** A bound is a constant, an expression, or another variable. */
-  private bound(subrange: Die, attribute: number): bigint | undefined {
-    const form = subrange.formOf(attribute);
-    if (form === undefined) return undefined;
-    if (isConstantForm(form) || form === Form.data16) return subrange.constant(attribute);
-    const variable = subrange.reference(attribute);
-    const value = attempt(() =>
-      variable ? this.module.integerOfVariable(variable) : this.module.compute(subrange, attribute),
-    );
-    return value instanceof Unavailable ? undefined : value;
   }
 }

@@ -60,6 +60,12 @@ export interface ArrayType {
   /** Undefined for a flexible array member, and where the length was optimised out. */
   count: number | undefined;
   language?: Language;
+  /** The first index, where that is not 0. */
+  first?: number;
+  /** The bytes from one element to the next, where the debug information says. */
+  stride?: number;
+  /** Set where the object only describes the array, as in Fortran. Throws `Unavailable`. */
+  describedAt?(address: bigint): { type: Type; address: bigint };
 }
 
 export interface FunctionType {
@@ -92,9 +98,13 @@ export interface Variants {
 
 export interface RecordLayout {
   size: number;
+  /** As stated, or once it has been worked out. */
+  alignment: number | undefined;
   members: Member[];
   variants: Variants | undefined;
   templateArgument(index: number): Type | undefined;
+  /** A typedef in the class. */
+  nestedType(name: string): Type | undefined;
 }
 
 export interface RecordType {

@@ -81,7 +81,7 @@ it.each([
       for (const { name, expression, value } of depth < 4 ? parent.children(0, 6) : []) {
         // An anonymous member has no expression of its own.
         if (!name.startsWith('<anonymous')) {
-          expect(frameScope.evaluate(expression).summary(), expression).toBe(value.summary());
+          expect(frameScope.evaluate(expression!).summary(), expression).toBe(value.summary());
           checked++;
         }
         check(value, depth + 1);

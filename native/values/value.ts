@@ -1,9 +1,12 @@
 import { Unavailable } from '../dwarf/location';
-import { type Children, childrenOf, type Path } from './children';
+import { type Children, childrenOf } from './children';
 import type { Datum } from './datum';
+import { mostDerived } from './dynamic-type';
+import type { Path } from './paths';
 import type { ValueFormat } from './scalar-text';
-import { attempt } from './storage';
-import { summaryOf } from './summary';
+import { attempt, BitFieldStorage } from './storage';
+import { BRIEF, summaryOf, WHOLE } from './summary';
+import { partOfText, type Text, textOf } from './text';
 import { nameOfType } from './type-names';
 import type { BareType } from './types';
 
@@ -12,7 +15,7 @@ export type { ValueFormat };
 export interface Child {
   name: string;
   /** Gives the same value when evaluated in the same frame. */
-  expression: string;
+  expression: string | undefined;
   value: Value;
 }
 
@@ -26,11 +29,34 @@ export class Value {
 
   constructor(
     private readonly datum: Datum,
-    private readonly path: Path,
+    private readonly path: Path | undefined,
   ) {}
 
   get typeName(): string {
     return nameOfType(this.datum.type);
+  }
+
+  /** With the class that a pointer or a reference leads to, in place of the declared one. */
+  get actualTypeName(): string {
+    const { datum } = this;
+    const type = datum.bareType;
+    if (type.kind !== 'pointer' && type.kind !== 'reference') return this.typeName;
+    const declared = datum.pointee();
+    const whole = mostDerived(declared);
+    return whole === declared ? this.typeName : nameOfType({ ...type, target: whole.type });
+  }
+
+  get expression(): string | undefined {
+    return this.path?.text;
+  }
+
+  /** Where a bit field lies: the address that its bits count from, the first, and how many. */
+  get bitField(): { address: bigint; offset: number; size: number } | undefined {
+    const { storage } = this.datum;
+    if (!(storage instanceof BitFieldStorage) || storage.owner.address === undefined)
+      return undefined;
+    const { bitOffset: offset, bitSize: size } = storage.field;
+    return { address: storage.owner.address, offset, size };
   }
 
   /** Undefined for a value in registers, a bit field or the result of arithmetic. */
@@ -57,6 +83,25 @@ export class Value {
     return summaryOf(this.datum, format, maxLength);
   }
 
+  /** As the window shows it. */
+  line(format: ValueFormat = 'natural'): string {
+    return summaryOf(this.datum, format, DEFAULT_SUMMARY_LENGTH, BRIEF);
+  }
+
+  /** For copying. */
+  fullText(format: ValueFormat): string {
+    return summaryOf(this.datum, format, 4 * WHOLE.characters, WHOLE);
+  }
+
+  get isText(): boolean {
+    return this.text !== undefined;
+  }
+
+  partOfText(from: number, characters: number): string {
+    const { text } = this;
+    return text ? partOfText(this.datum, text, from, { ...BRIEF, characters }) : '';
+  }
+
   /** An exact integer, enum or pointer, or a float. Undefined for any other, or if unavailable. */
   toNumber(): bigint | number | undefined {
     const datum = this.datum.referent;
@@ -70,6 +115,11 @@ export class Value {
     return this.allChildren.count;
   }
 
+  /** Whether any child can be reached as quickly as the first. */
+  get isArray(): boolean {
+    return !!this.allChildren.isArray;
+  }
+
   children(start: number, count: number): Child[] {
     const all = this.allChildren;
     const first = Math.max(Math.trunc(start), 0);
@@ -78,11 +128,16 @@ export class Value {
       child
         ? {
             name: child.name,
-            expression: child.path.text,
+            expression: child.path?.isAnonymous ? undefined : child.path?.text,
             value: new Value(child.datum, child.path),
           }
         : [],
     );
+  }
+
+  private get text(): Text | undefined {
+    const text = attempt(() => textOf(this.datum.referent));
+    return text instanceof Unavailable ? undefined : text;
   }
 
   private get allChildren(): Children {

@@ -7,7 +7,10 @@ import { buildValues, Crash, type ShownFrame } from '../../e2e/support/gdb-value
 /** Leaves out where gdb's wording differs and its facts do not. */
 function normalised(value: string): string {
   // gdb decodes the symbols of some static locals as if they were Ada's.
-  const text = value.replace(/<(?:make_hidden[.[])?instance[.\d\]]*>/, '<instance>');
+  const text = value
+    .replace(/<(?:make_hidden[.[])?instance[.\d\]]*>/, '<instance>')
+    // It also prints the NULs that are left in an array after its text.
+    .replace(/(\\000)+"(?=[,}]|$)|", '\\000' <repeats \d+ times>(?=, \w|}|$)/g, '"');
   const onlyMissingParts = /^\{((\w+ = )?<optimized out>( <repeats \d+ times>)?(, )?)+\}$/;
   return onlyMissingParts.test(text) ? '<optimized out>' : text;
 }

@@ -1,7 +1,9 @@
 import { type ReactNode, useEffect, useMemo, useRef, useState } from 'react';
 import { createPortal } from 'react-dom';
+import { type Hovered, hoveredValue } from '../../app/hover/hovered-value';
 import type { Variable } from '../../app/model/variables';
 import { ask } from '../store/answers';
+import { request } from '../store/requests';
 import { selectedFrame, useSession } from '../store/session';
 import { MacroHover, type MacroUse, macroAt } from '../symbols/macro-hover';
 import { ROW_HEIGHT } from '../ui/tree';
@@ -21,12 +23,21 @@ type Content =
   | { variable: Variable; generation: number };
 type Shown = Content & { subject: string; left: number; top: number };
 
-async function valueOf(expression: string): Promise<Content | undefined> {
+async function valueOf(hovered: Hovered, source: string): Promise<Content | undefined> {
   const state = useSession.getState();
-  const { generation } = state;
-  const frame = selectedFrame(state);
-  if (!frame) return undefined;
-  const variable = await ask('evaluate', { generation, frame, expression, allowCalls: false });
+  const { generation, selection } = state;
+  const threadId = selectedFrame(state)?.threadId;
+  if (threadId === undefined || !selection?.frame) return undefined;
+  const variable = await hoveredValue(hovered, source, {
+    threadId,
+    selected: selection.frame,
+    frames: (count) => ask('frames', { generation, threadId, from: 0, count }),
+    locals: (frame) => ask('locals', { generation, frame }),
+    evaluate: (frame, expression) =>
+      ask('evaluate', { generation, frame, expression, allowCalls: false }),
+    expressionOf: ({ ref }) => request('expressionOf', { generation, ref }),
+  });
+  if (!variable) return undefined;
   // Keywords, types and functions are words too, and have no value worth a box.
   const isWorthShowing = variable.problem !== 'unreadable' && !/^\{.*\} 0x/.test(variable.value);
   return isWorthShowing ? { variable, generation } : undefined;
@@ -35,11 +46,10 @@ async function valueOf(expression: string): Promise<Content | undefined> {
 /** A macro comes first, since gdb would run what it stands for. */
 async function meaningOf(
   editor: Editor,
-  path: string,
-  lineNumber: number,
+  hovered: Hovered,
   column: number,
-  expression: string,
 ): Promise<Content | undefined> {
+  const { path, line: lineNumber } = hovered;
   const model = editor.getModel();
   const word = model?.getWordAtPosition({ lineNumber, column });
   if (model && word) {
@@ -51,7 +61,7 @@ async function meaningOf(
     );
     if (macro) return { macro, generation: useSession.getState().generation };
   }
-  return valueOf(expression);
+  return valueOf(hovered, model?.getValue() ?? '');
 }
 
 function ValueHover({
@@ -117,7 +127,11 @@ export function SourceHover({ editor, path }: { editor: Editor; path: string }):
       const found = expressionAt(editor.getModel()?.getLineContent(lineNumber) ?? '', column);
       if (!found) return pointAt('');
       pointAt(`${lineNumber} ${found.start} ${found.end}`, lineNumber, found.start, () =>
-        meaningOf(editor, path, lineNumber, column, found.expression),
+        meaningOf(
+          editor,
+          { expression: found.expression, path, line: lineNumber, column: found.start },
+          column,
+        ),
       );
     };
 

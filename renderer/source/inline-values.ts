@@ -10,6 +10,26 @@ function codeOf(line: string): string {
   );
 }
 
+/** Where a line declares another variable of this name, the first line past its block. Otherwise 0. */
+function endOfNamesake(
+  lineAt: (line: number) => string,
+  line: number,
+  current: number,
+  { name, line: own }: Variable,
+): number {
+  const code = codeOf(lineAt(line));
+  const declares = new RegExp(
+    `(^\\s*|for ?\\()(?!return|else)\\w[\\w:<>, ]*[ *&]${name}\\s*[=;:({[]`,
+  );
+  if (own === undefined || !declares.test(code)) return 0;
+  const inside = indentOf(code) + (/^\s*for\b/.test(code) ? 1 : 0);
+  for (let end = line + 1; end <= current; end++) {
+    const indent = indentOf(codeOf(lineAt(end)));
+    if (indent >= 0 && indent < inside) return end;
+  }
+  return 0;
+}
+
 /**
  * The values to show at the ends of lines: each variable once, where the function last named it.
  * `lineAt` counts from 1.
@@ -33,7 +53,14 @@ export function inlineValues(
     const code = codeOf(lineAt(line));
     for (const [name] of code.matchAll(/(?<!\.|->|::|\w)[A-Za-z_]\w*/g)) {
       const variable = waiting.get(name);
-      if (variable) mentions.set(variable, [...(mentions.get(variable) ?? []), line]);
+      // Above its declaration, the name is some other variable's.
+      if (!variable || (line < (variable.line ?? 0) && variable.line! <= current)) continue;
+      const known = [...(mentions.get(variable) ?? []), line];
+      const end = line === variable.line ? 0 : endOfNamesake(lineAt, line, current, variable);
+      mentions.set(
+        variable,
+        known.filter((each) => each >= end),
+      );
     }
     const isHeader =
       !!ownName &&
@@ -45,7 +72,12 @@ export function inlineValues(
   const byLine = new Map<number, string>();
   for (const [{ name, value, argument }, lines] of mentions) {
     // First named on the line that is about to run, it holds nothing yet.
-    if (name === 'this' || (!argument && lines.every((line) => line === current))) continue;
+    if (
+      lines.length === 0 ||
+      name === 'this' ||
+      (!argument && lines.every((line) => line === current))
+    )
+      continue;
     const text = `${name} = ${value.length > LONGEST_VALUE ? `${value.slice(0, LONGEST_VALUE)}…` : value}`;
     byLine.set(lines[0]!, byLine.has(lines[0]!) ? `${byLine.get(lines[0]!)}, ${text}` : text);
   }

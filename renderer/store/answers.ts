@@ -1,7 +1,7 @@
 import type { Payload, Reply } from '../../app/ipc';
 import { request } from './requests';
 
-type Question = 'locals' | 'evaluate' | 'children' | 'frames' | 'threadDetails';
+type Question = 'locals' | 'evaluate' | 'children' | 'fullText' | 'frames' | 'threadDetails';
 
 let cache = { generation: -1, answers: new Map<string, Promise<unknown>>() };
 

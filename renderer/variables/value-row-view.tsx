@@ -36,6 +36,17 @@ export function InlineEditor({ label, initial, onDone }: EditorProps): ReactNode
 }
 
 export function ValueRowView({ row, editor }: { row: ValueRow; editor?: ReactNode }): ReactNode {
+  if (row.kind === 'range' && row.excerpt) {
+    return (
+      <>
+        <span className="value-name clip code muted">{row.text}</span>
+        <span className="value-equals code"> = </span>
+        <span className="value-text clip code string" title={row.excerpt}>
+          {row.excerpt}
+        </span>
+      </>
+    );
+  }
   if (row.kind !== 'variable') {
     const style = { range: 'code muted', more: 'link', note: 'muted' }[row.kind];
     return (

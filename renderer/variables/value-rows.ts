@@ -13,7 +13,14 @@ export interface VariableRow extends TreeRow {
   previous?: string;
 }
 
-export type ValueRow = VariableRow | (TreeRow & { kind: 'range' | 'more' | 'note'; text: string });
+interface OtherRow extends TreeRow {
+  kind: 'range' | 'more' | 'note';
+  text: string;
+  /** For a range of a string, the text in it. */
+  excerpt?: string;
+}
+
+export type ValueRow = VariableRow | OtherRow;
 
 export interface Shape {
   /** How many pages each expanded row shows. */
@@ -32,6 +39,17 @@ export function rangesOf(from: number, count: number): [from: number, count: num
     from + at * size,
     Math.min(size, count - at * size),
   ]);
+}
+
+async function excerptOf(generation: number, { ref }: Variable, from: number, count: number) {
+  const part = { from, count: Math.min(count, PAGE) };
+  try {
+    const text = await ask('fullText', { generation, ref, format: 'natural', part });
+    return count > PAGE ? `${text}…` : text;
+  } catch (error) {
+    if (error instanceof StaleError) throw error;
+    return undefined;
+  }
 }
 
 /** Flattens the expanded parts of some values, asking only for what is expanded. */
@@ -79,7 +97,10 @@ export async function loadValueRows(
           text,
           expanded: !!shape.pages[`${key}/${text}`],
         };
-        rows.push({ kind: 'range', ...row });
+        const excerpt = parent.isText
+          ? await excerptOf(generation, parent, start, size)
+          : undefined;
+        rows.push({ kind: 'range', ...row, excerpt });
         if (row.expanded)
           await addChildren(parent, parentKey, row.key, depth + 1, format, start, size);
       }

@@ -4,16 +4,18 @@ import { GdbError } from '../mi/connection';
 import { cli } from '../mi/quoting';
 import type { GdbStack } from '../stack';
 import { arrayLength } from './value-text';
-import { withFormatPrefix } from './variable-objects';
 
 const LETTERS = { natural: '', hex: '/x', decimal: '/d', binary: '/t' };
+
+/** The NULs at the end of an array of characters. */
+const PADDING = /(?<!\\)(\\000)+"(?=[,}]|$)|", '\\000' <repeats \d+ times>(?!, ["'])/g;
 
 export interface Limits {
   elements: number;
   depth: number;
 }
-export const ROW: Limits = { elements: 12, depth: 2 };
-export const TEXT_ROW: Limits = { elements: 200, depth: 2 };
+const ROW: Limits = { elements: 12, depth: 2 };
+const TEXT_ROW: Limits = { elements: 200, depth: 2 };
 export const COPY: Limits = { elements: 10_000, depth: 20 };
 
 export interface Printable {
@@ -37,6 +39,8 @@ export async function print(
     `print max-depth ${depth}`,
     'print static-members off',
   ];
+  // The row of a base class is to show just that class.
+  if (/^[(*]+(class|struct) /.test(value.expression)) settings.push('print object off');
   if (!value.allowCalls) settings.push('may-call-functions off');
   const output = async (expression: string) =>
     (await stack.request(value.frame, cli(`output${LETTERS[format]} ${expression}`, settings)))
@@ -57,5 +61,6 @@ export async function print(
       );
   }
   const isCutText = limits === ROW && !isText && /^(\S+ )?L?".*\.\.\.$/.test(text);
-  return isCutText ? print(stack, value, format, TEXT_ROW) : withFormatPrefix(text, format);
+  if (isCutText) return print(stack, value, format, TEXT_ROW);
+  return format === 'binary' && /^[01]+$/.test(text) ? `0b${text}` : text.replace(PADDING, '"');
 }

@@ -12,7 +12,7 @@ class Printer:
     def to_string(self): return '%d at %d' % (self.serial, gdb.selected_frame().find_sal().line)
 gdb.pretty_printers.append(lambda value: Printer(value) if str(value.type) == 'Ticket' else None)
 `;
-const WATCHED = `python print(sorted(name for (name, _), memo in gdb._faultline_survey.__globals__['memos'].items() if memo.spans))`;
+const WATCHED = `python print(sorted(name for (name, _), memo in gdb._faultline_values.__globals__['memos'].items() if memo.spans))`;
 
 test('a text that is kept from step to step is never stale', async () => {
   const file = fixture('live/mutations.cpp');

@@ -23,6 +23,8 @@ function withShortRustTypes(code: string): string {
 
 /** Makes one calm line of what gdb prints for a value. Strings inside it stay as they are. */
 export function tidyValue(printed: string, limit = 1000): string {
+  // Most values are numbers, which need none of the work below.
+  if (/^-?[\d.]+$/.test(printed)) return printed;
   const tidy = (code: string) =>
     withShortRustTypes(code)
       .replace(/\{\n\s*/g, '{')
@@ -62,7 +64,7 @@ export function isPointer(value: string): boolean {
   return /^0x[\da-f]+/.test(value);
 }
 
-export function isPointerType(type: string): boolean {
+function isPointerType(type: string): boolean {
   return /\*( const)?$/.test(type);
 }
 
@@ -72,19 +74,20 @@ export function isFloat({ type, value }: Pick<Variable, 'type' | 'value'>): bool
   );
 }
 
+/** What is wrong with a value, where its text says that something is. */
+export function problemOf(value: string): Omit<Variable, 'ref' | 'name' | 'type'> | undefined {
+  if (value && value[0] !== '<') return undefined;
+  const closed = { expandable: false, editable: false };
+  if (value === '<optimized out>') return { ...closed, value, problem: 'optimized-out' };
+  const reason = value ? /^<error[^:]*: (.*?)\.?>$/.exec(value)?.[1] : 'Cannot be read';
+  return reason ? { ...closed, value: reason, problem: 'unreadable' } : undefined;
+}
+
 /** Judges from the text alone, which saves a round trip for every row. */
 export function describeValue(type: string, printed: string): Omit<Variable, 'ref' | 'name'> {
-  // Most values are numbers, which need none of the work below.
-  if (/^-?[\d.]+$/.test(printed))
-    return { type, value: printed, expandable: false, editable: true };
   const value = tidyValue(printed);
-  if (value === '<optimized out>') {
-    return { type, value, expandable: false, editable: false, problem: 'optimized-out' };
-  }
-  const error = /^<error[^:]*: (.*?)\.?>$/.exec(value)?.[1];
-  if (error || value === '') return unreadable(type, error ?? 'Cannot be read');
-  if (/^(std::vector\S* of length -|(size=\d+|std::\S+)<error)/.test(value))
-    return unreadable(type, 'Not constructed yet, or corrupt');
+  const problem = problemOf(value);
+  if (problem) return { type, ...problem };
 
   const length = arrayLength(type);
   if (isPointer(value)) {
@@ -113,6 +116,11 @@ export function mayHaveEffects(expression: string): boolean {
   return /[\w>\])]\s*\(|\+\+|--|(?<![=!<>])=(?![=>])|<<=|>>=/.test(
     plain.replace(/\bsizeof\b/g, ''),
   );
+}
+
+/** Whether evaluating it could change something, even with calls into the program turned off. */
+export function mayAssign(expression: string): boolean {
+  return mayHaveEffects(expression.replaceAll('(', ' '));
 }
 
 /** Takes the needless brackets out of gdb's `((a).b)->c`. */

@@ -1,11 +1,13 @@
 import { BOOL, INT } from '../builtin-types';
 import { checkedCount, type Container, invalid } from './container';
+import { nodeContainerOf } from './libstdcxx-nodes';
+import { tupleElementOf, wrapperOf } from './libstdcxx-wrappers';
 import { Datum } from '../datum';
-import { followPath, layoutOf, memberOf, pathToMember } from '../members';
+import { layoutOf, memberOf } from '../members';
 import { BitFieldStorage } from '../storage';
 import { characterKindOf, NARROW } from '../strings';
-import { nameOfType } from '../type-names';
-import { bareTypeOf, type RecordType } from '../types';
+import { nameOfType, splitQualifiedName } from '../type-names';
+import type { RecordType } from '../types';
 
 const STRING_CHARACTERS = new Map([
   ['char', NARROW],
@@ -52,7 +54,11 @@ function readBitVector(start: Datum, finish: Datum, end: Datum): Container | und
   const wordBits = 8 * words.pointee().size;
   const what = 'std::vector<bool>';
   if (length < 0n || length > capacity || wordBits === 0) throw invalid(what);
-  checkedCount(words, (length + BigInt(wordBits - 1)) / BigInt(wordBits), what);
+  checkedCount(
+    (index) => words.element(index),
+    (length + BigInt(wordBits - 1)) / BigInt(wordBits),
+    what,
+  );
   const { littleEndian } = start.target.program.architecture;
   return {
     kind: 'sequence',
@@ -79,11 +85,12 @@ function readVector(datum: Datum): Container | undefined {
   const used = finish.bits() - start.bits();
   const reserved = end.bits() - start.bits();
   if (used < 0n || used > reserved || used % size !== 0n) throw invalid('std::vector');
+  const element = (index: number) => start.element(index);
   return {
     kind: 'sequence',
     heading: `std::vector of length ${used / size}, capacity ${reserved / size}`,
-    count: checkedCount(start, used / size, 'std::vector'),
-    element: (index) => start.element(index),
+    count: checkedCount(element, used / size, 'std::vector'),
+    element,
   };
 }
 
@@ -95,15 +102,7 @@ function headingOf(template: string, datum: Datum, pointer: Datum): string {
 function readUniquePointer(datum: Datum): Container | undefined {
   const outer = memberOf(datum, '_M_t');
   const tuple = memberOf(outer, '_M_t') ?? outer;
-  // The tuple has a `_M_head_impl` for the deleter too, so go by the base that holds element 0.
-  const path =
-    tuple &&
-    pathToMember(
-      tuple.type,
-      ({ role, type }) =>
-        role === 'base' && /^std::_Head_base<0/.test(nameOfType(bareTypeOf(type))),
-    );
-  const pointer = path && memberOf(followPath(tuple, path), '_M_head_impl');
+  const pointer = tuple && tupleElementOf(tuple, 0);
   if (pointer?.bareType.kind !== 'pointer') return undefined;
   return { kind: 'owner', heading: headingOf('std::unique_ptr', datum, pointer), pointer };
 }
@@ -126,9 +125,21 @@ function readSharedPointer(datum: Datum, template: string): Container | undefine
   return { kind: 'owner', heading, pointer };
 }
 
+function readAdaptor(datum: Datum, template: string): Container | undefined {
+  const inner = memberOf(datum, 'c');
+  const type = inner?.bareType;
+  const sequence = inner && type?.kind === 'record' && libstdcxxContainerOf(inner, type);
+  if (!sequence || sequence.kind !== 'sequence') return undefined;
+  return { ...sequence, heading: `std::${template} wrapping: ${sequence.heading}`, isLinked: true };
+}
+
 /** Throws `Unavailable`. */
 export function libstdcxxContainerOf(datum: Datum, type: RecordType): Container | undefined {
-  const template = /^std::(?:__cxx11::)?(\w+)<.*>$/.exec(type.name)?.[1];
+  if (!/^(std|__gnu_cxx)::/.test(type.name)) return undefined;
+  const [head = '', ...rest] = splitQualifiedName(type.name).reverse();
+  const isOwn = rest.every((scope) => /^(std|__gnu_cxx|__cxx11|__detail)$/.test(scope));
+  const template = isOwn ? /^(\w+)<.*>$/.exec(head)?.[1] : undefined;
+  if (!template) return undefined;
   switch (template) {
     case 'basic_string':
       return readString(datum, type);
@@ -141,7 +152,11 @@ export function libstdcxxContainerOf(datum: Datum, type: RecordType): Container 
     case 'shared_ptr':
     case 'weak_ptr':
       return readSharedPointer(datum, `std::${template}`);
+    case 'stack':
+    case 'queue':
+    case 'priority_queue':
+      return readAdaptor(datum, template);
     default:
-      return undefined;
+      return nodeContainerOf(datum, template) ?? wrapperOf(datum, template);
   }
 }

@@ -7,7 +7,7 @@ import type { RecordType } from '../types';
 const DEEPEST_WRAPPER = 8;
 
 /** The raw pointer inside `RawVec`, `Unique`, `NonNull` and their kin, which change by release. */
-function rawPointerIn(wrapper: Datum | undefined): Datum | undefined {
+export function rawPointerIn(wrapper: Datum | undefined): Datum | undefined {
   for (let depth = 0; wrapper && depth < DEEPEST_WRAPPER; depth++) {
     if (wrapper.bareType.kind === 'pointer') return wrapper;
     wrapper =
@@ -47,8 +47,8 @@ export function rustContainerOf(datum: Datum, { name }: RecordType): Container |
   const length = slice.length.bits();
   if (TEXT_TYPE.test(name))
     return { kind: 'text', address: start.bits(), length, characters: NARROW };
-  const count = checkedCount(start, length, 'slice');
-  return { kind: 'sequence', heading: '', count, element: (index) => start.element(index) };
+  const element = (index: number) => start.element(index);
+  return { kind: 'sequence', heading: '', count: checkedCount(element, length, 'slice'), element };
 }
 
 /** rustc calls a tuple's fields `__0`, `__1` and so on. */

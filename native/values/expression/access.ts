@@ -1,16 +1,19 @@
 import { UserError } from '../../../app/errors';
+import { isSameName } from '../../dwarf/names';
 import { characterOf } from '../containers/container';
 import { containerOf } from '../containers/container-of';
 import { Datum } from '../datum';
-import { activeVariantOf, memberOf } from '../members';
-import { nameOfType } from '../type-names';
+import { mostDerived } from '../dynamic-type';
+import { activeVariantOf, followPath, memberOf, pathToMember } from '../members';
+import { nameOfType, splitQualifiedName } from '../type-names';
+import { bareTypeOf, type Member } from '../types';
 import { addressOf, isPointer, isWhole, wrongType } from './conversions';
 
 /** The pointer itself, or the one inside a smart pointer. */
 function pointerIn(datum: Datum): Datum | undefined {
   if (isPointer(datum)) return datum;
   const container = containerOf(datum);
-  return container?.kind === 'owner' ? container.pointer : undefined;
+  return container && 'pointer' in container ? container.pointer : undefined;
 }
 
 export function dereference(datum: Datum): Datum {
@@ -30,16 +33,30 @@ export function dereference(datum: Datum): Datum {
   return pointee;
 }
 
+/** Takes `Base::member` too. What the declared class lacks may be in the object's own. */
+function namedMember(object: Datum, name: string): Datum | undefined {
+  const scopes = splitQualifiedName(name);
+  const last = scopes.pop()!;
+  const isBase = ({ role, type }: Member) =>
+    role === 'base' && isSameName(nameOfType(bareTypeOf(type)), scopes.join('::'));
+  const within = (owner: Datum) => {
+    const path = scopes.length > 0 ? pathToMember(owner.type, isBase) : [];
+    return path && memberOf(followPath(owner, path), last);
+  };
+  return within(object) ?? within(mostDerived(object));
+}
+
 /** As in gdb, `.` and `->` both go through any pointers. */
 export function selectMember(start: Datum, name: string): Datum {
   let owner = start;
   while (isPointer(owner) || owner.bareType.kind === 'array') owner = owner.element(0);
   if (owner.bareType.kind !== 'record')
     throw wrongType(`find "${name}" in`, start, 'It has no members.');
+  const inHeld = (held?: Datum) => held && namedMember(held, name);
   const found =
-    memberOf(owner, name) ??
+    namedMember(owner, name) ??
     memberOf(activeVariantOf(owner)?.of(owner), name) ??
-    memberOf(pointerIn(owner)?.pointee(), name);
+    inHeld(pointerIn(owner)?.pointee());
   if (found) return found;
   const type = nameOfType(owner.type);
   throw new UserError(
@@ -59,10 +76,13 @@ export function selectElement(owner: Datum, subscript: Datum): Datum {
   const { target } = owner;
   const index = subscript.integer();
   const container = containerOf(owner);
-  if (container?.kind === 'sequence')
+  if (container?.kind === 'sequence' && !container.key)
     return container.element(checkedIndex(index, container.count));
   if (container?.kind === 'text')
     return characterOf(target, container, checkedIndex(index, container.length));
+  const type = owner.bareType;
+  if (type.kind === 'array' && (type.first || type.stride))
+    return owner.element(checkedIndex(index - BigInt(type.first ?? 0), type.count ?? 0));
   const sequence = owner.bareType.kind === 'array' ? owner : pointerIn(owner);
   if (!sequence) throw wrongType('index', owner, 'It is no array, pointer or vector.');
   const first = dereference(sequence);

@@ -1,9 +1,10 @@
 import { UserError } from '../../../app/errors';
 import { encodeFloat } from '../../dwarf/float-formats';
 import { Datum } from '../datum';
-import { followPath, pathToMember } from '../members';
+import { mostDerived } from '../dynamic-type';
+import { followPath, pathToBase } from '../members';
 import { nameOfType } from '../type-names';
-import { bareTypeOf, type Member, sizeOf, type Type } from '../types';
+import { bareTypeOf, sizeOf, type Type } from '../types';
 
 export const isWhole = ({ bareType }: Datum) =>
   bareType.kind === 'integer' || bareType.kind === 'enum';
@@ -39,24 +40,15 @@ export function isTrue(operand: Datum): boolean {
   return datum.float() !== 0;
 }
 
-const recordNameOf = (type: Type) => {
-  const bare = bareTypeOf(type);
-  return bare.kind === 'record' ? bare.name : undefined;
-};
-
-function pathToBase(derived: Type, base: Type): Member[] | undefined {
-  const name = recordNameOf(base);
-  if (name === undefined || recordNameOf(derived) === undefined) return undefined;
-  if (recordNameOf(derived) === name) return [];
-  return pathToMember(derived, ({ role, type }) => role === 'base' && recordNameOf(type) === name);
-}
-
 /** Views an object as one of its bases, or as the class of which it is a base. */
 function asRelatedClass(object: Datum, type: Type): Datum | undefined {
   const up = pathToBase(object.type, type);
   if (up) return followPath(object, up).part(type, 0);
   const down = pathToBase(type, object.type);
   if (down?.some(({ offset }) => offset === undefined)) {
+    const whole = mostDerived(object);
+    const inWhole = pathToBase(whole.type, type);
+    if (inWhole) return followPath(whole, inWhole);
     throw new UserError(
       'Cannot cast down from a virtual base. Cast the address of the whole object.',
     );

@@ -174,7 +174,7 @@ describe.each(['g++ -O0', 'clang++ -std=c++17 -O0 -gdwarf-4'])('C++ from %s', (c
       'classes<int>',
       list(`
       lower->root; diamond.root; (geometry::Named *)&shape; (geometry::Shape *)named; created
-      *(geometry::Root *)&diamond; (geometry::Named)shape; static_cast<geometry::Lower *>(&diamond)
+      ((geometry::Root *)&diamond)->root; (geometry::Named)shape; static_cast<geometry::Lower *>(&diamond)
       box.boxes; geometry::Box<short, 2>::boxes; *(geometry::Box<short, 2> *)&box; alias + 1
     `),
     );

@@ -100,7 +100,7 @@ class Parser {
     for (let owner = this.primary(); ;) {
       if (scanner.accept('.') || scanner.accept('->')) {
         const field = scanner.match(TUPLE_FIELD);
-        const name = field ? `__${field}` : scanner.identifier();
+        const name = field ? `__${field}` : scanner.qualifiedName(() => true);
         if (name === undefined) throw scanner.expected('the name of a member');
         owner = { kind: 'member', owner, name };
       } else if (scanner.accept('[')) {
