@@ -1,4 +1,11 @@
-import type { Breakpoint, CatchEvent, Definition, Place, Trigger } from './model/breakpoints';
+import type {
+  Breakpoint,
+  CatchEvent,
+  CodeLocation,
+  Definition,
+  Place,
+  Trigger,
+} from './model/breakpoints';
 import type { SourceLine } from './model/execution';
 import { baseName } from './paths';
 
@@ -74,6 +81,9 @@ export function describeTrigger(trigger: Trigger): string {
       return CATCH_LABELS[trigger.event] + (trigger.argument && `: ${trigger.argument}`);
   }
 }
+
+/** Until a library is loaded, gdb puts a breakpoint on the program's stub for its function. */
+export const isStub = (at: CodeLocation) => !!at.function?.endsWith('@plt');
 
 /** The lines of a file at which a breakpoint stops; where it has no code, the one asked for. */
 export function linesIn(file: string, { locations, definition }: Breakpoint): number[] {

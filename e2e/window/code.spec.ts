@@ -159,13 +159,13 @@ test('finds optimized variables, and labels the same code once it is stripped', 
     await expect(window.source).toContainText(/No source for stripped.*xor +%ebp/);
     await window.command('Run to main');
     await expect(window.status).toContainText('Stopped at the start');
+    await expect(window.source).toContainText('No source for 0x');
     const entry = /Entry point address: +(\w+)/.exec(
       execFileSync('readelf', ['-h', stripped]).toString(),
     )![1];
     await window.gdb(`tbreak *${entry}`);
     await expect(window.console).toContainText('Temporary breakpoint');
-    await window.pressUntil('F5', 'Stopped at breakpoint');
-    await expect(window.source).toContainText('No source for 0x');
+    await window.pressUntil('Control+Shift+F5', 'Stopped at breakpoint');
     await expect(window.source.locator('[aria-current]')).toContainText(/xor +%ebp,%ebp/);
   });
 

@@ -2,6 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import {
   breakAt,
   describeTrigger,
+  isStub,
   linesIn,
   movedTo,
   placeText,
@@ -35,7 +36,8 @@ export class BreakpointActions {
   ) {}
 
   async locate(place: Place): Promise<CodeLocation[]> {
-    return [...(await this.control.locate(place)), ...(await this.linked.locate(place))];
+    const [loaded, linked] = [await this.control.locate(place), await this.linked.locate(place)];
+    return [...loaded.filter((at) => linked.length === 0 || !isStub(at)), ...linked];
   }
 
   async complete(spec: string): Promise<string[]> {

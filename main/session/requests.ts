@@ -75,7 +75,12 @@ export function sessionHandlers(session: Session): Handlers<Exclude<RequestName,
       query(generation, ({ values }) => values.expressionOf(ref)),
     assign: ({ generation, ref, value }) => session.current.assign(generation, ref, value),
 
-    sourceFiles: () => session.current.engine.sources.files(),
+    sourceFiles: async () => {
+      const { engine, code } = session.current;
+      return [
+        ...new Set([...(await engine.sources.files()), ...(await code.linked.sourceFiles())]),
+      ];
+    },
     readSource: (path) => session.current.readSource(path),
     setPathMappings: (mappings) => session.current.setPathMappings(mappings),
 
@@ -89,9 +94,9 @@ export function sessionHandlers(session: Session): Handlers<Exclude<RequestName,
     enableLocation: ({ id, index, enabled }) =>
       session.live.breakpoints.control.enableLocation(id, index, enabled),
     removeBreakpoints: (ids) => session.live.breakpoints.keeper.remove(ids),
-    locate: (place) => session.live.breakpoints.control.locate(place),
-    completeLocation: (spec) => session.live.breakpoints.control.complete(spec),
-    matchFunctions: (pattern) => session.live.breakpoints.control.matchFunctions(pattern),
+    locate: (place) => session.live.breakpoints.locate(place),
+    completeLocation: (spec) => session.live.breakpoints.complete(spec),
+    matchFunctions: (pattern) => session.live.breakpoints.matchFunctions(pattern),
 
     ...codeHandlers(session),
     ...tracingHandlers(session),

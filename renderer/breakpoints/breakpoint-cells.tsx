@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { describeTrigger } from '../../app/breakpoint-rules';
+import { describeTrigger, isStub } from '../../app/breakpoint-rules';
 import { shortAddress } from '../../app/describe-stop';
 import { toLogMessage } from '../../app/log-message';
 import type { Breakpoint, BreakpointLocation, CodeLocation } from '../../app/model/breakpoints';
@@ -139,7 +139,11 @@ function breakpointCells(row: BreakpointRow, onToggle: () => void): Cells {
         : only && addressOf(only),
     what: (
       <>
-        {only ? <LocationView at={only} /> : code(describeTrigger(trigger))}
+        {only && (only.function ?? only.file) && !isStub(only) ? (
+          <LocationView at={only} />
+        ) : (
+          code(describeTrigger(trigger))
+        )}
         {parked &&
           badge(
             {
