@@ -94,15 +94,26 @@ export function evaluatedIn(actions: TraceAction[]): string[] {
   return plainActions(actions).flatMap(({ kind, items }) => (kind === 'teval' ? items : []));
 }
 
+const covered = (items: string[], variables: TraceScope['variables']) =>
+  variables.filter(
+    ({ name, argument, absence }) =>
+      !absence && (items.includes(name) || items.includes(argument ? ALL.arguments : ALL.locals)),
+  );
+
 /** Of a C++ reference, gdb collects only the address. `*name` gets what it refers to. */
 export function withReferents(items: string[], variables: TraceScope['variables']): string[] {
-  const references = variables.filter(
-    ({ name, type, argument, absence }) =>
-      type.endsWith('&') &&
-      !absence &&
-      (items.includes(name) || items.includes(argument ? ALL.arguments : ALL.locals)),
-  );
+  const references = covered(items, variables).filter(({ type }) => type.endsWith('&'));
   return [...new Set([...items, ...references.map(({ name }) => `*${name}`)])];
+}
+
+/** A long libstdc++ string keeps its text elsewhere, which `collect/s` of this gets. gdb looks through no typedef. */
+export const textOfString = (expression: string) => `(char *) ${expression}._M_dataplus._M_p`;
+
+const STRING_CLASS = /^(const )?std::(__cxx11::)?(string\b|basic_string<char,)[^*]*$/;
+
+export function withStringTexts(items: string[], variables: TraceScope['variables']): string[] {
+  const strings = covered(items, variables).filter(({ type }) => STRING_CLASS.test(type));
+  return [...new Set([...items, ...strings.map(({ name }) => textOfString(name))])];
 }
 
 export function describeTraceStop(stop: TraceStop): string {

@@ -7,13 +7,16 @@ import type { FindKind, SaveFormat, TraceSummary, TraceView } from '../../app/mo
 import type { TextPart, ValueFormat } from '../../app/model/variables';
 import { baseName } from '../../app/paths';
 import { hex } from '../../native/binary/hex';
+import { remembered } from '../../native/dwarf/remembered';
 import { ctfMetadata, ctfStream } from '../../native/trace/ctf';
 import { statusText, stopOf } from '../../native/trace/description';
 import { exportText } from '../../native/trace/export';
 import { findTest } from '../../native/trace/find';
 import { filterFrames, sortFrames } from '../../native/trace/order';
+import { askedLineOf } from '../../native/trace/placement';
 import { traceFileOf } from '../../native/trace/save';
 import { ShownFrame } from '../../native/trace/shown-frame';
+import type { Site } from '../../native/trace/site';
 import { statisticsOf } from '../../native/trace/statistics';
 import { Trace, type TraceOptions } from '../../native/trace/trace';
 import { asUnavailable } from '../../native/trace/trace-names';
@@ -80,8 +83,7 @@ export class TraceService extends ReadingService<ShownFrame> {
     const { trace } = this;
     const frames = this.ordered(view);
     const rows = [...frames.subarray(from, from + count)].map((frame) => {
-      const { tracepoint, pc } = trace.siteOf(frame);
-      const { file, line } = trace.placeAt(pc);
+      const site = trace.siteOf(frame);
       const cells = trace.columns.map((column) => {
         const { kind, text } = trace.cell(column, frame);
         return {
@@ -89,7 +91,7 @@ export class TraceService extends ReadingService<ShownFrame> {
           text: text.length > LONGEST_CELL ? `${text.slice(0, LONGEST_CELL)}…` : text,
         };
       });
-      return { frame, tracepoint, place: file ? `${baseName(file)}:${line}` : hex(pc), cells };
+      return { frame, tracepoint: site.tracepoint, place: this.placeOf(site), cells };
     });
     return { rows, total: frames.length };
   }
@@ -182,6 +184,13 @@ export class TraceService extends ReadingService<ShownFrame> {
       ? { ...variable, value: '<unavailable>', problem: 'unavailable' }
       : { ...variable, value: asUnavailable(variable.value) };
   };
+
+  private readonly placeOf = remembered(({ tracepoint, pc }: Site): string => {
+    const { description, process } = this.trace;
+    const own = description.locations.find((at) => at.number === tracepoint && at.address === pc);
+    const { file, line } = (own && askedLineOf(process.program, own)) ?? this.trace.placeAt(pc);
+    return file ? `${baseName(file)}:${line}` : hex(pc);
+  });
 
   private column(index: number) {
     const column = this.trace.columns[index];

@@ -41,6 +41,18 @@ function lineIn(spec: string): { file: string; line: number } | undefined {
   return file ? { file: basename(file.replace(/["']/g, '')), line: Number(line) } : undefined;
 }
 
+/** Optimised code has several lines at one address. This is the one that was asked for, if it is among them. */
+export function askedLineOf(program: LoadedProgram, { at, address }: TracedLocation) {
+  const asked = lineIn(at);
+  const module = program.moduleAt(address);
+  const linked = toFileAddress(address - (module?.loadBias ?? 0n));
+  const unit = asked && module?.debugInfo?.scopesAt(linked)[0]?.unit;
+  return (unit ? rowsOf(unit) : []).find(
+    (row) =>
+      row.address === linked && row.line === asked?.line && basename(row.file ?? '') === asked.file,
+  );
+}
+
 /** Tests tracepoints against a program at its link-time addresses. */
 class Matcher {
   private readonly module: Module;

@@ -1,4 +1,4 @@
-import { ALL, collectsOf, parseActions } from '../../app/trace-actions';
+import { ALL, collectsOf, parseActions, textOfString } from '../../app/trace-actions';
 import { fromFileAddress, toFileAddress } from '../dwarf/reader';
 import { SegmentFlag } from '../elf/headers';
 import { loadSegments } from '../elf/image';
@@ -92,8 +92,14 @@ export class Sites {
   private collectedAt(locations: TracedLocation[]): Collected[] {
     const byName = new Map<string, Collected>();
     for (const { address, commands } of locations) {
-      for (const { items, modifier } of collectsOf(parseActions(commands))) {
-        for (const name of items.flatMap((item) => this.expand(item, address))) {
+      const collects = collectsOf(parseActions(commands)).map(({ items, modifier }) => ({
+        names: items.flatMap((item) => this.expand(item, address)),
+        modifier,
+      }));
+      // A string's own column shows its text.
+      const texts = new Set(collects.flatMap(({ names }) => names.map(textOfString)));
+      for (const { names, modifier } of collects) {
+        for (const name of names.filter((each) => !texts.has(each))) {
           const followsPointer = modifier !== '' || !!byName.get(name)?.followsPointer;
           byName.set(name, { column: this.columnNamed(name), followsPointer });
         }

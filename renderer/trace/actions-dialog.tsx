@@ -9,6 +9,7 @@ import {
   evaluatedIn,
   splitItems,
   withReferents,
+  withStringTexts,
 } from '../../app/trace-actions';
 import { request } from '../store/requests';
 import { FormDialog } from '../ui/dialog';
@@ -68,7 +69,8 @@ export function ActionsDialog({ initial, scope, places, onSave, onClose }: Props
 
   const submit = async () => {
     setProblem(undefined);
-    const items = withReferents((await withOther(false)).items, scope.variables);
+    const chosen = withReferents((await withOther(false)).items, scope.variables);
+    const items = strings ? withStringTexts(chosen, scope.variables) : chosen;
     for (const item of items) await check(item, 'collect');
     for (const expression of tevals) await check(expression, 'teval');
     const modifier = strings ? (usedModifier ?? '/s') : '';
@@ -139,7 +141,7 @@ export function ActionsDialog({ initial, scope, places, onSave, onClose }: Props
           />
           {problem && <Problem>{problem}</Problem>}
           <Check
-            label="Follow character pointers to their strings"
+            label="Follow character pointers and std::string to their text"
             value={strings}
             onChange={setStrings}
           />

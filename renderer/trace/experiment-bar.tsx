@@ -5,12 +5,13 @@ import { describeTraceStop } from '../../app/trace-actions';
 import { countOf } from '../../app/wording';
 import { CommandButton } from '../commands/command-button';
 import { menuEntry, runCommand } from '../commands/run';
-import { act } from '../store/requests';
+import { act, reportFailure } from '../store/requests';
 import { useSession } from '../store/session';
 import { Icon } from '../ui/icon';
 import { IconButton } from '../ui/icon-button';
 import { MenuButton } from '../ui/menu-button';
 import { capacityOf, megabytes } from './buffer';
+import { editTracepoints, isTracepoint } from './commands';
 
 function headline(status: TraceStatus | undefined, trace: TraceSummary | null): string {
   const { frames, stop } = status ?? trace ?? {};
@@ -78,6 +79,10 @@ export function ExperimentBar({ hasTracepoints }: { hasTracepoints: boolean }): 
   const experiment = useSession((state) => state.experiment);
   const trace = useSession((state) => state.trace);
   const earlier = useSession((state) => state.earlierTrace);
+  const breakpoints = useSession((state) => state.breakpoints);
+  const refused = breakpoints.find(
+    (each) => isTracepoint(each) && each.parked?.cause === 'refused',
+  );
   const isEarlier = !!trace && trace.serial === earlier?.serial;
   const { outdated, ability, problem } = experiment ?? {};
   // The experiment's figures say nothing of the earlier trace.
@@ -139,6 +144,13 @@ export function ExperimentBar({ hasTracepoints }: { hasTracepoints: boolean }): 
           text="These frames are from before the latest run."
           action="Back to the latest"
           onPress={() => act('showEarlierTrace', false)}
+        />
+      )}
+      {refused && (
+        <Remark
+          text={`A tracepoint is not set, and records nothing. ${refused.parked?.reason}`}
+          action="Edit…"
+          onPress={() => reportFailure(editTracepoints([refused]))}
         />
       )}
       {outdated && (

@@ -30,7 +30,7 @@ export function explainRefusal(expression: string, refusal: string, isCondition:
       ? `${expression} assigns, which a condition cannot. Write == to compare.`
       : `gdbserver assigns only to state variables, so ${expression} cannot be evaluated. Write one such as $hits = $hits + 1.`;
   if (
-    /Unsupported type code|Invalid combination of types|not scalar|non-(scalar|integer)/.test(
+    /Unsupported type code|Invalid (combination of )?type|not scalar|non-(scalar|integer)/.test(
       refusal,
     )
   )

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { DEFAULT_TRACE_SETTINGS } from '../../../app/model/tracing';
+import { DEFAULT_TRACE_SETTINGS, WHOLE_TRACE } from '../../../app/model/tracing';
 import { compile, fixture, lineOf } from '../../../e2e/support/compile';
 import { consoleOf } from '../../../e2e/support/session';
 import { sampleLine, sampleSpec, samples } from '../../../e2e/support/traces';
@@ -45,7 +45,9 @@ test('what would keep the experiment from starting is refused as it is saved', a
 test('All Locals is refused where the optimiser has put one out of reach', async () => {
   const file = fixture('tracing/optimised.c');
   const printed = [{ file, line: lineOf(file, '// printed') }];
-  const { ask, save, run } = await openTracing(compile('tracing/optimised.c', { flags: ['-O2'] }));
+  const { ask, save, run, store } = await openTracing(
+    compile('tracing/optimised.c', { flags: ['-O2'] }),
+  );
   expect((await ask.traceScope(printed)).variables).toContainEqual(
     expect.objectContaining({ name: 'tenth', absence: 'out of reach' }),
   );
@@ -54,6 +56,14 @@ test('All Locals is refused where the optimiser has put one out of reach', async
   );
   await save({ places: printed, actions: ['collect square, $args'] });
   expect(await run()).toEqual({ square: ['0', '1', '4'], i: ['0', '1', '2'] });
+
+  // Several lines begin at this address.
+  const line = lineOf(file, 'int square');
+  await save({ places: [{ file, line }] });
+  await run();
+  const { serial } = store.state.trace!;
+  const { rows } = await ask.traceRows({ serial, view: WHOLE_TRACE, from: 0, count: 2 });
+  expect(rows.map(({ place }) => place)).toContain(`optimised.c:${line}`);
 });
 
 test('a start that fails all the same names the tracepoint', async () => {

@@ -11,10 +11,12 @@ import {
   assignedVariables,
   evaluatedIn,
   parseActions,
+  textOfString,
   withReferents,
 } from '../../../app/trace-actions';
 import { listOf } from '../../../app/wording';
 import type { GdbEngine } from '../../gdb/gdb-engine';
+import type { Use } from '../../gdb/tracing/agent';
 import type { BreakpointKeeper } from '../breakpoint-keeper';
 import type { SourceFiles } from '../source-files';
 import { assignsTo, lineAfter } from './value-place';
@@ -60,10 +62,13 @@ export class TracepointActions {
       await tracing.configure({ ...settings, variables: [...settings.variables, ...added] });
     try {
       for (const place of places) await keeper.add(define({ kind: 'trace', place, fast }, options));
-      for (const { id, definition } of before) {
+      for (const { id, definition, parked } of before) {
         const { trigger } = definition;
-        if (trigger.kind === 'trace')
-          await keeper.change(id, { ...options, trigger: { ...trigger, fast } });
+        if (trigger.kind !== 'trace') continue;
+        await keeper.change(id, { ...options, trigger: { ...trigger, fast } });
+        // The edit may be the cure, as when a rebuild has renamed what it collects.
+        if (parked?.cause === 'refused' && keeper.all.some((each) => each.id === id))
+          await keeper.enable([id], true);
       }
     } catch (error) {
       await keeper.remove(keeper.all.flatMap(({ id }) => (known.has(id) ? [] : id)));
@@ -110,6 +115,8 @@ export class TracepointActions {
       withReferents([column], variables),
       isString ? '/s' : '',
     );
+    if (await this.isStringObject(place, column))
+      await this.collectAt(place, at.address, [textOfString(column)], '/s');
     const where = `${baseName(place.file)}:${at.line ?? place.line}`;
     const when = isAssigned ? `, ${after ? 'after' : 'just before'} it is assigned` : '';
     return { column, remark: `Tracing ${expression} at ${where}${when}` };
@@ -131,6 +138,19 @@ export class TracepointActions {
       }
     }
     throw refusal;
+  }
+
+  /** gdb's `.` also follows a pointer, which may be null, and that would end the experiment. */
+  private async isStringObject(place: Place, expression: string): Promise<boolean> {
+    const compiles = (text: string, use: Use) =>
+      this.engine.tracing.checks.expression([place], text, use).then(
+        () => true,
+        () => false,
+      );
+    return (
+      (await compiles(textOfString(expression), 'collect')) &&
+      !(await compiles(`!(${expression})`, 'condition'))
+    );
   }
 
   private async collectAt(

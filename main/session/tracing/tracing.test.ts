@@ -80,6 +80,23 @@ test('a value is traced after it is assigned, with the terminal intact and nothi
   expect(notices()).toEqual([]);
 });
 
+test('a value is traced in each round of a loop, after a call sets it, and with all its text', async () => {
+  const file = fixture('tracing/loops.cpp');
+  const { ask, run } = await openTracing(compile('tracing/loops.cpp'));
+  const lines = { sum: '// no braces', text: '// made', got: '// fetched' };
+  for (const [expression, text] of Object.entries(lines))
+    await ask.traceValue({ file, line: lineOf(file, text), expression });
+  const columns = Object.entries(await run()).map(([name, cells]) => [
+    name,
+    ...cells.filter((cell) => cell !== 'unavailable'),
+  ]);
+  expect(columns).toEqual([
+    ['sum', '0', '1', '3'],
+    ['text', '"too long to lie in the object, 0"', '"too long to lie in the object, 1"'],
+    ['got', '100', '101'],
+  ]);
+});
+
 test('pass counts, buffers and state variables end or shape an experiment, and are kept', async () => {
   const userData = scratchFolder();
   const { session, store, ask, run, save, tracepoints } = await openTracing(samples(), userData);

@@ -13,6 +13,8 @@ test.each([
   ['for (const auto &item : items) {', 'item', true],
   ['Point origin{1, 2};', 'origin', true],
   ['let mut total: u64 = 0;', 'total', true],
+  ['next(k, &got);', 'got', true],
+  ['next(k & got);', 'got', false],
   ['return total;', 'total', false],
 ])('%s assigns to %s: %s', (line, expression, expected) => {
   expect(assignsTo(line, expression)).toBe(expected);
