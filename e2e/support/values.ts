@@ -34,7 +34,7 @@ function treeOf(opened: Opened) {
     let found: Variable | undefined;
     for (const name of path.split('/')) {
       found = (await (found ? children(found) : locals(level))).find(
-        (each) => (each.shadowed ? 'outer ' : '') + each.name.replace(/^<(\w+)>$/, '$1') === name,
+        (each) => (each.shadowed ? 'outer ' : '') + each.name === name,
       );
       if (!found) throw new Error(`There is no ${name} in ${path}`);
     }

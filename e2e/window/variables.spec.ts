@@ -23,6 +23,11 @@ test('shows containers, pointers and classes, a page at a time', async ({ debug 
   await open('loop', 'value', '1');
   await open('wild', '*wild', 'Cannot');
   await open('to_numbers', '[0]', '4');
+  await window.expand(window.variable('story'));
+  await expect(window.variables.getByRole('treeitem', { name: '[300 … 302]' })).toContainText(
+    '"END"',
+  );
+  await window.variable('story').locator('.twisty').first().click();
 
   await window.expand(window.variable('numbers'));
   await window.variables.evaluate((tree) => tree.scrollTo(0, 90 * 22));
@@ -119,4 +124,19 @@ test('the pointer over a name shows its value', async ({ debug }) => {
   await word.hover();
   await expect(window.page.getByRole('tooltip')).toContainText('point = {x = 1, y = 2}');
   await expect(window.page.getByRole('tooltip').getByRole('treeitem')).toHaveCount(3);
+
+  await window.gdb(`until ${line('values.cpp', '// shadowing')}`);
+  await expect(window.variable('count')).toHaveCount(2);
+  for (const [text, value] of [
+    ['all set', 'count = 256'],
+    ['shadowing', 'count = -1'],
+  ] as const) {
+    await window.status.hover();
+    const row = window.source.locator('.view-line', { hasText: text });
+    await row
+      .getByText(/^\s*count\s*$/)
+      .first()
+      .hover();
+    await expect(window.page.getByRole('tooltip')).toContainText(value);
+  }
 });

@@ -3,7 +3,7 @@ import type { FrameRef } from '../../app/model/execution';
 import type { TextPart, ValueFormat, Variable } from '../../app/model/variables';
 import type { FrameScope } from '../../native/values/frame-scope';
 import type { Child } from '../../native/values/value';
-import { problemOf, tidyValue } from '../gdb/values/value-text';
+import { isCompilersOwn, problemOf, tidyValue } from '../gdb/values/value-text';
 
 /** The way to a value. It holds no state, so it outlives a worker that was cancelled. */
 export interface ValuePath {
@@ -47,7 +47,8 @@ export class ValueFinder {
         argument: kind === 'argument',
         shadowed,
         line,
-      }));
+      }))
+      .filter(({ name }) => !isCompilersOwn(name));
   }
 
   describe(path: ValuePath): Described {

@@ -57,8 +57,7 @@ describe.each(['-O0', '-O2'])('C++ at %s', (optimisation) => {
       const dog = '{<Animal> = {legs = 4}, bones = 1}';
       for (const path of ['kennel/resident', 'lambda/__dog'])
         expect(await tree.find(path)).toMatchObject({ type: 'Dog &', value: dog });
-      const get = engine === 'gdb' ? '/get()' : '';
-      for (const path of ['kennel/visitor', 'animals/[0]', `owned${get}`, `shared${get}`])
+      for (const path of ['kennel/visitor', 'animals/[0]', 'owned', 'shared'])
         expect((await tree.rows(path)).at(-1), path).toBe('bones = 1');
       expect((await tree.watch('*kennel.visitor')).value).toBe(dog);
       if (optimisation !== '-O0') return;
@@ -66,6 +65,15 @@ describe.each(['-O0', '-O2'])('C++ at %s', (optimisation) => {
       expect((await tree.find('second_base')).type).toBe('Pet *');
       expect((await tree.find('second_base/Named/name')).value).toBe('"hello"');
       expect((await tree.find('virtual_base/Right/right')).value).toBe('2');
+    });
+
+    it.runIf(optimisation === '-O0')('tells apart static members of one name', async () => {
+      const tree = both()[engine];
+      expect([await tree.rows('first'), await tree.rows('second')]).toEqual([
+        ['serial = 1'],
+        ['serial = 2'],
+      ]);
+      expect((await tree.locals(CLASSES)).map(({ name }) => name)).not.toContain('__func__');
     });
 
     it('opens a shadowed variable', async () => {

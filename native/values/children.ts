@@ -45,9 +45,9 @@ function childOfMember(owner: Datum, path: Path | undefined, member: Member): Ch
   const datum = member.of(owner);
   if (member.name === undefined) {
     const isUnion = datum.bareType.kind === 'record' && datum.bareType.isUnion;
-    const anonymous = isUnion ? 'anonymous union' : 'anonymous struct';
+    const anonymous = isUnion ? '<anonymous union>' : '<anonymous struct>';
     const name = member.role === 'base' ? nameOfType(bareTypeOf(member.type)) : anonymous;
-    return { name: `<${name}>`, path: path && pathToPart(path, owner.type, member), datum };
+    return { name, path: path && pathToPart(path, owner.type, member), datum };
   }
   const isRust = owner.bareType.kind === 'record' && owner.bareType.language === 'rust';
   const name = (isRust ? tupleIndexOf(member.name) : undefined) ?? member.name;

@@ -10,12 +10,8 @@ import type { Row } from './row';
 import { ScriptedRows } from './scripted-rows';
 import { MemoGuard } from './text-memo';
 import { ValueScript } from './value-script';
-import { mayAssign, mayHaveEffects, problemOf, unreadable } from './value-text';
+import { isCompilersOwn, mayAssign, mayHaveEffects, problemOf, unreadable } from './value-text';
 import { VariableObjects } from './variable-objects';
-
-/** gdb puts the names that GNAT made up in angle brackets. The rest are a range-for's, and `__func__`. */
-const COMPILERS_OWN =
-  /^(<.*>|__(PRETTY_FUNCTION|FUNCTION|func)__|__for_\w+|__(range|begin|end)\d+)$/;
 
 /** A watch that cannot be evaluated. */
 function failedRow(written: string, reason: string): Row {
@@ -71,7 +67,7 @@ export class GdbValues implements ValueReader {
     const locals = (await this.scripted.locals(frame)) ?? (await this.plain.locals(frame));
     return this.register(
       rows,
-      locals.filter(({ described }) => !COMPILERS_OWN.test(described.name)),
+      locals.filter(({ described }) => !isCompilersOwn(described.name)),
     );
   }
 

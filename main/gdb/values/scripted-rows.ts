@@ -6,7 +6,7 @@ import { problemOf, tidyValue } from './value-text';
 import type { VariableObjects } from './variable-objects';
 
 const NO_CALLS = ['may-call-functions off'];
-const LAST_NAME = /[\w$]+(\[\d+\]|\(\))*$/;
+const LAST_NAME = /[\w$]+(\[\d+\])*$/;
 
 type Listed = [
   index: number,

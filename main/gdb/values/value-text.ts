@@ -54,6 +54,13 @@ export function tidyValue(printed: string, limit = 1000): string {
   return text.length > limit ? `${text.slice(0, limit)}…` : text;
 }
 
+/** gdb puts the names that GNAT made up in angle brackets. The rest are C's and C++'s. */
+export function isCompilersOwn(name: string): boolean {
+  return /^(<.*>|__(PRETTY_FUNCTION|FUNCTION|func)__|__for_\w+|__(range|begin|end|vla_expr)\d+)$/.test(
+    name,
+  );
+}
+
 export function arrayLength(type: string): number | undefined {
   // The first dimension; brackets inside template arguments or after "(*)" belong to other types.
   const match = /(?<![)\]])\[(\d+)\](?:\[\d+\])*$/.exec(type) ?? /^\[.*; (\d+)\]$/.exec(type);

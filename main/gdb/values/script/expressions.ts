@@ -16,8 +16,6 @@ def type_names(kind):
 
 def pointers_to(node):
     """The ways to point at what a node opens on."""
-    if node.step == ('printed', 'get()'):
-        yield node.parent.expression()
     shape = getattr(node.shape, 'raw', node.shape)
     if isinstance(shape, Iterator):
         if node.expression() and not shape.links:
@@ -27,7 +25,8 @@ def pointers_to(node):
         yield own
         target = attempt(shape.target)
         if own and isinstance(target, gdb.Value) and Working.language == 'c++':
-            yield from ('(%s *) %s' % (name, operand(own)) for name in type_names(target.type))
+            raw = operand(own) + ('.get()' if isinstance(shape, Owner) else '')
+            yield from ('(%s *) %s' % (name, raw) for name in type_names(target.type))
     elif node.step[0] == 'target':
         yield node.parent.expression()
     elif re.match(r'\*\(.*\) 0x[0-9a-f]+$', node.expression() or ''):

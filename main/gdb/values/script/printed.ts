@@ -106,6 +106,20 @@ class Printed(Leaf):
         joint = ' ' if self.size is not None else ' = ' if heading else ''
         return writer.spent(heading) + joint + writer.enclosed('{}', items(), writer.limits.elements)
 
+class Owner(Pointer):
+    """A smart pointer opens as a plain one does."""
+    is_assignable = False
+
+    def __init__(self, printed, pointer):
+        self.value, self.line, self.pointer = printed.value, printed.line, pointer
+
+    @property
+    def is_expandable(self):
+        return self.pointer.is_expandable
+
+    def target(self):
+        return self.pointer.target()
+
 def in_a_row(printed):
     """A vector's far elements are reached with no walk past the others."""
     if not (printed.size and re.match(r'std::vector of|Vec\(', printed.heading)):
@@ -153,7 +167,11 @@ def ask_printer(value, name):
     is_lazy = type(text).__name__ == 'LazyString'
     if hasattr(printer, 'children'):
         heading = Writer(ROW).line(string_shape(value, text)) if is_lazy else '' if text is None else str(text)
-        return in_a_row(Printed(value, printer, heading, hint))
+        printed = Printed(value, printer, heading, hint)
+        name, held = printed.item(0) if '_ptr<' in heading and printed.is_expandable else (None, None)
+        if name == 'get()' and bare(held).code == gdb.TYPE_CODE_PTR:
+            return Owner(printed, Pointer(held))
+        return in_a_row(printed)
     if is_lazy or (hint == 'string' and text is not None):
         return string_shape(value, text)
     if isinstance(text, gdb.Value) and text.type != value.type:

@@ -107,7 +107,8 @@ class Pointer(Leaf):
     def parts(self, start):
         target = attempt(self.target)
         self.pointee = self.pointee or shape_of(target)
-        if isinstance(self.pointee, (Record, Printed)) and self.pointee.is_expandable:
+        opens = isinstance(self.pointee, (Record, Printed, Sequence)) and not isinstance(self.pointee, Array)
+        if opens and self.pointee.is_expandable:
             return self.pointee.parts(start)
         return iter([('*', target, ('target',))][start:])
 
@@ -118,6 +119,12 @@ class Record(Leaf):
         self.is_expandable = bool(self.fields)
 
     def member(self, field):
+        owner = '' if hasattr(field, 'bitpos') else bare(self.value).name or ''
+        # There, gdb takes a static member for the first of any class's that has its name.
+        if '(anonymous namespace)' in owner:
+            address = attempt(lambda: gdb.parse_and_eval("&'%s::%s'" % (owner, field.name)))
+            if isinstance(address, gdb.Value):
+                return address.cast(field.type.pointer()).dereference()
         return attempt(lambda: self.value[field if field.is_base_class or not field.name else field.name])
 
     def line(self, writer):
