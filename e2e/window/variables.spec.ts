@@ -75,12 +75,14 @@ test('highlights changes, edits in place, formats and copies', async ({ debug })
   await window.press('Enter');
   await expect(window.variable('points')).toContainText('{x = 5, y = 60}');
 
-  for (const value of ['no_such_name', '1001']) {
+  const edit = async (value: string) => {
     await window.variable('count').dblclick();
     await window.page.getByLabel('Value of count').fill(value);
     await window.press('Enter');
-  }
+  };
+  await edit('no_such_name');
   await expect(window.notice('No symbol "no_such_name"')).toBeVisible();
+  await edit('1001');
   await expect(window.variable('count')).toContainText('= 1001');
   await window.gdb(`until ${line('values.cpp', '// shadowing')}`);
   await expect(window.variable('count')).toHaveText([/= -1/, /= 1001 shadowed/]);
