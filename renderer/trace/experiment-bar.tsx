@@ -1,4 +1,6 @@
 import type { ReactNode } from 'react';
+import { requestedLine } from '../../app/breakpoint-rules';
+import type { Breakpoint } from '../../app/model/breakpoints';
 import type { Experiment, TraceStatus, TraceSummary } from '../../app/model/tracing';
 import { baseName } from '../../app/paths';
 import { describeTraceStop } from '../../app/trace-actions';
@@ -23,6 +25,11 @@ function headline(status: TraceStatus | undefined, trace: TraceSummary | null): 
   return [file, countOf(frames, 'frame') + dropped, state, !status && trace?.notes]
     .filter(Boolean)
     .join(' · ');
+}
+
+function nameOf({ definition }: Breakpoint): string {
+  const at = requestedLine(definition);
+  return at ? `The tracepoint at ${baseName(at.file)}:${at.line}` : 'A tracepoint';
 }
 
 function Gauge({
@@ -148,7 +155,7 @@ export function ExperimentBar({ hasTracepoints }: { hasTracepoints: boolean }): 
       )}
       {refused && (
         <Remark
-          text={`A tracepoint is not set, and records nothing. ${refused.parked?.reason}`}
+          text={`${nameOf(refused)} is not set. ${refused.parked?.reason}`}
           action="Edit…"
           onPress={() => reportFailure(editTracepoints([refused]))}
         />

@@ -45,7 +45,7 @@ const WAITING: Record<ReturnType<typeof stageOf>, string> = {
   ready: 'Run the program, and what the tracepoints collect is plotted here.',
   recording: 'The frames appear here when the program stops or ends.',
   fetching: 'Fetching the frames…',
-  'not-fetched': 'The frames were not fetched from the server.',
+  'not-fetched': 'The frames that were recorded could not be fetched.',
   'no-hit':
     'No frame has been recorded. Check that the traced line runs, and that its condition holds.',
 };

@@ -169,7 +169,7 @@ export class ExperimentControl {
     this.clearHits();
   }
 
-  async fetch(): Promise<FetchedTrace | undefined> {
+  async fetch(): Promise<FetchedTrace> {
     if (this.threads.isLive) await this.notePlaces(false);
     // Set first, so that a fetch that fails is not tried again and again.
     this.fetchedUpTo = this.status?.created ?? 0;

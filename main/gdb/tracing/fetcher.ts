@@ -1,5 +1,6 @@
 import { closeSync, copyFileSync, openSync } from 'node:fs';
 import { join } from 'node:path';
+import { UserError } from '../../../app/errors';
 import { hexAddress } from '../../../app/model/machine';
 import { ElfFile } from '../../../native/elf/elf-file';
 import { withElf } from '../../../native/elf/with-elf';
@@ -55,10 +56,12 @@ export class TraceFetcher {
     this.origin = { ...this.origin, libraries: [...known.values()] };
   }
 
-  /** Undefined with no program to read the frames by. */
-  async fetch(): Promise<FetchedTrace | undefined> {
+  async fetch(): Promise<FetchedTrace> {
     const { origin, targetXml } = this;
-    if (!origin) return undefined;
+    if (!origin)
+      throw new UserError(
+        'The frames cannot be read without the program. Connect again, and name it.',
+      );
     const folder = new ScratchFolder();
     try {
       const path = join(folder.path, 'recording.tf');

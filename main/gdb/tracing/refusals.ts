@@ -1,10 +1,9 @@
 import { listOf } from '../../../app/wording';
 
-const OUT_OF_REACH = /DWARF operator|pieces exceed|bit pieces|Cannot (trace|collect)/i;
+const OUT_OF_REACH = /DWARF operator|pieces exceed|bit pieces/;
 const NEXT_LINE = 'Try another line, or build with -Og.';
 
 export const isOptimisedOut = (refusal: string) => refusal.includes('optimized out');
-export const isOutOfReach = (refusal: string) => OUT_OF_REACH.test(refusal);
 
 /** The name that gdb took for a convenience variable, if that is its complaint. */
 export const unknownVariableIn = (refusal: string) =>
@@ -30,7 +29,7 @@ export function explainRefusal(expression: string, refusal: string, isCondition:
       ? `${expression} assigns, which a condition cannot. Write == to compare.`
       : `gdbserver assigns only to state variables, so ${expression} cannot be evaluated. Write one such as $hits = $hits + 1.`;
   if (
-    /Unsupported type code|Invalid (combination of )?type|not scalar|non-(scalar|integer)/.test(
+    /Unsupported type code|Invalid (combination of )?type|not scalar|pseudo-register|non-(scalar|integer)/.test(
       refusal,
     )
   )
@@ -40,7 +39,7 @@ export function explainRefusal(expression: string, refusal: string, isCondition:
   if (refusal.includes('tls_address'))
     return `gdbserver cannot reach ${expression}, which is thread-local. Trace a local copy of it.`;
   if (isOptimisedOut(refusal)) return `${expression} is optimised out here. ${NEXT_LINE}`;
-  if (isOutOfReach(refusal))
+  if (OUT_OF_REACH.test(refusal))
     return `The optimiser has put ${expression} out of gdbserver's reach here. ${NEXT_LINE}`;
   if (/Unsupported operator|Cannot translate/.test(refusal))
     return explainUntranslatable(expression);

@@ -3,7 +3,6 @@ import type { Stop, StopReason } from '../../../app/model/execution';
 import type { LaunchSettings, Target } from '../../../app/model/target';
 import type { Experiment, TraceSettings } from '../../../app/model/tracing';
 import { Turns } from '../../../app/turns';
-import { countOf } from '../../../app/wording';
 import { tracerOf } from '../../targets/processes';
 import type { GdbBreakpoints } from '../breakpoints/control';
 import type { HiddenBreakpoints } from '../breakpoints/hidden';
@@ -15,6 +14,7 @@ import { AgentCompiler } from './agent';
 import { TraceChecks } from './checks';
 import { ExperimentControl } from './experiment';
 import type { FetchedTrace } from './fetcher';
+import { explainLoss } from './losses';
 import { TraceScopes } from './scope';
 import { ServerLink } from './server-link';
 import { TraceSetup } from './settings';
@@ -23,8 +23,6 @@ import { Trap } from './trap';
 const POLL_MS = 300;
 /** At an ordinary stop, more than this would be too long a wait for frames that were not asked for. */
 const QUICK_FETCH_BYTES = 8 << 20;
-
-const lossOf = (frames: number) => `at least ${countOf(frames, 'frame')} went with it.`;
 
 interface Parts {
   gdb: MiConnection;
@@ -78,7 +76,9 @@ export class GdbTracing {
     };
     monitor.addFilter((stop) => this.onStop(stop));
     gdb.on('async', (name) => {
-      if (name === 'thread-group-started' && !table.isLive) this.onNewProcess();
+      if (name !== 'thread-group-started' || table.isLive) return;
+      this.pid = table.inferiors.find(({ pid }) => pid)?.pid;
+      void this.forgetRun();
     });
   }
 
@@ -149,6 +149,24 @@ export class GdbTracing {
     });
   }
 
+  /** For a new process, or another program. */
+  forgetRun(): Promise<void> {
+    return this.quietly(() => {
+      this.problem = undefined;
+      this.setup.current = {};
+      this.control.forget(!this.parts.monitor.isLocal);
+      return Promise.resolve(this.observer?.onNewRun());
+    });
+  }
+
+  /** It stays in the Trace panel until the next run. */
+  report(error: unknown): void {
+    if (!this.observer) return;
+    this.problem = messageOf(error);
+    this.parts.emit({ type: 'notice', severity: 'error', message: this.problem });
+    this.publish();
+  }
+
   countFastHits(framesOf: Record<number, number>): void {
     this.control.countFastHits(framesOf);
   }
@@ -156,8 +174,7 @@ export class GdbTracing {
   /** For when gdb has gone. Nothing is observed after this. */
   onLost(): void {
     const { control } = this;
-    if (control.status?.running && control.unfetched > 0 && !this.goesOnAlone)
-      this.problem = `gdb ended, and ${lossOf(control.unfetched)}`;
+    this.problem = explainLoss('gdb', this.atStake);
     control.abandon('unseen');
     this.observer?.onExperiment({ ...this.experiment, ability: 'no-process' });
     this.observer = undefined;
@@ -190,15 +207,9 @@ export class GdbTracing {
     return !this.parts.monitor.isLocal && this.setup.settings.disconnected;
   }
 
-  private onNewProcess(): void {
-    const { table, monitor } = this.parts;
-    this.pid = table.inferiors.find(({ pid }) => pid)?.pid;
-    void this.quietly(() => {
-      this.problem = undefined;
-      this.setup.current = {};
-      this.control.forget(!monitor.isLocal);
-      return Promise.resolve(this.observer?.onNewRun());
-    });
+  /** The frames that would be lost with the server. */
+  private get atStake(): number {
+    return this.control.status?.running && !this.goesOnAlone ? this.control.unfetched : 0;
   }
 
   private async clearTraps(): Promise<void> {
@@ -253,8 +264,8 @@ export class GdbTracing {
     if (status.running && this.parts.table.isLive) await this.traps.exit.set();
     if (control.unfetched <= 0 || (status.running && status.bufferUsed > mostBytes)) return;
     const fetched = await control.fetch();
-    if (fetched && this.observer) this.observer.onFetched(fetched);
-    else fetched?.folder.release();
+    if (this.observer) this.observer.onFetched(fetched);
+    else fetched.folder.release();
   }
 
   private onStop(stop: Stop): Promise<'show'> | undefined {
@@ -282,7 +293,7 @@ export class GdbTracing {
   private async afterEnd({ kind }: StopReason, serverDied: boolean): Promise<void> {
     const { control, link } = this;
     const wasRunning = control.status?.running;
-    let lost = wasRunning && !this.goesOnAlone ? control.unfetched : 0;
+    let lost = this.atStake;
     // After `run` at the console, the next process is there already.
     if ((link.servesOneRun || serverDied) && this.ability === 'no-process') await link.disconnect();
     // It would crash if told to stop now.
@@ -294,17 +305,9 @@ export class GdbTracing {
     const hasDied = kind === 'exit' || kind === 'killed';
     control.abandon(hasDied ? 'exit' : 'unseen');
     await this.clearTraps();
-    if (serverDied && kind !== 'exit') {
-      throw new UserError(
-        `gdbserver ended unexpectedly${lost > 0 ? `, and ${lossOf(lost)}` : '.'} Start again to record anew.`,
-      );
-    }
-    if (lost <= 0) return;
-    throw new UserError(
-      hasDied
-        ? `The program ended with no warning, and ${lossOf(lost)} Set a breakpoint or a pass count before that point.`
-        : `The connection to the server closed before at least ${countOf(lost, 'frame')} could be fetched. Turn on disconnected tracing to keep them on a server that lives on.`,
-    );
+    const casualty = hasDied ? 'program' : 'connection';
+    const loss = explainLoss(serverDied && !hasDied ? 'gdbserver' : casualty, lost);
+    if (loss) throw new UserError(loss);
   }
 
   /** gdb does not notice until it next asks the server something. */
@@ -321,13 +324,6 @@ export class GdbTracing {
 
   private quietly(work: () => Promise<void>): Promise<void> {
     return this.inTurn(work).catch((error: unknown) => this.report(error));
-  }
-
-  private report(error: unknown): void {
-    if (!this.observer) return;
-    this.problem = messageOf(error);
-    this.parts.emit({ type: 'notice', severity: 'error', message: this.problem });
-    this.publish();
   }
 
   private inTurn(work: () => Promise<void>): Promise<void> {

@@ -33,6 +33,8 @@ export class LiveTracing {
   async restore(): Promise<void> {
     const { engine, binding } = this.debuggee;
     const { tracing } = engine;
+    // `file` at the console has brought another program.
+    if (this.saved) await tracing.forgetRun();
     this.saved = undefined;
     await tracing
       .configure(binding.workspace?.data.tracing ?? DEFAULT_TRACE_SETTINGS)
@@ -69,7 +71,7 @@ export class LiveTracing {
 
   onFetched({ path, options, folder }: FetchedTrace): void {
     this.reading = this.read(new OpenTrace(path, options, folder)).catch((error: unknown) => {
-      this.store.notify('error', `The trace could not be read. ${messageOf(error)}`);
+      this.debuggee.engine.tracing.report(`The trace could not be read. ${messageOf(error)}`);
     });
   }
 

@@ -7,7 +7,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { breakAt } from '../../../app/breakpoint-rules';
 import { type SessionState, unsavedFrames } from '../../../app/model/session-state';
 import { WHOLE_TRACE } from '../../../app/model/tracing';
-import { scratchFolder } from '../../../e2e/support/compile';
+import { compile, scratchFolder } from '../../../e2e/support/compile';
 import { childNamed } from '../../../e2e/support/live';
 import { consoleOf } from '../../../e2e/support/session';
 import { sampleLine, samples } from '../../../e2e/support/traces';
@@ -69,6 +69,18 @@ test("a run does not show the last run's frames, which can still be asked for", 
   await opened.session.live.engine.tracing.refresh();
   expect(store.state).toMatchObject({ trace: null, earlierTrace: { frames: 3 } });
   expect([store.state.experiment?.status, tracepoints()[0]!.hits]).toEqual([undefined, 0]);
+});
+
+test('another program at the console puts the trace aside, and does not lose it', async () => {
+  const opened = await openTracing(samples());
+  const { type } = consoleOf(opened);
+  await opened.save(summed);
+  await opened.run('2');
+  await type('set confirm off');
+  await type(`file ${compile('tracing/optimised.c')}`);
+  const state = await opened.until(({ program }) => !!program?.endsWith('optimised'));
+  expect(state).toMatchObject({ trace: null, unsavedTrace: { frames: 2 } });
+  expect(state.experiment?.status).toBeUndefined();
 });
 
 test('a traced program gets its arguments and environment as an untraced one does', async () => {
