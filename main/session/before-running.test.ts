@@ -57,13 +57,14 @@ it("finds a linked library's sources and symbols, and runs none of its code", as
   expect(await ask.locate({ spec: 'price' })).toMatchObject([{ file: outer, line: 3 }]);
   expect(await ask.locate({ spec: '-qualified price' })).toEqual([]);
   expect(await ask.locate({ file: 'inner.c', line: 4 })).toEqual([{ file: inner, line: 4 }]);
-  await ask.addBreakpoint(breakAt({ spec: "-qualified 'shop::price(int)'" }));
+  await ask.addBreakpoint(breakAt({ spec: 'price' }));
   await ask.addBreakpointGroup({ pattern: '^hid+en$', template: breakAt({ spec: '' }) });
   expect(existsSync(mark)).toBe(false);
 
   expect((await run()).selection?.frame).toMatchObject({ file: outer, line: 4 });
   expect((await resume()).selection?.frame).toMatchObject({ function: 'hidden' });
   expect(await ask.locate({ spec: 'price' })).toHaveLength(1);
+  expect((await run()).selection?.frame).toMatchObject({ file: outer, line: 4 });
 });
 
 it('keeps breakpoints in stripped code wherever it is loaded, run after run', async () => {
@@ -90,7 +91,7 @@ it('keeps breakpoints in stripped code wherever it is loaded, run after run', as
   };
 
   const first = await open();
-  await first.ask.setSettings({ env: [{ ...settings.env[0]!, value: join(folder, 'elsewhere') }] });
+  await first.ask.setSettings(settings);
   await first.ask.addBreakpoint(
     breakAt(await first.ask.placeOfInstruction(`0x${main!.toString(16)}`)),
   );

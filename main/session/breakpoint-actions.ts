@@ -37,7 +37,8 @@ export class BreakpointActions {
 
   async locate(place: Place): Promise<CodeLocation[]> {
     const [loaded, linked] = [await this.control.locate(place), await this.linked.locate(place)];
-    return [...loaded.filter((at) => linked.length === 0 || !isStub(at)), ...linked];
+    const all = [...loaded, ...linked];
+    return all.some(({ file }) => file) ? all.filter((at) => !isStub(at)) : all;
   }
 
   async complete(spec: string): Promise<string[]> {

@@ -9,7 +9,8 @@ import type { BreakpointFollower, Followed } from './breakpoint-follower';
 import { BreakpointSettler } from './breakpoint-settler';
 import type { Builds } from './builds';
 import type { DisabledCopies } from './disabled-copies';
-import { KeptBreakpoints } from './kept-breakpoints';
+import { FollowingNotices } from './following-notices';
+import { KeptBreakpoints, isLost } from './kept-breakpoints';
 import type { StateStore } from './state-store';
 
 interface Parts {
@@ -22,9 +23,6 @@ interface Parts {
   save: (breakpoints: SavedBreakpoint[]) => void;
 }
 
-const isLost = ({ parked }: Breakpoint) =>
-  parked?.cause === 'statement-gone' || parked?.cause === 'needs-rebuild';
-
 /** gdb gives up on an address that it cannot work out as the program starts. */
 function isAddressInLibrary({ definition, library }: SavedBreakpoint): boolean {
   const place = placeOf(definition);
@@ -34,11 +32,13 @@ function isAddressInLibrary({ definition, library }: SavedBreakpoint): boolean {
 /** Keeps breakpoints beyond the life of gdb, by setting them again or by parking them. */
 export class BreakpointKeeper {
   private readonly kept: KeptBreakpoints;
+  private readonly notices: FollowingNotices;
   private readonly settler: BreakpointSettler;
   private waitsForMain = false;
 
   constructor(private readonly parts: Parts) {
     this.kept = new KeptBreakpoints(parts.store, parts.save);
+    this.notices = new FollowingNotices(parts.store, this.kept);
     this.settler = new BreakpointSettler(parts, this.kept);
   }
 
@@ -97,7 +97,7 @@ export class BreakpointKeeper {
         if ('lost' in followed) this.kept.park(one, followed.cause, followed.lost);
         else await this.placeOrPark(followed.saved);
       }
-      this.report(news);
+      this.notices.tell(news);
     });
   }
 
@@ -126,7 +126,7 @@ export class BreakpointKeeper {
         }
         await this.remove([breakpoint.id]);
       }
-      this.report(news);
+      this.notices.tell(news);
       return moved;
     });
   }
@@ -240,18 +240,5 @@ export class BreakpointKeeper {
         }
       }),
     );
-  }
-
-  private report(news: Followed[]): void {
-    const { store } = this.parts;
-    for (const remark of new Set(news.flatMap((each) => ('saved' in each && each.remark) || [])))
-      store.notify('warning', remark);
-    const reasons = news.flatMap((each) => ('lost' in each ? each.lost : []));
-    if (reasons.length === 0) return;
-    const message =
-      reasons.length === 1
-        ? `A breakpoint was disabled. ${reasons[0]}`
-        : `${reasons.length} breakpoints were disabled because their statements cannot be found. The Breakpoints panel says why.`;
-    store.notify('warning', message);
   }
 }

@@ -1,4 +1,4 @@
-import { requestedLine } from '../../app/breakpoint-rules';
+import { isStub, requestedLine } from '../../app/breakpoint-rules';
 import type { BreakpointControl } from '../../app/engine';
 import { Turns } from '../../app/turns';
 import type { DisabledCopy } from '../workspace/workspace';
@@ -36,7 +36,7 @@ export class BreakpointSettler {
     const { builds } = this.parts;
     const { breakpoint, saved } = this.kept.find(id) ?? {};
     if (!breakpoint || !saved || saved.library || !builds.isOnDisk(saved)) return;
-    const address = breakpoint.locations.find((at) => at.address)?.address;
+    const address = breakpoint.locations.find((at) => at.address && !isStub(at))?.address;
     const file = requestedLine(saved.definition)?.file;
     const library = await (address
       ? builds.libraryAt(address)

@@ -33,7 +33,7 @@ export class Builds {
 
   /** Notes the builds that a run is about to load. */
   watch(libraries: LoadedModule[]): void {
-    for (const { path } of libraries.filter(isOwn)) this.of(path);
+    for (const { path } of libraries) this.of(path);
   }
 
   isOnDisk({ build, library }: { build?: string; library?: string }): boolean {

@@ -17,6 +17,10 @@ const TYPES = {
   catch: 'catchpoint',
 };
 
+/** Its statement cannot be found in the build that there is now. */
+export const isLost = ({ parked }: Breakpoint) =>
+  parked?.cause === 'statement-gone' || parked?.cause === 'needs-rebuild';
+
 /** Each breakpoint as it is shown and as it is saved. One that gdb does not hold is parked. */
 export class KeptBreakpoints {
   private readonly entries = new Map<number, Entry>();

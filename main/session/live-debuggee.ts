@@ -1,3 +1,4 @@
+import { dirname, resolve } from 'node:path';
 import type { ConsoleChanges, EngineEvent, FirstStop } from '../../app/engine';
 import { UserError } from '../../app/errors';
 import { baseName } from '../../app/paths';
@@ -5,6 +6,7 @@ import { countOf } from '../../app/wording';
 import { isUsersSource } from '../../native/symbols/own-source';
 import { runsHere } from '../gdb/find-gdb';
 import { GdbEngine } from '../gdb/gdb-engine';
+import { expandHome } from '../targets/home-paths';
 import { waitForProcess } from '../targets/processes';
 import { type Program, inspectProgram } from '../targets/program';
 import { isExecutableFile } from '../targets/search-path';
@@ -15,7 +17,7 @@ import { BreakpointKeeper } from './breakpoint-keeper';
 import { Builds } from './builds';
 import { Debuggee, type SessionServices } from './debuggee';
 import { DisabledCopies } from './disabled-copies';
-import { awaitedLibraries } from './linked-libraries';
+import { awaitedLibraries, isOwn } from './linked-libraries';
 import { RunControls } from './run-controls';
 import { StatementFinder } from './statement-finder';
 import { StopWait } from './stop-wait';
@@ -118,8 +120,7 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
       if (isLaunch) this.checkRunnable();
       if (this.run.isLive) await this.end(isLaunch ? 'kill' : 'detach');
       if (!(await this.reloadIfRebuilt())) await this.keeper.followEdits();
-      if (isLaunch) await this.keeper.beforeLaunch();
-      this.builds.watch(awaitedLibraries(this.store.state, []));
+      if (isLaunch) await this.prepareLibraries();
       await super.refresh();
       await this.engine.tracing.beforeProcess(this.target.kind, this.binding.settings);
       if (isLaunch)
@@ -211,6 +212,15 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
     const pid = await started.finally(() => this.store.set({ busy: null }));
     await this.engine.execution.attach(pid);
     return pid;
+  }
+
+  private async prepareLibraries(): Promise<void> {
+    const { cwd } = this.binding.settings;
+    const libraries = awaitedLibraries(this.store.state, []).filter(isOwn);
+    const folders = libraries.map(({ path }) => dirname(path));
+    await this.engine.modules.lookIn(cwd ? [...folders, resolve(expandHome(cwd))] : []);
+    await this.keeper.beforeLaunch();
+    this.builds.watch(libraries);
   }
 
   private checkRunnable(): void {

@@ -95,6 +95,7 @@ it.each(HOMES)('keeps a breakpoint in a %s on its statement, edit after edit', a
   expect(breakpoints()).toMatchObject([{ parked: { cause: 'needs-rebuild' } }]);
   build();
   expect(await runToLine()).toBe(marked());
+  expect(notices().join()).not.toContain('edited again');
 });
 
 it('follows a rebuilt library for a run at the console', async () => {

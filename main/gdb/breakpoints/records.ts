@@ -1,4 +1,4 @@
-import { define } from '../../../app/breakpoint-rules';
+import { define, isStub } from '../../../app/breakpoint-rules';
 import {
   type Breakpoint,
   type BreakpointLocation,
@@ -109,7 +109,9 @@ export function parseBreakpoint(record: MiTuple): Breakpoint {
       ignoreCount: ignoreRemaining,
       ...(record.pass && { passCount: numberOf(record, 'pass') }),
       commands: trigger.kind === 'log' ? [] : textsOf(record, 'script'),
-      disabledLocations: locations.filter((at) => !at.enabled && at.address).map((at) => at.key),
+      disabledLocations: locations
+        .filter((at) => !at.enabled && at.address && !isStub(at))
+        .map((at) => at.key),
     }),
   };
 }

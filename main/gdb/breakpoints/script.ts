@@ -1,4 +1,4 @@
-import { define } from '../../../app/breakpoint-rules';
+import { define, isStub } from '../../../app/breakpoint-rules';
 import {
   type Breakpoint,
   CATCH_EVENTS,
@@ -54,7 +54,9 @@ export function writeScript(breakpoints: Breakpoint[]): string {
       ...(passCount ? [`  passcount ${passCount}`] : []),
       ...(commands.length ? ['  commands', ...commands.map((line) => `    ${line}`), '  end'] : []),
       ...(enabled ? [] : ['disable $bpnum']),
-      ...locations.flatMap((at) => (at.enabled ? [] : [`disable $bpnum.${at.index}`])),
+      ...locations.flatMap((at) =>
+        at.enabled || isStub(at) ? [] : [`disable $bpnum.${at.index}`],
+      ),
     ];
   });
   // A line break in a file's name would otherwise begin a command.

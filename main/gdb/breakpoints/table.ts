@@ -1,7 +1,7 @@
 import { constants } from 'node:os';
 import { isDeepStrictEqual } from 'node:util';
-import { CATCH_LABELS, movedTo, requestedLine } from '../../../app/breakpoint-rules';
-import type { Breakpoint, Definition } from '../../../app/model/breakpoints';
+import { CATCH_LABELS, isStub, movedTo, requestedLine } from '../../../app/breakpoint-rules';
+import type { Breakpoint, BreakpointLocation, Definition } from '../../../app/model/breakpoints';
 import type { Stop } from '../../../app/model/execution';
 import type { MiConnection } from '../mi/connection';
 import { numberOf, tupleOf, tuplesOf } from '../mi/fields';
@@ -125,6 +125,7 @@ export class BreakpointTable {
         definition.trigger = movedTo(definition, resolved).trigger;
       this.keepLocationsDisabled(previous, breakpoint);
     }
+    this.disableStubs(previous, breakpoint);
     this.put(breakpoint);
   }
 
@@ -152,13 +153,27 @@ export class BreakpointTable {
         wanted.delete(at.key);
         continue;
       }
-      at.enabled = false;
-      if (this.beingDisabled.has(place)) continue;
-      this.beingDisabled.add(place);
-      const disabled = this.gdb.attempt(mi`-break-disable ${id}.${at.index}`);
-      this.monitor.inBackground(disabled.then(() => this.beingDisabled.delete(place)));
+      this.disableSoon(id, at);
     }
     definition.disabledLocations = [...new Set([...wanted, ...definition.disabledLocations])];
+  }
+
+  /** gdb 13 keeps a C++ function's stub beside the function, and so stops twice for each call. */
+  private disableStubs(previous: Breakpoint | undefined, { id, locations }: Breakpoint): void {
+    const hasFunction = (all: BreakpointLocation[]) => all.some((at) => at.address && at.file);
+    const isNew = hasFunction(locations) && !hasFunction(previous?.locations ?? []);
+    for (const at of locations.filter((each) => each.enabled && isStub(each))) {
+      if (isNew || this.beingDisabled.has(`${id} ${at.address}`)) this.disableSoon(id, at);
+    }
+  }
+
+  private disableSoon(id: number, at: BreakpointLocation): void {
+    const place = `${id} ${at.address}`;
+    at.enabled = false;
+    if (this.beingDisabled.has(place)) return;
+    this.beingDisabled.add(place);
+    const disabled = this.gdb.attempt(mi`-break-disable ${id}.${at.index}`);
+    this.monitor.inBackground(disabled.then(() => this.beingDisabled.delete(place)));
   }
 
   private onStop(stop: Stop): Promise<'resume' | 'show'> | undefined {

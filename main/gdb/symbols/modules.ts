@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import type { MemoryReader } from '../../../app/engine';
 import { UserError } from '../../../app/errors';
@@ -34,6 +35,7 @@ export class GdbModules implements ModuleIndex {
   private readonly chosen = new Map<string, string>();
   private readonly placed = new Map<string, Placed>();
   private readonly announced = new Map<string | undefined, MiTuple>();
+  private folders: string[] = [];
 
   constructor(
     private readonly gdb: MiConnection,
@@ -83,6 +85,16 @@ export class GdbModules implements ModuleIndex {
       const pattern = `${baseName(path).replace(/[^\w-]/g, '.')}$`;
       await this.gdb.send(cli(`sharedlibrary ${pattern}`), 'Reading symbols');
     }
+  }
+
+  /** A library may be loaded by a path that is relative to the program's folder, and not gdb's. */
+  async lookIn(folders: string[]): Promise<void> {
+    const wanted = [...new Set(folders)].filter((folder) => !/[:\r\n]/.test(folder));
+    if (isDeepStrictEqual(wanted, this.folders)) return;
+    const shown = textOf(await this.gdb.send(mi`-gdb-show solib-search-path`), 'value') ?? '';
+    const others = shown.split(':').filter((each) => each && !this.folders.includes(each));
+    this.folders = wanted;
+    await this.gdb.attempt(cli(`set solib-search-path ${[...others, ...wanted].join(':')}`));
   }
 
   /** gdb keeps the libraries of the last run, with the lines and the text of their old builds. */
