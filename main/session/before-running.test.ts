@@ -104,6 +104,9 @@ it('keeps breakpoints in stripped code wherever it is loaded, run after run', as
     expect(consoleText()).not.toMatch(/error|not loaded|Cannot/i);
   };
   await runAgain(first);
+  await first.resume();
+  await expect.poll(() => first.breakpoints().some(({ parked }) => parked)).toBe(true);
+  await runAgain({ ...first, run: () => first.stopAfter(() => first.command('run')) });
   await first.session.close();
   await runAgain(await open());
 });

@@ -132,7 +132,8 @@ export class BreakpointKeeper {
   }
 
   /** Holds back until `main` what can be placed only once the libraries are loaded. */
-  async beforeLaunch(): Promise<void> {
+  async holdBackAddresses(): Promise<void> {
+    await this.settler.idle;
     await this.kept.rearrange(async () => {
       for (const { breakpoint, saved } of this.kept.all) {
         if (breakpoint.parked || !isAddressInLibrary(saved)) continue;
@@ -140,6 +141,10 @@ export class BreakpointKeeper {
         await this.remove([breakpoint.id]);
       }
     });
+  }
+
+  /** A rebuilt library's copies are matched as it loads, and the program must wait for that. */
+  async beforeLaunch(): Promise<void> {
     if (this.kept.all.some(({ saved }) => saved.disabledCopies?.some(({ key }) => !key)))
       await this.parts.execution.atNextMain(() => this.settler.idle.then(() => {}));
   }

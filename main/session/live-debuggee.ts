@@ -119,6 +119,7 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
       const isLaunch = this.target.kind === 'launch';
       if (isLaunch) this.checkRunnable();
       if (this.run.isLive) await this.end(isLaunch ? 'kill' : 'detach');
+      if (isLaunch) await this.keeper.holdBackAddresses();
       if (!(await this.reloadIfRebuilt())) await this.keeper.followEdits();
       if (isLaunch) await this.prepareLibraries();
       await super.refresh();
@@ -155,6 +156,8 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
 
   protected override onEvent(event: EngineEvent): void {
     if (event.type === 'lost') this.engine.tracing.onLost();
+    if (event.type === 'stopped' && !this.run.isLive && this.target.kind === 'launch')
+      this.inBackground(this.inTurn(() => this.afterEnd()));
     if (event.type === 'breakpoint') this.keeper.onChanged(event.breakpoint);
     else if (event.type === 'breakpoint-deleted') this.keeper.onDeleted(event.id);
     else if (event.type === 'console-command')
@@ -212,6 +215,11 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
     const pid = await started.finally(() => this.store.set({ busy: null }));
     await this.engine.execution.attach(pid);
     return pid;
+  }
+
+  /** The next run may begin at the console. */
+  private async afterEnd(): Promise<void> {
+    if (!this.run.isLive) await this.keeper.holdBackAddresses();
   }
 
   private async prepareLibraries(): Promise<void> {
