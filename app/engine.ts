@@ -47,6 +47,7 @@ export type EngineEvent =
   | { type: 'breakpoint-deleted'; id: number }
   | { type: 'console-command'; changes: ConsoleChanges }
   | { type: 'notice'; severity: Notice['severity']; message: string }
+  | { type: 'notice-outdated'; message: string }
   | { type: 'recording'; method: RecordingMethod | null }
   | { type: 'busy'; activity: string | null }
   | { type: 'lost'; reason: string };

@@ -26,6 +26,7 @@ it("counts a server's silence since Pause against Stop, until the server answers
   expect(shown).toEqual(['Pausing', null, 'notice']);
   expect(wait.patienceLeft()).toBe(500);
   wait.end();
+  expect(shown.at(-1)).toBe('notice-outdated');
   expect(wait.patienceLeft()).toBe(3003);
 });
 

@@ -15,6 +15,7 @@ const PATIENCE_PER_THREAD_MS = 3;
  */
 export class PauseWait {
   private timer?: NodeJS.Timeout;
+  private warning?: string;
   private shown = false;
   private gdbActivity: string | null = null;
   /** When a server was asked to pause, if it has yet to do so. */
@@ -45,6 +46,7 @@ export class PauseWait {
       : 'The server has not answered Pause. Check the link and the server, or use Stop to drop the connection.';
     const giveUp = () => {
       this.hide();
+      this.warning = message;
       this.emit({ type: 'notice', severity: 'warning', message });
     };
     const show = () => {
@@ -60,7 +62,8 @@ export class PauseWait {
   }
 
   end(): void {
-    this.unansweredSince = undefined;
+    if (this.warning) this.emit({ type: 'notice-outdated', message: this.warning });
+    this.unansweredSince = this.warning = undefined;
     this.hide();
   }
 

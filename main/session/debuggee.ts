@@ -164,6 +164,8 @@ export abstract class Debuggee<Served extends Engine = Engine> {
         return this.run.onSelected(event.selection);
       case 'notice':
         return this.store.notify(event.severity, event.message);
+      case 'notice-outdated':
+        return this.store.retract(event.message);
       case 'recording':
         return this.store.set({ recording: event.method });
       case 'busy':

@@ -56,6 +56,10 @@ export class StateStore {
     });
   }
 
+  retract(message: string): void {
+    this.set({ notices: this.current.notices.filter((notice) => notice.message !== message) });
+  }
+
   dismiss(id: number): void {
     this.set({ notices: this.current.notices.filter((notice) => notice.id !== id) });
   }
