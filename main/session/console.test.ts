@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, it, onTestFinished, vi } from 'vitest';
@@ -55,6 +56,8 @@ it("has gdb speak English, and gives the program the user's own environment", as
   const report = reported();
   const users = { LANG: 'C.UTF-8', LC_ALL: '', LANGUAGE: 'de', SHELL: '/usr/bin/fish' };
   for (const [name, value] of Object.entries(users)) vi.stubEnv(name, value);
+  const plain = spawnSync('gdb', ['-nx', '-batch', '-ex', 'cd /no/such/folder']);
+  expect(String(plain.stderr)).toContain('nicht gefunden');
   const { type, run } = await open(program('echo.c'));
   expect(await type('cd /no/such/folder')).toContain('No such file or directory');
   await run();

@@ -11,7 +11,7 @@ export const PACKAGES_TO_TEST = [
   ...['gnat', 'gfortran', 'gcc-arm-none-eabi', 'qemu-system-arm', 'xvfb'],
   // The native engine's peers, the tools that make its inputs, and large real programs.
   ...['binutils', 'elfutils', 'clang', 'dwz', 'gzip', 'zstd', 'xz-utils', 'lz4', 'time', 'openssl'],
-  ...['python3-dbg', 'libc6-dbg', 'libgtest-dev', 'qemu-user'],
+  ...['python3-dbg', 'libc6-dbg', 'libgtest-dev', 'libc-l10n', 'qemu-user'],
   ...['gcc-aarch64-linux-gnu', 'gcc-arm-linux-gnueabihf', 'gcc-i686-linux-gnu'],
   ...['libc6-dev-arm64-cross', 'libc6-dev-armhf-cross', 'libc6-dev-i386-cross'],
 ];
