@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { breakAt } from '../../app/breakpoint-rules';
@@ -59,6 +59,8 @@ it("finds a linked library's sources and symbols, and runs none of its code", as
   expect(await ask.locate({ file: 'inner.c', line: 4 })).toEqual([{ file: inner, line: 4 }]);
   await ask.addBreakpoint(breakAt({ spec: 'price' }));
   await ask.addBreakpointGroup({ pattern: '^hid+en$', template: breakAt({ spec: '' }) });
+  utimesSync(outer, new Date(), new Date(Date.now() + 5000));
+  expect(await ask.readSource(outer)).toMatchObject({ newerThan: 'libouter.so' });
   expect(existsSync(mark)).toBe(false);
 
   expect((await run()).selection?.frame).toMatchObject({ file: outer, line: 4 });

@@ -130,7 +130,7 @@ export abstract class Debuggee<Served extends Engine = Engine> {
 
   /** The user's own modules that were compiled from a source. With no library, it does not look. */
   protected async buildsOf(source: EditedSource): Promise<Build[]> {
-    const own = (await this.code.modules()).filter((parts) =>
+    const own = (await this.code.context()).modules.filter((parts) =>
       isOwnModule({ name: baseName(parts.path), parts }),
     );
     const hasLibraries = own.some(({ isProgram, symbols }) => !isProgram && symbols === 'debug');

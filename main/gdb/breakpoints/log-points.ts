@@ -38,10 +38,13 @@ class Log(gdb.Function):
         gdb.execute('set may-call-functions off')
         try:
             fill = lambda found: show(found.group(1)) if found.group(1) else found.group(0)[0]
-            gdb.write(re.sub(r'\{\{|\}\}|\{([^{}]+)\}', fill, message))
+            filled = re.sub(r'\{\{|\}\}|\{([^{}]+)\}', fill, message)
         finally:
             gdb.execute('set may-call-functions %s' % ('on' if may_call else 'off'))
-        return ord('\n')
+        # A function's stub may be hit before it can be disabled, and has none of its variables.
+        if not ('<error: ' in filled and (gdb.selected_frame().name() or '').endswith('@plt')):
+            gdb.write(filled + '\n')
+        return 0
 
 class AsString(gdb.Function):
     """Return the string representation of a value.
@@ -58,7 +61,8 @@ AsString('_as_string')
 `;
 
 const REMEMBER = "gdb.set_convenience_variable(*text.split(' '))";
-const CALL = /^"%c",\s*\$_faultline_log\((?:(\d+)|"((?:[^"\\]|\\["\\])*)")\)$/;
+/** This format prints nothing of the zero that the function returns. */
+const CALL = /^"%\.0d",\s*\$_faultline_log\((?:(\d+)|"((?:[^"\\]|\\["\\])*)")\)$/;
 const C_FAMILY = /\.(c|cc|cpp|cxx|h|hh|hpp|hxx)$/i;
 
 /** The format that is saved for one that gdb was given, if that has its message in it. */
@@ -99,7 +103,7 @@ export class LogPoints {
     const given = isPlain
       ? `"${message.replace(/["\\]/g, '\\$&')}"`
       : await this.remember(message, trigger.format);
-    return { ...trigger, format: `"%c",$_faultline_log(${given})` };
+    return { ...trigger, format: `"%.0d",$_faultline_log(${given})` };
   }
 
   fromGdb(trigger: Trigger): Trigger {
