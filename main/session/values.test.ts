@@ -119,6 +119,8 @@ describe.each(['-O0', '-O2'])('C++ at %s', (optimisation) => {
         pair: '{first = 1, second = "p"}',
         bitset: 'std::bitset = {[1] = 1, [69] = 1}',
         shelf: '{many = size=6 {1, 2, 3, 4, 5, 6}, none = size=0, label = "longer than a dozen"}',
+        any: 'std::any containing std::string = {[contained value] = "held"}',
+        listed: 'size=2 {1, 2}',
         in_vector: '1',
         in_list: '1',
         in_deque: '299',

@@ -6,6 +6,9 @@ import { attempt } from './storage';
 
 const VTABLE = 'vtable for ';
 
+/** A symbol has `Box<2u>` for `Box<2>`, and may have a version. */
+const asInDebugInformation = (name: string) => name.replace(/(?<=\b\d+)[ul]+\b|@.*/g, '');
+
 function findWhole(object: Datum): Datum | undefined {
   const { target, bareType, storage } = object;
   if (bareType.kind !== 'record' || bareType.language !== 'c++') return undefined;
@@ -16,9 +19,10 @@ function findWhole(object: Datum): Datum | undefined {
   const vtable = object.part(word, 0).bits();
   // The table is pointed at past its header, and may have nothing after that.
   const symbol = demangle(target.program.symbolAt(vtable - 1n)?.name ?? '');
-  const name = symbol.slice(VTABLE.length).replace(/@.*/, '');
+  const name = asInDebugInformation(symbol.slice(VTABLE.length));
   if (!symbol.startsWith(VTABLE) || name === bareType.name) return undefined;
-  const type = target.classNamed?.(name, vtable);
+  const type =
+    target.classNamed?.(name, vtable) ?? target.classNamed?.(symbol.slice(VTABLE.length), vtable);
   if (!type || !pathToBase(type, bareType)?.length) return undefined;
   const offsetToTop = Datum.inMemory(target, word, vtable - BigInt(2 * word.size)).integer();
   return Datum.inMemory(target, type, storage.address + offsetToTop);

@@ -52,8 +52,8 @@ export const dereferenced = (pointer: Path): Path => ({
 
 /** For what no operator leads to, such as an element of a map. */
 export function pathByAddress({ type, storage, target }: Datum): Path | undefined {
-  if (storage.address === undefined) return undefined;
   const bare = bareTypeOf(type);
+  if (storage.address === undefined || bare.kind === 'void') return undefined;
   const pointer =
     bare.kind === 'record' ? `${writtenType(bare)} *` : nameOfType(target.builtins.pointerTo(bare));
   return dereferenced({ text: `(${pointer}) ${hex(storage.address)}`, takesSuffix: false });

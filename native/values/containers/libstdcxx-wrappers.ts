@@ -1,3 +1,4 @@
+import { demangle } from '../../demangle/demangle';
 import { INT } from '../builtin-types';
 import { Datum } from '../datum';
 import { followPath, layoutOf, memberOf, pathToMember } from '../members';
@@ -37,6 +38,29 @@ function readVariant(datum: Datum): Container | undefined {
   if (!type) return undefined;
   const heading = `${headingOf(datum)} [index ${index}]`;
   return { kind: 'parts', heading, parts: [[CONTAINED, slot.part(type, 0)]], isUnlabelled: true };
+}
+
+/** What it holds is known only by the name of the function that manages it. */
+export function readAny(datum: Datum): Container | undefined {
+  const { target } = datum;
+  const manager = memberOf(datum, '_M_manager')?.bits();
+  const storage = memberOf(datum, '_M_storage');
+  if (manager === 0n) return { kind: 'parts', heading: 'std::any [no contained value]', parts: [] };
+  if (!manager || !storage) return undefined;
+  const symbol = demangle(target.program.symbolAt(manager)?.name ?? '');
+  const [, name, where] = /^(std::any::_Manager_(in|ex)ternal<.*>)::_S_manage\(/.exec(symbol) ?? [];
+  const owner = name && target.classNamed?.(name, manager);
+  const type = owner && layoutOf(owner)?.templateArgument(0);
+  if (!type) return undefined;
+  const held =
+    where === 'in'
+      ? storage.part(type, 0)
+      : storage.part(target.builtins.pointerTo(type), 0).pointee();
+  return {
+    kind: 'parts',
+    heading: `std::any containing ${headingOf(held)}`,
+    parts: [[CONTAINED, held]],
+  };
 }
 
 /** Element `n` is in the base `_Head_base<n, …>`. One of an empty class is that base's own base. */

@@ -1,7 +1,7 @@
 import { BOOL, INT } from '../builtin-types';
 import { checkedCount, type Container, invalid } from './container';
 import { nodeContainerOf } from './libstdcxx-nodes';
-import { tupleElementOf, wrapperOf } from './libstdcxx-wrappers';
+import { readAny, tupleElementOf, wrapperOf } from './libstdcxx-wrappers';
 import { Datum } from '../datum';
 import { layoutOf, memberOf } from '../members';
 import { BitFieldStorage } from '../storage';
@@ -26,7 +26,15 @@ const STRING_CHARACTERS = new Map([
 function readString(datum: Datum, { name }: RecordType): Container | undefined {
   const { target } = datum;
   const characters = STRING_CHARACTERS.get(/<(\w+)/.exec(name)?.[1] ?? '');
-  if (!characters || !name.includes('std::allocator<')) return undefined;
+  if (!characters) return undefined;
+  if (!name.includes('std::allocator<')) {
+    const [start, length] = [
+      memberOf(datum, '_M_dataplus', '_M_p'),
+      memberOf(datum, '_M_string_length'),
+    ];
+    if (start?.bareType.kind !== 'pointer' || !length) return undefined;
+    return { kind: 'text', address: start.bits(), length: length.bits(), characters };
+  }
   const word = target.builtins.integer(target.program.architecture.addressSize, false);
   const address = datum.part(word, 0).bits();
   // Before C++11 the length was the first of three words ahead of the text.
@@ -42,6 +50,14 @@ function readStringView(datum: Datum): Container | undefined {
   const characters = start && characterKindOf(start.pointee().type);
   if (!start || !length || !characters) return undefined;
   return { kind: 'text', address: start.bits(), length: length.bits(), characters };
+}
+
+function readView(template: string, start?: Datum, length?: Datum): Container | undefined {
+  if (!start || !length) return undefined;
+  const element = (index: number) => start.element(index);
+  const count = checkedCount(element, length.bits(), `std::${template}`);
+  const heading = `std::${template} of length ${count}`;
+  return { kind: 'sequence', heading, count, element, isLinked: true };
 }
 
 function readBitVector(start: Datum, finish: Datum, end: Datum): Container | undefined {
@@ -136,6 +152,7 @@ function readAdaptor(datum: Datum, template: string): Container | undefined {
 /** Throws `Unavailable`. */
 export function libstdcxxContainerOf(datum: Datum, type: RecordType): Container | undefined {
   if (!/^(std|__gnu_cxx)::/.test(type.name)) return undefined;
+  if (type.name === 'std::any') return readAny(datum);
   const [head = '', ...rest] = splitQualifiedName(type.name).reverse();
   const isOwn = rest.every((scope) => /^(std|__gnu_cxx|__cxx11|__detail)$/.test(scope));
   const template = isOwn ? /^(\w+)<.*>$/.exec(head)?.[1] : undefined;
@@ -152,6 +169,12 @@ export function libstdcxxContainerOf(datum: Datum, type: RecordType): Container 
     case 'shared_ptr':
     case 'weak_ptr':
       return readSharedPointer(datum, `std::${template}`);
+    case 'span': {
+      const length = memberOf(datum, '_M_extent', '_M_extent_value') ?? memberOf(datum, 'extent');
+      return readView(template, memberOf(datum, '_M_ptr'), length);
+    }
+    case 'initializer_list':
+      return readView(template, memberOf(datum, '_M_array'), memberOf(datum, '_M_len'));
     case 'stack':
     case 'queue':
     case 'priority_queue':

@@ -1,7 +1,9 @@
 import { checkedCount, type Container } from './container';
-import type { Datum } from '../datum';
+import { Datum } from '../datum';
 import { layoutOf, memberOf } from '../members';
+import { ByteStorage } from '../storage';
 import { NARROW } from '../strings';
+import { nameOfType } from '../type-names';
 import type { RecordType } from '../types';
 
 const DEEPEST_WRAPPER = 8;
@@ -31,13 +33,18 @@ function sliceOfVector(vector: Datum | undefined): Slice | undefined {
 
 function sliceOf(datum: Datum, name: string): Slice | undefined {
   if (name === 'alloc::string::String') return sliceOfVector(memberOf(datum, 'vec'));
+  if (name === 'std::ffi::os_str::OsString')
+    return sliceOfVector(memberOf(datum, 'inner', 'inner'));
+  // A pointer to a struct that only ends in a slice has the same two fields.
+  if (/^(&|&mut |\*\w+ )[\w:]+</.test(name)) return undefined;
   if (name.startsWith('alloc::vec::Vec<')) return sliceOfVector(datum);
   const start = memberOf(datum, 'data_ptr');
   const length = memberOf(datum, 'length');
   return start && length && { start, length };
 }
 
-const TEXT_TYPE = /^(alloc::string::String$|(&|&mut |\*const |\*mut )str$|alloc::boxed::Box<str,)/;
+const TEXT_TYPE =
+  /^(alloc::string::String$|std::ffi::os_str::OsString$|(&|&mut |\*const |\*mut )str$|alloc::boxed::Box<str,)/;
 
 /** Strings, slices and vectors. Throws `Unavailable`. */
 export function rustContainerOf(datum: Datum, { name }: RecordType): Container | undefined {
@@ -47,7 +54,11 @@ export function rustContainerOf(datum: Datum, { name }: RecordType): Container |
   const length = slice.length.bits();
   if (TEXT_TYPE.test(name))
     return { kind: 'text', address: start.bits(), length, characters: NARROW };
-  const element = (index: number) => start.element(index);
+  const first = start.pointee();
+  // Rust's `()` takes no room, and its vectors point nowhere.
+  const isUnit = nameOfType(first.type) === '()';
+  const unit = new Datum(datum.target, first.type, new ByteStorage(new Uint8Array(1)));
+  const element = (index: number) => (isUnit ? unit : start.element(index));
   return { kind: 'sequence', heading: '', count: checkedCount(element, length, 'slice'), element };
 }
 

@@ -37,7 +37,7 @@ def local_node(symbol, frame, is_shadowed):
     return Node(value, ('root',), written=False if is_shadowed else symbol.print_name)
 
 def described_local(symbol, frame, type_name):
-    if symbol.type.code in PLAIN:
+    if symbol.type.code in PLAIN and symbol.type.sizeof:
         try:
             value = symbol.value(frame)
             text = value.format_string(raw=True)

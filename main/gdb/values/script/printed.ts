@@ -1,6 +1,6 @@
 /** Python: the shapes that pretty-printers give. */
 export const PRINTED = String.raw`
-SIZE = re.compile(r'(?:std::\w+ wrapping: )?std::[\w:]+(?:<bool>)? (?:of length (-?\d+), capacity -?\d+|with (\d+) elements?)$'
+SIZE = re.compile(r'(?:std::\w+ wrapping: )?std::[\w:]+(?:<bool>)? (?:of length (-?\d+)(?:, capacity -?\d+)?|with (-?\d+) elements?)$'
     r'|(?:Vec|VecDeque|(?:Hash|BTree)(?:Map|Set)|&(?:mut )?\[.*\])\(size=(\d+)\)$')
 CORRUPT = 'Not constructed yet, or corrupt'
 # libstdc++ prints an iterator as text. This is its pointer, and the words of links ahead of the element.
@@ -124,11 +124,14 @@ def in_a_row(printed):
     """A vector's far elements are reached with no walk past the others."""
     if not (printed.size and re.match(r'std::vector of|Vec\(', printed.heading)):
         return printed
+    # The type of a Rust enum's value is that of just one variant, so an element cannot tell.
+    element = bare(printed.value).template_argument(0) if printed.heading[0] == 'V' else None
+    if element is not None and not element.sizeof:
+        return Words('size=%d' % printed.size)
     first = printed.item(0)[1]
     if not isinstance(first, gdb.Value) or first.address is None:
         raise gdb.MemoryError(CORRUPT)
-    # The type of a Rust enum's value is that of just one variant.
-    element = bare(printed.value).template_argument(0) if printed.heading[0] == 'V' else first.type
+    element = first.type if element is None else element
     return Sequence(printed.value, first.address.cast(element.pointer()), printed.size)
 
 def string_shape(value, text):

@@ -43,7 +43,7 @@ class Leaf:
 
     @property
     def is_assignable(self):
-        return bare(self.value).code in ASSIGNABLE
+        return bare(self.value).code in ASSIGNABLE and bare(self.value).sizeof > 0
 
     def line(self, writer):
         return writer.scalar(self.value)
@@ -269,6 +269,15 @@ def failure(error):
     message = str(error).split('\n')[0] or type(error).__name__
     return '<optimized out>' if 'optimized out' in message else '<error: %s>' % message
 
+def is_fetched(value):
+    """To read a base, gdb reads the whole object, which may be more than it allows itself."""
+    try:
+        value.fetch_lazy()
+    except gdb.error as error:
+        if 'max-value-size' not in str(error):
+            raise
+    return not value.is_lazy
+
 def shape_of(value):
     """Takes what attempt gives, too. It never raises."""
     try:
@@ -283,8 +292,7 @@ def shape_of(value):
             return printed_shape(value) or raw_shape(value)
         if kind.code == gdb.TYPE_CODE_ARRAY and Working.language == 'fortran':
             return raw_shape(value)
-        if kind.sizeof <= READ_AT_ONCE:
-            value.fetch_lazy()
+        if kind.sizeof <= READ_AT_ONCE and is_fetched(value):
             if value.is_optimized_out and value.format_string(raw=True, max_depth=1) == '<optimized out>':
                 return Words('<optimized out>')
         elif value.address is not None:
