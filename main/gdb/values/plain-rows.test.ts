@@ -12,7 +12,7 @@ test('MI alone serves a gdb that has no Python', async () => {
   expect(await written('pet/Tag/id')).toBe('pet.Tag::id');
   expect(await written('kennel/visitor/Animal/legs')).toBe('kennel.visitor->legs');
   expect((await tree.find('hello', 2)).value).toBe('"hello"');
-  expect((await tree.find('pet/Named')).value).toBe('{name = "hello"}');
+  expect((await tree.find('pet/Named')).value).toMatch(/^\{name = "hello"…?\}$/);
   expect(await tree.rows('animal')).toEqual(['Animal = {legs = 4}', 'bones = 1']);
   expect((await tree.watch('captured + 1')).editable).toBe(false);
 

@@ -8,7 +8,7 @@ import { arrayLength } from './value-text';
 const LETTERS = { natural: '', hex: '/x', decimal: '/d', binary: '/t' };
 
 /** The NULs at the end of an array of characters. */
-const PADDING = /(?<!\\)(\\000)+"(?=[,}]|$)|", '\\000' <repeats \d+ times>(?!, ["'])/g;
+const PADDING = /(?<!\\)(\\000)+"(?=[,}.]|$)|", '\\000' <repeats \d+ times>(?!, ["'])/g;
 
 export interface Limits {
   elements: number;
