@@ -70,6 +70,8 @@ test('connects to gdbserver, after a refusal, and sets a breakpoint while it run
   const started = printed(server, /started/);
   await window.submit('Connect');
   await expect(window.status).toContainText('Attached');
+  await window.gdb('monitor set debug 0');
+  await expect(window.console).toContainText(/debug output disabled/i);
   await window.pressUntil('F5', 'Running');
   await started;
   await window.goTo('threads.cpp', line('threads.cpp', '// tick'));

@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { scratchFolder } from '../support/compile';
 import { line, program, source } from '../support/live';
@@ -88,4 +88,25 @@ test('the program has a terminal of its own', async ({ open }) => {
   await window.pressUntil('Control+C', 'Stopped by SIGINT');
   await window.pressUntil('F5', 'Running');
   await window.pressUntil('Control+D', 'Exited with code 0');
+});
+
+test("runs with the console's settings, in the user's own environment", async ({ debug }) => {
+  const report = join(scratchFolder(), 'report');
+  const env = { REPORT: report, XDG_CURRENT_DESKTOP: 'ubuntu:GNOME' };
+  const window = await debug(program('echo.c'), { env });
+  await expect(window.console).toContainText(`Reading symbols from ${program('echo.c')}...`);
+  await window.gdb('run c d < /dev/null');
+  await expect(window.status).toContainText('Exited with code 0');
+  const seen = () => readFileSync(report, 'utf8').split('\0');
+  expect(seen().filter((entry) => /^env=(\w*_DESKTOP|NO_AT_BRIDGE)=/.test(entry))).toEqual([
+    'env=XDG_CURRENT_DESKTOP=ubuntu:GNOME',
+  ]);
+
+  await window.command('Launch Settings');
+  const field = window.dialog.getByLabel('Arguments');
+  await expect(field).toHaveValue('c d < /dev/null');
+  await field.fill('e < /dev/null');
+  await window.submit('Save');
+  await window.untilNextStop(() => window.press('F5'));
+  expect(seen().filter((entry) => entry.startsWith('arg='))).toEqual(['arg=e']);
 });

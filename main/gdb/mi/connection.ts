@@ -44,6 +44,8 @@ interface Events {
   log: [text: string];
   /** What gdb printed, whether or not a command was waiting. */
   output: [text: string];
+  /** A server's own output, and the command that was waiting, which may have no part in it. */
+  target: [text: string, command: MiCommand | undefined];
   /** How far a long command has come. */
   status: [name: string, data: MiTuple];
   busy: [activity: string | null];
@@ -232,6 +234,8 @@ export class MiConnection extends EventEmitter<Events> {
     } else if (record.type === 'log') {
       if (current) current.reply.log += record.text;
       this.emit('log', record.text);
+    } else if (record.type === 'target') {
+      this.emit('target', record.text, current?.command);
     }
   }
 }
