@@ -38,11 +38,19 @@ function describedRegisters(xml: string): Described[] {
   }
 }
 
-/** Every target of an architecture begins with its integer registers, in gdb's order. */
+/** What follows `rip` on every x86-64 target. The gap has the segment and x87 registers. */
+const X86_64_REST: Described[] = [
+  ['eflags', 4],
+  ['', 136],
+  ...Array.from({ length: 16 }, (_, at): Described => [`xmm${at}`, 16]),
+];
+
+/** For a gdb built without XML. Every target of an architecture begins with its integer registers, in gdb's order. */
 function usualRegisters({ name, registers, pc }: Architecture): Described[] {
   const integers = registers.filter(({ dwarfNumber }) => dwarfNumber <= pc);
   const first = name === 'x86-64' ? 'rax rbx rcx rdx rsi rdi rbp rsp'.split(' ') : [];
-  return integers.map((register, at) => [first[at] ?? register.name, register.size]);
+  const usual = integers.map((each, at): Described => [first[at] ?? each.name, each.size]);
+  return name === 'x86-64' ? [...usual, ...X86_64_REST] : usual;
 }
 
 /** Where each register that the engine knows lies in a register block, by DWARF number. */
