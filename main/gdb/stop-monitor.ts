@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { messageOf } from '../../app/errors';
 import type { Stop, StopReason } from '../../app/model/execution';
-import { processExists } from '../targets/processes';
+import { processExists, tracerOf } from '../targets/processes';
 import { parseFrame } from './frames';
 import { BUSY_AFTER_MS, type MiConnection } from './mi/connection';
 import { numberOf, tupleOf } from './mi/fields';
@@ -21,6 +21,8 @@ import { type Emit, type ThreadTable, groupId } from './thread-table';
 export type StopFilter = (stop: Stop) => Promise<'resume' | 'show' | MiCommand> | void;
 
 const DISASSEMBLES = /^-data-disassemble |^-interpreter-exec .*"((x|disp\w*) *\/\w*i|disas)/;
+/** Any sooner, the first signal may still be on its way, and the second would pause again later. */
+const REPEAT_STOP_MS = 400;
 const PAUSE_SIGNALS = ['SIGSTOP', 'SIGINT', '0'];
 
 /** Turns gdb's run and stop records into the engine's events, and pauses the program. */
@@ -37,6 +39,7 @@ export class StopMonitor {
   private pauseRequests = new Set<'user' | 'engine'>();
   private readonly news: ThreadNews;
   private holding = 0;
+  private stopsAndPauses = 0;
   private expected?: StopReason;
   /** The end of the last process, while gdb may yet say more of how it came. */
   private unexplainedEnd?: Stop;
@@ -96,7 +99,9 @@ export class StopMonitor {
     const pid = this.table.pidOf(thread.inferiorId);
     // gdb would send SIGINT, which a program that waits for it takes as an order to quit.
     if (this.isLocal && !this.nonStop && pid && (await this.stopsOnSigstop())) {
-      if (this.table.firstRunning) process.kill(pid, 'SIGSTOP');
+      if (!this.table.firstRunning) return;
+      process.kill(pid, 'SIGSTOP');
+      if (tracerOf(pid)?.name === 'gdbserver') this.inBackground(this.repeatStop(pid));
     } else {
       // gdb may be waiting for a server that has gone silent.
       await Promise.race([this.gdb.send(mi`-exec-interrupt --all`), delay(BUSY_AFTER_MS)]);
@@ -147,6 +152,17 @@ export class StopMonitor {
     work.catch(() => {});
   }
 
+  /** gdbserver stops threads by the same signal at each tracepoint, and may take ours for its own. */
+  private async repeatStop(pid: number): Promise<void> {
+    const serial = ++this.stopsAndPauses;
+    for (;;) {
+      await delay(REPEAT_STOP_MS, undefined, { ref: false });
+      await this.catchUp();
+      if (serial !== this.stopsAndPauses || !this.table.firstRunning) return;
+      process.kill(pid, 'SIGSTOP');
+    }
+  }
+
   /** `handle all nostop` would make gdb pass it on. A busy gdb cannot be asked. */
   private async stopsOnSigstop(): Promise<boolean> {
     if (this.gdb.isBusy) return true;
@@ -157,6 +173,7 @@ export class StopMonitor {
   private onRecord(name: string, data: MiTuple): void {
     const pid = name === 'thread-group-exited' ? this.table.pidOf(groupId(data, 'id')) : undefined;
     if (name === 'thread-selected') return this.onSelected(data);
+    if (name === 'stopped' || name === 'thread-group-exited') this.stopsAndPauses++;
     const wasRunning = name === 'stopped' && this.table.isRunning(numberOf(data, 'thread-id') ?? 0);
     if (name === 'stopped') this.unexplainedEnd = undefined;
     else if (name === 'thread-group-started') this.publishEnd();

@@ -83,6 +83,19 @@ test('another program at the console puts the trace aside, and does not lose it'
   expect(state.experiment?.status).toBeUndefined();
 });
 
+test('Pause is never lost among the signals that gdbserver sends at each hit', async () => {
+  const { session, ask, save, until, stopAfter } = await openTracing(samples());
+  await save({ ...summed, condition: 'round == 0' });
+  await ask.setSettings({ args: ['2000000000', '4'] });
+  await ask.start({ stopAtMain: false });
+  await until(hasFrames(4));
+  for (let round = 0; round < 8; round++) {
+    expect((await stopAfter(() => ask.pause(undefined))).stop?.reason).toEqual({ kind: 'pause' });
+    await ask.resume({ allThreads: true });
+    await session.live.engine.tracing.refresh();
+  }
+});
+
 test('a traced program gets its arguments and environment as an untraced one does', async () => {
   const { session, ask, save, traceAfter } = await openTracing(samples());
   let output = '';
@@ -127,7 +140,7 @@ test.each(['running', 'stopped'])('our gdbserver dies while the program is %s', 
   expect(store.state.experiment?.problem).toBeUndefined();
 });
 
-test.each(['running', 'resumed', 'detached', 'killed'] as const)(
+test.each(['running', 'resumed', 'probed', 'detached', 'killed'] as const)(
   "a user's gdbserver dies, and the program was or then is %s",
   async (how) => {
     // It is handed the connection, since it would listen on every interface.
@@ -141,7 +154,7 @@ test.each(['running', 'resumed', 'detached', 'killed'] as const)(
     await once(listener.listen(0, '127.0.0.1'), 'listening');
     onTestFinished(() => void [listener.close(), server.kill('SIGKILL')]);
     const address = `127.0.0.1:${(listener.address() as AddressInfo).port}`;
-    const { ask, save, stopAfter, until } = await openTracing({
+    const { session, ask, save, stopAfter, until } = await openTracing({
       kind: 'remote',
       address,
       program: samples(),
@@ -158,9 +171,13 @@ test.each(['running', 'resumed', 'detached', 'killed'] as const)(
       // While the program is stopped, gdb does not look at the connection.
       if (how === 'resumed')
         await Promise.resolve(ask.resume({ allThreads: false })).catch(() => {});
+      else if (how === 'probed') await ask.locate(sampleLine('// summed'));
       else if (how !== 'running') await ask.end(how === 'killed' ? 'kill' : 'detach');
     });
     expect(stop?.reason).toEqual({ kind: 'disconnected' });
+    expect(await session.live.engine.commands.run('maint info breakpoints')).not.toMatch(
+      /^-\d+ +breakpoint/m,
+    );
     if (how === 'running')
       await until(({ experiment }) => experiment?.status?.stop?.reason === 'unseen');
   },
