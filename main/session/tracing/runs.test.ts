@@ -175,6 +175,8 @@ test.each(['running', 'resumed', 'probed', 'detached', 'killed'] as const)(
       else if (how !== 'running') await ask.end(how === 'killed' ? 'kill' : 'detach');
     });
     expect(stop?.reason).toEqual({ kind: 'disconnected' });
+    // This takes its turn behind the clearing up.
+    await session.live.engine.tracing.refresh();
     expect(await session.live.engine.commands.run('maint info breakpoints')).not.toMatch(
       /^-\d+ +breakpoint/m,
     );
