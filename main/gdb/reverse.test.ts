@@ -45,7 +45,7 @@ test('steps and continues backwards, to a watchpoint and to the start', async ()
   await ask.addBreakpoint(
     define({ kind: 'watch', expression: 'total', access: 'write', byLocation: true }),
   );
-  const type = (command: string) => stop(() => session.terminalInput('console', `${command}\r`));
+  const type = (command: string) => stop(() => session.live.engine.commands.run(command));
   expect(await type('reverse-continue')).toMatchObject({ old: '0', value: '1', isAhead: true });
   const forwards = await type('continue');
   expect(forwards).toMatchObject({ old: '0', value: '1' });

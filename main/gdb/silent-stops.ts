@@ -1,4 +1,3 @@
-import { stripVTControlCharacters } from 'node:util';
 import type { TerminalDevice } from '../../app/engine';
 import type { MiConnection } from './mi/connection';
 import { tupleOf } from './mi/fields';
@@ -19,16 +18,16 @@ export function noticeSilentStops(
   table: ThreadTable,
   monitor: StopMonitor,
 ): void {
-  let cause: string | undefined;
+  let asking: { logged?: string; shown?: string } | undefined;
   let lateErrors = 0;
   let tail = '';
   let timer: NodeJS.Timeout | undefined;
 
-  const check = async (text: string) => {
+  const check = async (heard: NonNullable<typeof asking>) => {
     const thread = table.firstRunning;
-    const isAsking = cause !== undefined;
+    const isAsking = asking !== undefined;
     if (!thread || !monitor.expectsStopRecord) return;
-    cause = text;
+    asking = { ...asking, ...heard };
     if (isAsking) return;
     const errorsBefore = lateErrors;
     // The table makes a new entry whenever it hears of a change.
@@ -36,23 +35,24 @@ export function noticeSilentStops(
     // Most warnings are part of an ordinary stop, after which asking would fetch a server's threads.
     await gdb.send(mi`-list-features`);
     const reply = isUnheardOf() ? await gdb.attempt(mi`-thread-info ${thread.id}`) : undefined;
-    const message = cause.trim();
-    cause = undefined;
-    if (tupleOf(reply?.data ?? {}, 'threads')?.state === 'stopped' && isUnheardOf())
-      await monitor.afterFailure(message, `gdb stopped the program: ${message}`);
+    const { logged, shown = '' } = asking;
+    asking = undefined;
+    if (tupleOf(reply?.data ?? {}, 'threads')?.state !== 'stopped' || !isUnheardOf()) return;
+    // At the console, the error is mixed up with the prompt and with what is being typed.
+    const cause = logged ? `: ${logged.trim()}` : ' at an error. The console has its message.';
+    await monitor.afterFailure(logged ?? shown, `gdb stopped the program${cause}`);
   };
 
   gdb.on('lateError', () => lateErrors++);
-  gdb.on('log', (text) => monitor.inBackground(check(text)));
+  gdb.on('log', (text) => monitor.inBackground(check({ logged: text })));
   console.onData((data) => {
     clearTimeout(timer);
     // A server is not asked on the mere chance, as it may not answer while its program runs.
     if (!monitor.isLocal) return;
     tail = (tail + Buffer.from(data.subarray(-TAIL)).toString()).slice(-TAIL);
     timer = setTimeout(() => {
-      const lastLine = stripVTControlCharacters(tail).split(/\r*\n/).at(-2);
+      if (tail.includes('\n')) monitor.inBackground(check({ shown: tail }));
       tail = '';
-      if (lastLine) monitor.inBackground(check(lastLine));
     }, QUIET_MS);
   });
 }

@@ -65,7 +65,9 @@ it.each([
 it.each(['', 'x'])(
   'says that an error in a format has stopped the program, as %j is typed',
   async (typed) => {
-    const { session, ask, run, stopAfter, notices } = await openLive(program('logged.cpp'));
+    const { session, ask, run, stopAfter, notices, consoleText } = await openLive(
+      program('logged.cpp'),
+    );
     const place = at('// describe');
     await ask.addBreakpoint(define({ kind: 'log', place, format: '"%d\\n", nosuch' }));
     await run(true);
@@ -74,6 +76,8 @@ it.each(['', 'x'])(
       session.terminalInput('console', typed);
     });
     expect(selection?.frame).toMatchObject(place);
-    expect(notices()).toEqual(['gdb stopped the program: No symbol "nosuch" in current context.']);
+    const [notice] = notices();
+    expect(notice).toMatch(/^gdb stopped the program/);
+    expect(typed ? notice + consoleText() : notice).toContain('No symbol "nosuch"');
   },
 );
