@@ -6,6 +6,8 @@ export interface Variable {
   ref: number;
   name: string;
   type: string;
+  /** `type` names the object's own class, in place of the base that was declared. */
+  isDerived?: boolean;
   /** One bounded line; where there is a `problem`, the reason. */
   value: string;
   expandable: boolean;

@@ -34,6 +34,7 @@ test('shows containers, pointers and classes, a page at a time', async ({ debug 
   await window.variables.getByText('Show more').click();
   await expect(window.variable('[100]')).toContainText('= 4');
 
+  await expect(await window.addWatch('*shape')).toContainText('= Circle{<Shape> = {id = 7}');
   await window.expand(await window.addWatch('big'));
   for (const [first, last] of [
     ['[0 … 9999]', '[990000 … 999999]'],

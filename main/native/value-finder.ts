@@ -27,6 +27,7 @@ function describe({ name, value }: Pick<Child, 'name' | 'value'>, path: ValuePat
   return {
     ...base,
     value: line,
+    isDerived: value.isDerived || undefined,
     expandable: count > 0,
     length: count > 0 && value.isArray ? count : undefined,
     isText: (count > 0 && value.isText) || undefined,

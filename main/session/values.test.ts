@@ -57,9 +57,11 @@ describe.each(['-O0', '-O2'])('C++ at %s', (optimisation) => {
       const dog = '{<Animal> = {legs = 4}, bones = 1}';
       for (const path of ['kennel/resident', 'lambda/__dog'])
         expect(await tree.find(path)).toMatchObject({ type: 'Dog &', value: dog });
+      expect((await tree.find('kennel/resident')).isDerived).toBe(true);
+      expect((await tree.find('lambda/__dog')).isDerived).toBeUndefined();
       for (const path of ['kennel/visitor', 'animals/[0]', 'owned', 'shared'])
         expect((await tree.rows(path)).at(-1), path).toBe('bones = 1');
-      expect((await tree.watch('*kennel.visitor')).value).toBe(dog);
+      expect(await tree.watch('*kennel.visitor')).toMatchObject({ value: dog, isDerived: true });
       if (optimisation !== '-O0') return;
       expect(await tree.find('animal')).toMatchObject({ type: 'Dog &', value: dog });
       expect((await tree.find('second_base')).type).toBe('Pet *');

@@ -46,6 +46,12 @@ export class Value {
     return whole === declared ? this.typeName : nameOfType({ ...type, target: whole.type });
   }
 
+  /** Whether it is, or leads to, an object of a class other than the declared one. */
+  get isDerived(): boolean {
+    const holder = this.path?.holder;
+    return (!!holder && !holder.through) || this.actualTypeName !== this.typeName;
+  }
+
   get expression(): string | undefined {
     return this.path?.text;
   }

@@ -39,3 +39,11 @@ it('shows each value once, inside its own function, and not before it is set', (
     [2, 'n = 1'],
   ]);
 });
+
+it("leaves a variable's value off the lines of another of its name", () => {
+  const lines = ['int f() {', '  int x = 1;', '  {', '    int x = 2;', '    x++;', '  }', '  g();'];
+  const x = { ref: 1, name: 'x', type: 'int', value: '1', expandable: false, editable: true };
+  expect([...inlineValues((line) => lines[line - 1]!, 7, 'f', [{ ...x, line: 2 }])]).toEqual([
+    [2, 'x = 1'],
+  ]);
+});

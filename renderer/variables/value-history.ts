@@ -1,5 +1,8 @@
 const REMEMBERED = 10_000;
 
+/** gdb's output radix changes how a number is written, and not the number. */
+const inDecimal = (text: string) => text.replace(/\b0x[\da-f]+/g, (digits) => `${BigInt(digits)}`);
+
 /** Remembers values from stop to stop, to tell which have changed. */
 export class ValueHistory {
   private readonly seen = new Map<string, { stop: number; value: string; before: string }>();
@@ -11,6 +14,6 @@ export class ValueHistory {
     this.seen.delete(key);
     this.seen.set(key, { stop, value, before });
     if (this.seen.size > REMEMBERED) this.seen.delete(this.seen.keys().next().value!);
-    return before === value ? undefined : before;
+    return before === value || inDecimal(before) === inDecimal(value) ? undefined : before;
   }
 }

@@ -64,6 +64,12 @@ export function ValueRowView({ row, editor }: { row: ValueRow; editor?: ReactNod
       <span className="value-equals code"> = </span>
       {editor ?? (
         <>
+          {variable.isDerived && text.startsWith('{') && (
+            // The type at the end of the row gives way to a long value.
+            <span className="value-class clip code muted" title={variable.type}>
+              {shortName(variable.type.replace(/^const |\(anonymous namespace\)::| &+$/g, ''))}
+            </span>
+          )}
           <span
             className={`value-text clip code ${toneOf(row)} ${previous === undefined ? '' : 'changed'}`}
             title={previous === undefined ? text : `${text}\nwas ${previous}`}

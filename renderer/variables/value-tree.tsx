@@ -60,7 +60,7 @@ export function ValueTree({
       () =>
         source &&
         (async () => {
-          const { stopCount } = useSession.getState();
+          const { stopCount, engine } = useSession.getState();
           const rows = await loadValueRows(source.generation, await source.load(), {
             pages,
             formats,
@@ -68,7 +68,9 @@ export function ValueTree({
           });
           for (const row of rows) {
             if (row.kind !== 'variable' || row.variable.problem) continue;
-            row.previous = history.note(source.scope + row.key, stopCount, row.variable.value);
+            // A core's two engines may word one value differently.
+            const key = `${engine} ${source.scope}${row.key}`;
+            row.previous = history.note(key, stopCount, row.variable.value);
           }
           return { rows, generation: source.generation };
         }),

@@ -18,6 +18,7 @@ type Listed = [
   editable: boolean | null,
   length: number | null,
   isText: boolean,
+  isDerived: boolean,
 ];
 type Local = [argument: boolean, shadowed: boolean, line: number, Listed];
 
@@ -64,7 +65,7 @@ export class ScriptedRows {
 
   private rowOf(frame: FrameRef | null, listed: Listed): Row {
     const { script, objects } = this;
-    const [index, name, type, text, expandable, editable, length, isText] = listed;
+    const [index, name, type, text, expandable, editable, length, isText, isDerived] = listed;
     const askText = async (question: string, ...args: unknown[]) =>
       (await script.ask<string>(frame, question, [index, ...args])) ?? '';
     const value = tidyValue(text);
@@ -80,6 +81,7 @@ export class ScriptedRows {
             editable: !!editable,
             length: length ?? undefined,
             isText: isText || undefined,
+            isDerived: isDerived || undefined,
           },
       children: async (from, count) => {
         const page = await script.ask<[Listed[], boolean]>(frame, 'rows', [index, from, count]);

@@ -41,7 +41,7 @@ def described_local(symbol, frame, type_name):
         try:
             value = symbol.value(frame)
             text = value.format_string(raw=True)
-            return [type_name, text, False, text[0] != '<' and (value.address is not None or None), None, False]
+            return [type_name, text, False, text[0] != '<' and (value.address is not None or None), None, False, False]
         except gdb.error:
             pass
     described = local_node(symbol, frame, False).described(type_name)

@@ -5,7 +5,7 @@ nodes = []
 
 class Node:
     known_shape = None
-    is_pure = True
+    is_pure, is_derived = True, False
 
     def __init__(self, value, step, parent=None, written=False):
         self.value, self.step, self.parent, self.written = value, step, parent, written
@@ -35,6 +35,7 @@ class Node:
             if target.code == gdb.TYPE_CODE_STRUCT:
                 actual = attempt(lambda: bare(most_derived(self.value.referenced_value())).name)
                 if isinstance(actual, str) and actual != target.name:
+                    self.is_derived = True
                     return str(kind).replace(str(kind.target().unqualified()), actual, 1)
         return str(self.value.type)
 
@@ -46,7 +47,7 @@ class Node:
         is_editable = shape.is_assignable and not text.startswith('<') and (
             shape.value.address is not None or (None if self.is_pure else False))
         return [self.type_name() if type_name is None else type_name, text, is_expandable, is_editable,
-            shape.length if is_expandable else None, is_expandable and shape.text is not None]
+            shape.length if is_expandable else None, is_expandable and shape.text is not None, self.is_derived]
 
 def keep(node):
     nodes.append(node)
@@ -63,7 +64,9 @@ def evaluated(expression):
     is_cast = expression[0] == '(' and operand(expression) != expression
     if is_cast and bare(value).code in REFERENCES:
         value = value.referenced_value()
-    return Node(value if is_cast else most_derived(value), ('root',))
+    node = Node(value if is_cast else most_derived(value), ('root',))
+    node.is_derived = node.value is not value
+    return node
 
 def evaluate(expression, written):
     node = evaluated(expression)
