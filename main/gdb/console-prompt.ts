@@ -1,14 +1,20 @@
+import { stripVTControlCharacters } from 'node:util';
 import type { TerminalDevice } from '../../app/engine';
 
 /** Readline turns bracketed paste on just before it prints a prompt. */
 const PROMPT_START = '\x1b[?2004h';
 const ERASE_LINE = Buffer.from('\r\x1b[K');
+/** Text, Backspace and the arrows. Any other key may make readline leave the line. */
+// eslint-disable-next-line no-control-regex -- these are a terminal's keys
+const EDITS_LINE = /^([^\x00-\x1f]|\x1b[[O][A-DFH])+$/;
+const ECHO_MS = 1000;
 const QUIET_MS = 30;
 const TAIL = 400;
 
 /**
  * gdb prints news of the program after its prompt, and then no new prompt, so the console looks
- * stuck. This keeps an empty prompt below such news. It types nothing into gdb.
+ * stuck. This keeps the prompt, and what has been typed at it, below such news. It types nothing
+ * into gdb.
  */
 export function keepPrompt(device: TerminalDevice): TerminalDevice {
   const listeners: ((data: Uint8Array) => void)[] = [];
@@ -16,21 +22,28 @@ export function keepPrompt(device: TerminalDevice): TerminalDevice {
   /** The first prompt that gdb rested at. Questions and nested prompts are left alone. */
   let prompt: string | undefined;
   let state: 'away' | 'shown' | 'erased' = 'away';
+  /** What readline has drawn after the prompt. */
+  let typed = '';
+  let lastEdit = -Infinity;
   let tail = '';
   let timer: NodeJS.Timeout | undefined;
 
   const settle = () => {
     clearTimeout(timer);
     const last = tail.slice(tail.lastIndexOf(PROMPT_START) + PROMPT_START.length);
-    if (!prompt && tail.includes(PROMPT_START) && /^[^\n]+ $/.test(last))
-      [prompt, state] = [last, 'shown'];
+    const isAtRest = /^[^\n]+ $/.test(stripVTControlCharacters(last));
+    if (!prompt && tail.includes(PROMPT_START) && isAtRest) [prompt, state] = [last, 'shown'];
     if (!prompt || state !== 'erased' || !tail.endsWith('\n')) return;
-    show(Buffer.from(prompt, 'latin1'));
+    show(Buffer.from(prompt + typed, 'latin1'));
     state = 'shown';
   };
 
   device.onData((data) => {
-    if (state === 'shown') {
+    const isEcho = performance.now() - lastEdit < ECHO_MS && !data.includes(0x0a);
+    if (state === 'shown' && isEcho) {
+      typed += Buffer.from(data).toString('latin1');
+    } else if (state === 'shown') {
+      lastEdit = -Infinity;
       show(ERASE_LINE);
       state = 'erased';
     }
@@ -38,7 +51,8 @@ export function keepPrompt(device: TerminalDevice): TerminalDevice {
     tail = (tail + Buffer.from(data.subarray(-TAIL)).toString('latin1')).slice(-TAIL);
     // Readline also draws the prompt again when the terminal is resized.
     const isRedrawn = state === 'erased' && tail.replace(/\r/g, '').endsWith(`\x1b[K${prompt}`);
-    if (prompt && (isRedrawn || tail.endsWith(PROMPT_START + prompt))) state = 'shown';
+    if (prompt && (isRedrawn || tail.endsWith(PROMPT_START + prompt)))
+      [state, typed] = ['shown', ''];
     clearTimeout(timer);
     timer = setTimeout(settle, QUIET_MS);
   });
@@ -47,9 +61,10 @@ export function keepPrompt(device: TerminalDevice): TerminalDevice {
     ...device,
     onData: (listener) => void listeners.push(listener),
     write(data) {
-      // From the first key on, the line is readline's to draw.
       settle();
-      state = 'away';
+      const isEdit = state === 'shown' && EDITS_LINE.test(data);
+      lastEdit = isEdit ? performance.now() : -Infinity;
+      if (!isEdit) state = 'away';
       device.write(data);
     },
   };
