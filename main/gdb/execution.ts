@@ -1,6 +1,6 @@
 import type { Execution, FirstStop, RunTarget } from '../../app/engine';
 import { UserError } from '../../app/errors';
-import type { FrameRef, SignalRule, SourceLine, StepKind } from '../../app/model/execution';
+import type { Frame, FrameRef, SignalRule, SourceLine, StepKind } from '../../app/model/execution';
 import type { LaunchSettings } from '../../app/model/target';
 import type { GdbBreakpoints } from './breakpoints/control';
 import type { HiddenBreakpoints } from './breakpoints/hidden';
@@ -22,6 +22,9 @@ const STEP_COMMANDS: Record<StepKind, string> = {
   instruction: '-exec-step-instruction',
   'over-instruction': '-exec-next-instruction',
 };
+
+/** How deep calls are taken to be inlined into one another. */
+const MOST_INLINED = 50;
 
 interface Parts {
   gdb: MiConnection;
@@ -76,11 +79,16 @@ export class GdbExecution implements Execution {
     return this.proceed(all ? mi`-exec-continue --all` : within({ threadId }, mi`-exec-continue`));
   }
 
-  step(kind: StepKind, frame: FrameRef, direction?: 'backward'): Promise<void> {
+  async step(kind: StepKind, frame: FrameRef, direction?: 'backward'): Promise<void> {
     const command = (of: StepKind) =>
       mi`${flag(STEP_COMMANDS[of])} ${flag('--reverse', !!direction)}`;
     if (frame.level > 0 && (kind === 'over' || kind === 'into'))
-      return this.stepOuterFrame(frame, command('out'), command(kind));
+      return this.returnTo(frame, command('out'), command(kind));
+    if (frame.level > 0 && kind === 'out') {
+      const [selected] = (await this.parts.stack.frames(frame.threadId, frame.level, 1)).frames;
+      if (selected?.inlined)
+        return this.returnTo({ ...frame, level: frame.level + 1 }, command('out'));
+    }
     const context = kind === 'out' ? frame : { threadId: frame.threadId };
     return this.proceed(within(context, command(kind)));
   }
@@ -112,24 +120,44 @@ export class GdbExecution implements Execution {
     await this.parts.monitor.resynchronise({ kind: 'returned', value: value || undefined });
   }
 
-  /** gdb steps only the innermost frame, so the calls that this one is in are finished first. */
-  private async stepOuterFrame(frame: FrameRef, out: MiCommand, step: MiCommand): Promise<void> {
+  /**
+   * gdb steps only the innermost frame, so the calls that this one is in are finished first. It can
+   * finish an inlined call only from the top, so those are left one by one after the last real one.
+   */
+  private async returnTo(frame: FrameRef, out: MiCommand, step?: MiCommand): Promise<void> {
     const { monitor, stack } = this.parts;
     const { threadId, level } = frame;
-    const [from] = (await stack.frames(threadId, level, 1)).frames;
+    const first = Math.max(0, level - MOST_INLINED);
+    const { frames } = await stack.frames(threadId, first, level - first + 1);
+    const target = frames.find((each) => each.level === level);
+    const callee = frames.findLast((each) => each.level < level && !each.inlined);
+    const crossesInlined = callee?.level !== level - 1;
+
+    const isInInlinedCall = async () => {
+      const top = (await stack.frames(threadId, 0, MOST_INLINED)).frames;
+      const depth = top.findIndex((each) => each.function === target?.function || !each.inlined);
+      return depth > 0 && top[depth]?.function === target?.function;
+    };
+    const goOn = async (now: Frame) => {
+      if (crossesInlined && (await isInInlinedCall())) return out;
+      removeFilter();
+      const isOnLine = !!now.line && now.line === target?.line && now.file === target.file;
+      return (isOnLine && step) || 'show';
+    };
     const removeFilter = monitor.addFilter((stop) => {
       if (monitor.nonStop && stop.frame && stop.threadId !== threadId) return undefined;
-      removeFilter();
-      const { reason, frame: now } = stop;
-      if (!now || !['returned', 'step', 'other'].includes(reason.kind)) return undefined;
-      stop.reason = { kind: 'step' };
-      const isOnLine = !!now.line && now.line === from?.line && now.file === from.file;
-      return isOnLine ? Promise.resolve(step) : undefined;
+      if (!stop.frame || !['returned', 'step', 'other'].includes(stop.reason.kind))
+        return void removeFilter();
+      if (step) stop.reason = { kind: 'step' };
+      else if (crossesInlined) stop.reason = { kind: 'returned' };
+      return goOn(stop.frame);
     });
-    await this.proceed(within({ threadId, level: level - 1 }, out)).catch((error: unknown) => {
-      removeFilter();
-      throw error;
-    });
+    await this.proceed(within({ threadId, level: callee?.level ?? 0 }, out)).catch(
+      (error: unknown) => {
+        removeFilter();
+        throw error;
+      },
+    );
   }
 
   private async stoppingAt(place: RunTarget, go: () => Promise<void>): Promise<void> {

@@ -70,10 +70,14 @@ export class GdbStack implements StackReader {
   }
 
   async select(ref: FrameRef): Promise<Frame | undefined> {
-    await this.gdb.send(mi`-thread-select ${ref.threadId}`);
-    this.selected = { threadId: ref.threadId, level: 0 };
-    if (this.table.isRunning(ref.threadId)) return undefined;
-    await this.gdb.send(mi`-stack-select-frame ${ref.level}`);
+    const { threadId, level } = ref;
+    if (level === 0 || this.table.isRunning(threadId)) {
+      await this.gdb.send(mi`-thread-select ${threadId}`);
+      this.selected = { threadId, level: 0 };
+      if (this.table.isRunning(threadId)) return undefined;
+    }
+    // The console prints each frame that is selected, so an outer one is reached in one move.
+    await this.gdb.send(within({ threadId }, mi`-stack-select-frame ${level}`));
     this.selected = ref;
     return this.currentFrame();
   }
@@ -95,7 +99,7 @@ export class GdbStack implements StackReader {
   }
 
   /** MI's own commands for this fetch the list of all threads from a server. */
-  private async currentThread(): Promise<number | undefined> {
+  async currentThread(): Promise<number | undefined> {
     const id = Number((await this.gdb.attempt(cli('output/d $_gthread')))?.output);
     return this.table.has(id) ? id : undefined;
   }

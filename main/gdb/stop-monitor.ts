@@ -39,6 +39,7 @@ export class StopMonitor {
   private pauseRequests = new Set<'user' | 'engine'>();
   private readonly news: ThreadNews;
   private holding = 0;
+  private latest?: Stop;
   private stopsAndPauses = 0;
   private expected?: StopReason;
   /** The end of the last process, while gdb may yet say more of how it came. */
@@ -260,17 +261,20 @@ export class StopMonitor {
     }
     if (reason.kind !== 'step') this.inBackground(this.news.publishPrograms());
     const completing = this.completeStop?.(stop);
-    if (completing) this.inBackground(this.publishCompleted(stop, completing));
+    const isSilent = reason.kind === 'other' && !frame;
+    this.latest = stop;
+    if (completing || isSilent) this.inBackground(this.publishCompleted(stop, completing));
     else this.filterThenPublish(stop);
   }
 
-  private async publishCompleted(stop: Stop, completing: Promise<void>): Promise<void> {
+  private async publishCompleted(stop: Stop, completing?: Promise<void>): Promise<void> {
     const wasSilent = !stop.frame;
     this.holding++;
     try {
-      await completing.catch(() => {});
+      await completing?.catch(() => {});
       // A silent stop does not say which threads it is of.
       if (wasSilent && this.nonStop) await this.table.refreshStates(true);
+      else if (wasSilent) stop.threadId ??= await this.stack.currentThread();
     } finally {
       this.holding--;
     }
@@ -279,7 +283,8 @@ export class StopMonitor {
     const hasMovedOn = threadId
       ? this.table.isRunning(threadId)
       : !this.nonStop && this.table.firstRunning;
-    if (hasMovedOn || !this.table.isLive) return;
+    const isOvertaken = !this.nonStop && stop !== this.latest;
+    if (hasMovedOn || isOvertaken || !this.table.isLive) return;
     if (wasSilent && threadId && !this.nonStop) this.stack.selected = { threadId, level: 0 };
     this.filterThenPublish(stop);
   }

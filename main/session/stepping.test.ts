@@ -4,7 +4,7 @@ import { breakAt } from '../../app/breakpoint-rules';
 import type { StepKind } from '../../app/model/execution';
 import type { Target } from '../../app/model/target';
 import { line, printed, program, source } from '../../e2e/support/live';
-import { openSession } from '../../e2e/support/session';
+import { consoleOf, openSession } from '../../e2e/support/session';
 
 async function open(target: string | Target) {
   const opened = await openSession(target);
@@ -59,6 +59,7 @@ it('steps an outer frame to its next line, unless a breakpoint comes first', asy
   await ask.select({ threadId: 1, level: 1 });
   const { id } = store.snapshot().breakpoints[1]!;
   expect((await step('into')).stop?.reason).toEqual({ kind: 'breakpoint', breakpointId: id });
+  expect(store.state.notices).toEqual([]);
 });
 
 it.each(['child', 'both'] as const)(
@@ -93,4 +94,24 @@ it("finishes a step in a child across its parent's exit", async () => {
   await run();
   const { stop, selection } = await step('over');
   expect([stop?.reason.kind, selection?.frame?.line]).toEqual(['step', place.line + 1]);
+});
+
+it.each([
+  ['over', 2, 1],
+  ['out', 1, 0],
+] as const)('steps %s from an outer frame across an inlined call', async (kind, level, linesOn) => {
+  const { ask, run, step } = await open(program('steps.c'));
+  await ask.addBreakpoint(breakAt({ spec: 'square' }, { condition: 'n == 5' }));
+  await run();
+  await ask.select({ threadId: 1, level });
+  const { selection } = await step(kind);
+  const at = line('steps.c', '// fifth') + linesOn;
+  expect(selection?.frame).toMatchObject({ level: 0, function: 'main', line: at });
+});
+
+it('selects the thread that stopped at a silent breakpoint', async () => {
+  const opened = await open(program('threads.cpp'));
+  await consoleOf(opened).type('break tick if worker == 1\rcommands\rsilent\rend');
+  const { selection } = await opened.run();
+  expect(selection).toMatchObject({ threadId: 3, frame: { level: 0, function: 'tick' } });
 });
