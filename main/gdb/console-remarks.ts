@@ -1,6 +1,7 @@
 import { printable } from '../../app/crash-report-text';
 import type { TerminalDevice } from '../../app/engine';
 import type { MiConnection, MiReply, Outcome } from './mi/connection';
+import { textsOf } from './mi/fields';
 import type { MiCommand } from './mi/quoting';
 
 const ERASE_LINE = '\r\x1b[K';
@@ -17,6 +18,11 @@ const ACTS =
 
 const OWN_MONITOR = /^-interpreter-exec .*?"mon\w* /;
 
+const STEPS = /^-exec-(next|step|finish)/;
+/** gdb tells the console of any other stop. */
+const ENDS_OF_STEPS = ['end-stepping-range', 'function-finished'];
+const FIRST_DISPLAY = /^\d+: /m;
+
 const RUST_PRINTERS = 'gdb_load_rust_pretty_printers.py';
 const RUST_PRINTERS_FOUND = "Loaded Rust's pretty-printers from rustc's own folder.";
 
@@ -29,6 +35,22 @@ function remarkOn(command: MiCommand, reply: MiReply, outcome: Outcome): string 
   // Why a breakpoint is pending shows beside it.
   if (command.startsWith('-break-')) return reply.log.startsWith('warning: ') ? reply.log : '';
   return ACTS.test(command) ? reply.log : '';
+}
+
+/** Calls back with what `display` prints at the end of each of the window's steps. */
+function onDisplays(gdb: MiConnection, listener: (text: string) => void): void {
+  let printed: string | undefined;
+  gdb.on('finished', (command, _reply, outcome) => {
+    if (STEPS.test(command) && outcome === 'done') printed = '';
+  });
+  gdb.on('output', (text) => printed !== undefined && (printed += text));
+  gdb.on('async', (name, data) => {
+    if (name !== 'stopped' || printed === undefined) return;
+    const start = printed.search(FIRST_DISPLAY);
+    if (start >= 0 && ENDS_OF_STEPS.includes(textsOf(data, 'reason').at(-1) ?? ''))
+      listener(printed.slice(start).trimEnd());
+    printed = undefined;
+  });
 }
 
 /**
@@ -54,6 +76,7 @@ export function withRemarks(device: TerminalDevice, gdb: MiConnection): Terminal
     show(Buffer.concat([Buffer.from(`${ERASE_LINE}${lines.join('\r\n')}\r\n`), lastLine]));
   };
   gdb.on('finished', (command, reply, outcome) => say(remarkOn(command, reply, outcome).trimEnd()));
+  onDisplays(gdb, say);
 
   // gdb sends a server's output to MI, even in answer to the console. It comes in any pieces.
   let unsaid = '';

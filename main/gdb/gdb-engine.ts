@@ -6,6 +6,7 @@ import { HiddenBreakpoints } from './breakpoints/hidden';
 import { BreakpointTable } from './breakpoints/table';
 import { GdbCommands } from './commands';
 import { FunctionCalls } from './calls';
+import { pauseOnCtrlC } from './console-interrupt';
 import { keepPrompt } from './console-prompt';
 import { withRemarks } from './console-remarks';
 import { watchConsole } from './console-watcher';
@@ -138,10 +139,10 @@ export class GdbEngine implements Engine {
       terminal,
       emit,
     });
+    const shown = withRemarks(keepPrompt(this.process.console), gdb);
+    const watched = watchConsole(shown, (isAsking) => this.afterConsoleCommand(isAsking));
     this.terminals = {
-      console: watchConsole(withRemarks(keepPrompt(this.process.console), gdb), (isAsking) =>
-        this.afterConsoleCommand(isAsking),
-      ),
+      console: pauseOnCtrlC(watched, { gdb, table, stack, monitor }),
       program: this.process.programTerminal,
     };
 

@@ -170,3 +170,37 @@ it.each([['-fsanitize=address'], ['-fsanitize=leak'], ['-fsanitize=address', '-s
     expect(settings()?.env).toEqual([]);
   },
 );
+
+it("prints displays after the window's steps, once each", async () => {
+  homeWith('');
+  const { ask, type, stopAfter } = await open(program('steps.c'));
+  await stopAfter(() => ask.start({ stopAtMain: true }));
+  await type('display total');
+  const displays = async () => (await type('echo')).match(/1: total = .*/g);
+  await stopAfter(() => ask.step({ kind: 'over', repeat: false }));
+  expect(await displays()).toEqual(['1: total = 1']);
+  await type('break square');
+  await stopAfter(() => ask.step({ kind: 'over', repeat: false }));
+  expect(await displays()).toBeNull();
+  await stopAfter(() => ask.step({ kind: 'out', repeat: false }));
+  expect(await displays()).toEqual(['1: total = 1']);
+  expect((await type('next')).match(/1: total = .*/g)).toEqual(['1: total = 10']);
+});
+
+it('stops the program on Ctrl+C, whichever side resumed it', async () => {
+  homeWith('');
+  const { ask, type, until, stopAfter, session } = await open(program('threads.cpp'));
+  const keys = (data: string) => session.terminalInput('console', data);
+  const interrupt = async () => {
+    await until(({ phase, threads }) => phase === 'running' && threads.length === 3);
+    return (await stopAfter(() => keys('\x03'))).stop?.reason;
+  };
+  await ask.start({ stopAtMain: false });
+  expect(await interrupt()).toEqual({ kind: 'pause' });
+  keys('continue\r');
+  expect(await interrupt()).toMatchObject({ kind: 'signal', name: 'SIGINT' });
+
+  await type('thread 1');
+  await ask.select({ threadId: 2, level: 1 });
+  expect((await type('echo')).match(/^#\d+/gm)).toEqual(['#1']);
+});
