@@ -64,10 +64,24 @@ function continuesList(code: Code, name: number): boolean {
   return earlier.some((each) => isName(code.text(each)) && followsType(code, each));
 }
 
+/** As in `int (*callback)(int)` and `int (&row)[3]`. */
+function isInDeclarator(code: Code, name: number): boolean {
+  const bracket = code.within(name);
+  const before = code.text(bracket - 1);
+  const isType = isName(before) && !NOT_A_TYPE.test(before) && !/^(if|while|for)$/.test(before);
+  return (
+    code.text(bracket) === '(' &&
+    /^[*&]$/.test(code.text(name - 1)) &&
+    (name === bracket + 2 || code.text(name - 2) === '::') &&
+    /^[([]$/.test(code.text(code.end(bracket) + 1)) &&
+    (isType || followsType(code, bracket) || continuesList(code, bracket))
+  );
+}
+
 /** The reach of whatever is declared at a token: its block, or the body after its brackets. */
 export function reachOf(code: Code, name: number): Reach {
   let bracket = code.within(name);
-  if (code.text(bracket) === '[') bracket = code.within(bracket);
+  if (code.text(bracket) === '[' || isInDeclarator(code, name)) bracket = code.within(bracket);
   const end = code.end(bracket);
   const isHeader = code.text(bracket) === '(' && end < code.tokens.length;
   return { from: name, to: isHeader ? code.endOfBody(end) : end };
@@ -79,7 +93,8 @@ export function declaredInC(code: Code, name: number): Reach | undefined {
   const isBinding =
     code.text(bracket) === '[' &&
     code.text(bracket - (/^&+$/.test(code.text(bracket - 1)) ? 2 : 1)).match(/^(auto|const)$/);
-  const isDeclared = isBinding || followsType(code, name) || continuesList(code, name);
+  const isDeclared =
+    isBinding || followsType(code, name) || isInDeclarator(code, name) || continuesList(code, name);
   return isDeclared ? reachOf(code, name) : undefined;
 }
 
