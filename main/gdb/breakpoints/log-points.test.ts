@@ -22,7 +22,7 @@ it('prints any value from any thread, and leaves the program as it was', async (
       'std::vector of length 3, capacity 3 = {1, 2, 3} std::map with 1 element = {["ann"] = 31}',
     '{none->id} {nosuch}':
       '<error: Cannot access memory at address 0x0> <error: No symbol "nosuch" in current context>',
-    '{counted()}': '<not shown: it would call the program>',
+    '{order + 1}': '<not shown: it would call the program>',
   };
   const wanted = [
     ...Object.keys(printed).map((message) => logAt(at('// describe'), message)),
@@ -42,6 +42,14 @@ it('prints any value from any thread, and leaves the program as it was', async (
   expect(consoleText()).toContain(`${Object.values(printed).join('\n')}\n`);
   expect(turnsIn(consoleText())).toEqual(EACH_TURN);
   expect(await command('show may-call-functions')).toContain('is on');
+});
+
+it('makes a call that the message spells out, once for each hit', async () => {
+  const { ask, run, consoleText, programText } = await openLive(program('logged.cpp'));
+  await ask.addBreakpoint(logAt(at('// describe'), 'call {counted()}'));
+  expect((await run()).stop?.reason).toEqual({ kind: 'exit', code: 0 });
+  expect(consoleText()).toContain('call 1\n');
+  expect(programText()).toBe('heap grew 0, calls 1\n');
 });
 
 it.each([

@@ -11,9 +11,20 @@ import type { Locator } from './locator';
 const INSTALL = String.raw`
 import re
 
-def show(expression):
+def allow_calls(allowed):
+    gdb.execute('set may-call-functions %s' % ('on' if allowed else 'off'))
+
+def evaluate(expression, may_call):
+    # An operator or a string may need a call too, which the user cannot tell from the text.
+    allow_calls(may_call and re.search(r'[\w>\])]\s*\(', expression))
     try:
-        value = gdb.parse_and_eval(expression)
+        return gdb.parse_and_eval(expression)
+    finally:
+        allow_calls(False)
+
+def show(expression, may_call):
+    try:
+        value = evaluate(expression, may_call)
         if value.type.strip_typedefs().code in (gdb.TYPE_CODE_REF, gdb.TYPE_CODE_RVALUE_REF):
             value = value.referenced_value()
         shown = value.format_string(pretty_structs=False, pretty_arrays=False, deref_refs=True)
@@ -25,7 +36,7 @@ def show(expression):
     return re.sub(r'''(?<=[^"\\])(\\000)+(?="([,}]|$))|(?<="), '\\000' <repeats \d+ times>(?!, ["'])''', '', shown)
 
 class Log(gdb.Function):
-    """Print a message with the values of its {expressions}, and never call the program."""
+    """Print a message with the values of its {expressions}, and make only the calls that they spell out."""
 
     def invoke(self, given):
         if given.type.code == gdb.TYPE_CODE_INT:
@@ -35,12 +46,11 @@ class Log(gdb.Function):
         else:
             message = given.string('ascii')
         may_call = gdb.parameter('may-call-functions')
-        gdb.execute('set may-call-functions off')
         try:
-            fill = lambda found: show(found.group(1)) if found.group(1) else found.group(0)[0]
+            fill = lambda found: show(found.group(1), may_call) if found.group(1) else found.group(0)[0]
             filled = re.sub(r'\{\{|\}\}|\{([^{}]+)\}', fill, message)
         finally:
-            gdb.execute('set may-call-functions %s' % ('on' if may_call else 'off'))
+            allow_calls(may_call)
         # A function's stub may be hit before it can be disabled, and has none of its variables.
         if not ('<error: ' in filled and (gdb.selected_frame().name() or '').endswith('@plt')):
             gdb.write(filled + '\n')
