@@ -10,7 +10,7 @@ import type {
 import { parseFrame } from './frames';
 import type { CallKind, MiConnection, MiReply } from './mi/connection';
 import { tupleOf, tuplesOf } from './mi/fields';
-import { type MiCommand, cli, mi, within } from './mi/quoting';
+import { type MiCommand, cli, literal, mi, within } from './mi/quoting';
 import { readThread, readThreadAlone } from './thread-details';
 import type { ThreadTable } from './thread-table';
 
@@ -77,7 +77,7 @@ export class GdbStack implements StackReader {
       if (this.table.isRunning(threadId)) return undefined;
     }
     // The console prints each frame that is selected, so an outer one is reached in one move.
-    await this.gdb.send(within({ threadId }, mi`-stack-select-frame ${level}`));
+    await this.gdb.send(within({ threadId }, mi`-stack-select-frame ${literal(level)}`));
     this.selected = ref;
     return this.currentFrame();
   }
@@ -124,7 +124,7 @@ export class GdbStack implements StackReader {
     if (this.keepsSelection || this.selected !== selected) return;
     await Promise.all([
       this.gdb.attempt(mi`-thread-select ${selected.threadId}`),
-      this.gdb.attempt(mi`-stack-select-frame ${selected.level}`),
+      this.gdb.attempt(mi`-stack-select-frame ${literal(selected.level)}`),
     ]);
   }
 
@@ -133,7 +133,10 @@ export class GdbStack implements StackReader {
     const place = `${frame.pc} ${frame.function} ${frame.line}`;
     let inlined = this.inlinedByPlace.get(place);
     if (inlined === undefined) {
-      const { output } = await this.request({ threadId }, cli(`info frame level ${frame.level}`));
+      const { output } = await this.request(
+        { threadId },
+        cli(`info frame level ${literal(frame.level)}`),
+      );
       inlined = output.includes('inlined into frame');
       this.inlinedByPlace.set(place, inlined);
     }

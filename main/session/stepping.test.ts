@@ -115,3 +115,11 @@ it('selects the thread that stopped at a silent breakpoint', async () => {
   const { selection } = await opened.run();
   expect(selection).toMatchObject({ threadId: 3, frame: { level: 0, function: 'tick' } });
 });
+
+it('selects the frame that was asked for, whatever the radix', async () => {
+  const opened = await open(program('steps.c'));
+  await consoleOf(opened).type('break descend if depth == 0\rset radix 16');
+  await opened.run();
+  await opened.ask.select({ threadId: 1, level: 12 });
+  expect(opened.store.state.selection?.frame?.level).toBe(12);
+});

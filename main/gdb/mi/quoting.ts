@@ -46,6 +46,11 @@ export function within(context: Partial<FrameRef> | null, command: MiCommand): M
   return command.replace(/^\S+/, `$& --thread ${context.threadId}${frame}`) as MiCommand;
 }
 
+/** A count that gdb reads as an expression, and so in the user's `input-radix`. */
+export function literal(count: number): string {
+  return count < 8 ? String(count) : `0x${count.toString(16)}`;
+}
+
 /** Text that gdb would store, and later run line by line. */
 export function oneLine(text: string): string {
   if (/[\r\n]/.test(text)) {
