@@ -67,6 +67,8 @@ export class PlainRows {
       if (shadowed)
         described = { type, value: '{…}', ...described, expandable: false, editable: false };
       described ??= await this.describe(frame, name, type, true);
+      if (constants.some(([constant]) => constant === name))
+        described.editable &&= await this.objects.isEditable(frame, name);
       const path = shadowed ? undefined : name;
       rows.push(this.rowOf({ ...described, name, argument, shadowed }, { frame, path }));
     }
