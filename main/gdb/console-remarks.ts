@@ -11,7 +11,8 @@ const LONGEST_LINE = 4096;
 const UNFINISHED_LINE_MS = 50;
 
 /** The window sends these in the user's name. All that they print would be seen in plain gdb. */
-const LOADS = /^-interpreter-exec .*?"(file|symbol-file|add-symbol-file|sharedlibrary) /;
+const LOADS =
+  /^-interpreter-exec .*?"((with confirm off -- )?file|symbol-file|add-symbol-file|sharedlibrary) /;
 /** What these print shows in the panels, or reaches the console by itself. Their warnings do not. */
 const ACTS =
   /^-(exec|target)\b|^-interpreter-exec .*?"(target|starti|jump|return|record|monitor|detach|kill|generate-core-file|restore|source)\b/;

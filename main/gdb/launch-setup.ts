@@ -22,6 +22,7 @@ export class LaunchSetup {
   private wanted = DEFAULT_LAUNCH_SETTINGS;
   private readonly inferior: InferiorSettings;
   private fromConsole: Partial<LaunchSettings> = {};
+  private ofInitFile: Partial<LaunchSettings> = {};
   private readonly fork = { mode: 'parent', detach: 'on' };
   private turn: Promise<unknown> = Promise.resolve();
 
@@ -48,19 +49,23 @@ export class LaunchSetup {
 
   async initialise(): Promise<void> {
     await this.inferior.initialise();
-    const { value } = await this.gdb.send(mi`-gdb-show non-stop`);
-    this.monitor.nonStop = value === 'on';
+    for (const param of ['non-stop', 'follow-fork-mode', 'detach-on-fork']) {
+      const reply = await this.gdb.attempt(mi`-gdb-show ${flag(param)}`);
+      if (reply) this.onParameter({ ...reply.data, param });
+    }
+    [this.ofInitFile, this.fromConsole] = [this.fromConsole, {}];
   }
 
   async configure(settings: LaunchSettings): Promise<void> {
     checkNames([...settings.env.map(({ name }) => name), ...(settings.removedEnv ?? [])]);
+    const modes = this.takeModesOfInitFile(settings);
     await this.inTurn(async () => {
-      this.wanted = settings;
+      this.wanted = { ...settings, ...modes };
       await this.inferior.apply(settings);
-      await this.update('followFork', () => this.setFollowFork(settings.followFork));
+      await this.update('followFork', () => this.setFollowFork(this.wanted.followFork));
       await this.guardChildren();
     });
-    this.showArgumentsOfInitFile();
+    this.showSettingsOfInitFile(modes);
     if (this.table.isLive && !this.table.firstRunning) await this.applyLocking();
   }
 
@@ -103,10 +108,21 @@ export class LaunchSetup {
     return changes;
   }
 
-  /** They are not saved, so that the file keeps its say. */
-  private showArgumentsOfInitFile(): void {
-    const settings = { shellArgs: this.inferior.takeInitialArguments() };
-    if (!settings.shellArgs) return;
+  /** Once, and only those that the launch settings leave at their defaults. */
+  private takeModesOfInitFile(settings: LaunchSettings): Partial<LaunchSettings> {
+    const { nonStop, followFork = 'parent' } = this.ofInitFile;
+    this.ofInitFile = {};
+    return {
+      ...(nonStop && !settings.nonStop && { nonStop }),
+      ...(followFork !== 'parent' && settings.followFork === 'parent' && { followFork }),
+    };
+  }
+
+  /** Its arguments are not saved, so that the file keeps its say. */
+  private showSettingsOfInitFile(modes: Partial<LaunchSettings>): void {
+    const shellArgs = this.inferior.takeInitialArguments();
+    const settings = shellArgs ? { ...modes, shellArgs } : modes;
+    if (Object.keys(settings).length === 0) return;
     this.wanted = { ...this.wanted, ...settings };
     this.emit({ type: 'console-command', changes: { settings, signals: [] } });
   }

@@ -69,7 +69,7 @@ export class ProcessControl {
 
   async load(program: string): Promise<void> {
     await this.returnToFirstInferior();
-    await this.gdb.send(cli(`file ${cliWord(program)}`), 'Reading symbols');
+    await this.gdb.send(cli(`file ${cliWord(program)}`, ['confirm off']), 'Reading symbols');
     // With no folder, this only makes gdb forget the source text of the last build.
     await this.gdb.attempt(mi`-environment-directory`);
     await addRustSupport(this.gdb);

@@ -123,6 +123,25 @@ it('shows the arguments that ~/.gdbinit sets', async () => {
   expect(report().filter((entry) => entry.startsWith('arg='))).toEqual([]);
 });
 
+it('shows the modes that ~/.gdbinit sets, and lets the window change them', async () => {
+  homeWith('set follow-fork-mode child\nset non-stop on\n');
+  const { run, ask, type, settings } = await open(program('steps.c'));
+  await expect.poll(settings).toMatchObject({ followFork: 'child', nonStop: true });
+  await ask.setSettings({ followFork: 'parent', nonStop: false });
+  await run();
+  expect(await type('show follow-fork-mode\rshow non-stop')).toMatch(/"parent".*mode is off/s);
+});
+
+it('loads a new build without a question at the console', async () => {
+  homeWith('');
+  const { type, session } = await open(program('steps.c'));
+  await type('echo');
+  await session.live.engine.execution.load(program('steps.c'));
+  const said = await type('echo');
+  expect(said).toContain('Reading symbols from');
+  expect(said).not.toContain('y or n');
+});
+
 it('keeps settings that were changed while a followed child was selected', async () => {
   const { run, ask, type } = await open(program('forks.c'));
   await ask.setSignal({ name: 'SIGUSR1', stop: false, print: false, pass: true });
