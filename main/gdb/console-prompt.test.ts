@@ -37,7 +37,8 @@ it.each([
 it('keeps a half-typed line below news, until it is entered', () => {
   const { print, press, sinceErasing } = consoleAt('(gdb) ');
   for (const key of 'p é') press(key);
-  print('[New Thread]\r\n');
+  print('[New Thread]');
+  print('\r\n');
   press('x');
   press('\r', '\r\n$1 = 2\r\n\x1b[?2004h(gdb) ');
   expect(sinceErasing()).toBe('[New Thread]\r\n(gdb) p éx\r\n$1 = 2\r\n\x1b[?2004h(gdb) ');

@@ -8,8 +8,15 @@ const ERASE_LINE = Buffer.from('\r\x1b[K');
 // eslint-disable-next-line no-control-regex -- these are a terminal's keys
 const EDITS_LINE = /^([^\x00-\x1f]|\x1b[[O][A-DFH])+$/;
 const ECHO_MS = 1000;
+const NO_ECHO = { keys: 0, until: -Infinity };
 const QUIET_MS = 30;
 const TAIL = 400;
+
+/** The last key's echo may come in pieces. */
+const expecting = (keys: number) => ({
+  keys,
+  until: performance.now() + (keys > 0 ? ECHO_MS : QUIET_MS),
+});
 
 /**
  * gdb prints news of the program after its prompt, and then no new prompt, so the console looks
@@ -24,7 +31,8 @@ export function keepPrompt(device: TerminalDevice): TerminalDevice {
   let state: 'away' | 'shown' | 'erased' = 'away';
   /** What readline has drawn after the prompt. */
   let typed = '';
-  let lastEdit = -Infinity;
+  /** The keys that readline has yet to draw, and until when its drawing is expected. */
+  let echo = NO_ECHO;
   let tail = '';
   let timer: NodeJS.Timeout | undefined;
 
@@ -39,11 +47,12 @@ export function keepPrompt(device: TerminalDevice): TerminalDevice {
   };
 
   device.onData((data) => {
-    const isEcho = performance.now() - lastEdit < ECHO_MS && !data.includes(0x0a);
+    const isEcho = performance.now() < echo.until && !data.includes(0x0a);
     if (state === 'shown' && isEcho) {
       typed += Buffer.from(data).toString('latin1');
+      echo = expecting(Math.max(0, echo.keys - 1));
     } else if (state === 'shown') {
-      lastEdit = -Infinity;
+      echo = NO_ECHO;
       show(ERASE_LINE);
       state = 'erased';
     }
@@ -63,7 +72,8 @@ export function keepPrompt(device: TerminalDevice): TerminalDevice {
     write(data) {
       settle();
       const isEdit = state === 'shown' && EDITS_LINE.test(data);
-      lastEdit = isEdit ? performance.now() : -Infinity;
+      const waiting = performance.now() < echo.until ? echo.keys : 0;
+      echo = isEdit ? expecting(waiting + 1) : NO_ECHO;
       if (!isEdit) state = 'away';
       device.write(data);
     },
