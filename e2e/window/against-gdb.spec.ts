@@ -27,6 +27,8 @@ const ENV = {
 };
 /** Some of the functions are in a library that is loaded later. */
 const MAY_WAIT = 'set breakpoint pending on';
+/** Among classes in an unnamed namespace, gdb takes one's static member of this name for all. */
+const WRONG_IN_GDB = 'test_info_';
 const MISTAKES = ['print nosuch', 'frame 9999', 'x/x 0', 'nosuch', 'python raise ValueError(1)'];
 /** Two runs of a program agree on these, but not on its values. */
 const ABOUT_THE_PLACE = ['backtrace -frame-arguments none 5', 'info line *$pc', ...MISTAKES];
@@ -100,7 +102,9 @@ async function expectVariables(window: Faultline, frame: PlainFrame, seed: numbe
     const below = (await readRows(window.variables)).filter(({ top }) => top > row!.top);
     const end = below.findIndex(({ level }) => level === 1);
     const parts = end < 0 ? below : below.slice(0, end);
-    const wrong = parts.filter((part) => !part.isProblem && !showsPart(part.value, variable));
+    const wrong = parts.filter(
+      (part) => !part.isProblem && part.name !== WRONG_IN_GDB && !showsPart(part.value, variable),
+    );
     const described = wrong.slice(0, 3).map(({ text }) => describe(variable, text));
     softly(described, `${message}, opened`).toEqual([]);
     await (await scrollTo(window.variables, row!)).locator('.twisty').click();

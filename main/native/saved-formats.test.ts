@@ -57,6 +57,7 @@ test('a trace of four rounds of samples.c opens whole, with its tracepoints', ()
   const { columns, ...summary } = service.summary();
   expect(summary).toEqual({
     frames: 7,
+    framesOf: { 1: 3, 2: 4 },
     stop: { reason: 'exit' },
     notes: 'a "frozen" run',
     warnings: [],

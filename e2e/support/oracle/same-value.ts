@@ -13,7 +13,9 @@ const INCIDENTAL =
 /** The numbers and strings in a value's text, which stay the same however it is laid out. */
 function atomsOf(text: string): string[] {
   const whole = text.replace(/(?<=[{ ])-?\d\w*\.\.\.$/, '');
-  return [...whole.matchAll(ATOM)].map(([atom]) => atom.replace(/(\\000)+"$/, '"'));
+  return [...whole.matchAll(ATOM)]
+    .map(([atom]) => atom.replace(/(\\000)+"$/, '"'))
+    .filter((atom) => atom !== '""');
 }
 
 const isStartOf = (part: string, whole: string) =>
