@@ -36,6 +36,9 @@ export class LaunchSetup {
     this.inferior = new InferiorSettings(gdb, table);
     gdb.on('async', (name, data) => {
       if (name === 'cmd-param-changed') this.onParameter(data);
+      // For `run` at the console. Loading its libraries takes longer than this does.
+      if (name === 'thread-group-started')
+        monitor.inBackground(this.inTurn(() => this.guardChildren()));
     });
     monitor.addFilter(({ frame }) => {
       if (frame) monitor.inBackground(this.applyLocking());
@@ -63,7 +66,7 @@ export class LaunchSetup {
       this.wanted = { ...settings, ...modes };
       await this.inferior.apply(settings);
       await this.update('followFork', () => this.setFollowFork(this.wanted.followFork));
-      await this.guardChildren();
+      if (this.table.isLive) await this.guardChildren();
     });
     this.showSettingsOfInitFile(modes);
     if (this.table.isLive && !this.table.firstRunning) await this.applyLocking();
@@ -100,7 +103,7 @@ export class LaunchSetup {
   /** What the user has changed at the console since this was last asked. */
   async takeConsoleChanges(): Promise<Partial<LaunchSettings>> {
     await this.inTurn(async () => {
-      await this.guardChildren();
+      if (this.table.isLive) await this.guardChildren();
       this.adopt(await this.inferior.takeConsoleChanges());
     });
     const changes = this.fromConsole;
@@ -175,6 +178,7 @@ export class LaunchSetup {
     );
   }
 
+  /** It takes a number, so it waits for a process, by when the user's breakpoints have theirs. */
   private guardChildren(): Promise<void> {
     return this.hangups.set(this.wanted.followFork !== 'parent');
   }

@@ -12,7 +12,7 @@ import type { GdbExecution } from './execution';
 import { GdbError, type MiConnection } from './mi/connection';
 import { textOf, textsOf, tupleOf } from './mi/fields';
 import type { MiTuple } from './mi/parser';
-import { cli, mi, within } from './mi/quoting';
+import { cli, literal, mi, within } from './mi/quoting';
 import { parseExtent, parseHistory } from './reverse-history';
 import type { StopMonitor } from './stop-monitor';
 import type { Emit, ThreadTable } from './thread-table';
@@ -109,7 +109,10 @@ export class GdbReverse implements Reverse {
     const place = instruction < first ? 'begin' : instruction >= last ? 'end' : instruction;
     const isThere = place === 'end' ? position === undefined : position === instruction;
     if (isThere) return;
-    await this.parts.gdb.send(cli(`record goto ${place}`), 'Replaying');
+    await this.parts.gdb.send(
+      cli(`record goto ${typeof place === 'number' ? literal(place) : place}`),
+      'Replaying',
+    );
     await this.readPosition();
     await this.parts.monitor.resynchronise({ kind: place === 'end' ? 'history-end' : 'replay' });
   }

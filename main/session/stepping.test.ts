@@ -123,3 +123,31 @@ it('selects the frame that was asked for, whatever the radix', async () => {
   await opened.ask.select({ threadId: 1, level: 12 });
   expect(opened.store.state.selection?.frame?.level).toBe(12);
 });
+
+it.each(['parent', 'child'] as const)(
+  'keeps a breakpoint for the next run when the %s becomes another program',
+  async (followFork) => {
+    const { ask, run, resume, store } = await open(program('becomes.c'));
+    await ask.setSettings({ followFork });
+    await ask.addBreakpoint(
+      breakAt({ file: source('becomes.c'), line: line('becomes.c', 'execl') }),
+    );
+    for (let turn = 0; turn < 2; turn++) {
+      expect((await run()).stop?.reason).toEqual({ kind: 'breakpoint', breakpointId: 1 });
+      expect((await resume()).stop?.reason).toEqual({ kind: 'exit', code: 0 });
+      expect(store.snapshot().breakpoints).toMatchObject([{ definition: { enabled: true } }]);
+    }
+  },
+);
+
+it('guards a child that the console runs, and counts ignored hits in tens', async () => {
+  const opened = await open(program('orphan.c'));
+  const { type } = consoleOf(opened);
+  await type('set follow-fork-mode child\rset radix 16');
+  const place = { file: source('orphan.c'), line: line('orphan.c', '// alone') };
+  await opened.ask.addBreakpoint(breakAt(place));
+  await opened.ask.addBreakpoint(breakAt({ spec: 'main' }, { ignoreCount: 12 }));
+  const { stop } = await opened.stopAfter(() => type('run'));
+  expect(stop?.reason).toEqual({ kind: 'breakpoint', breakpointId: 1 });
+  expect(opened.store.snapshot().breakpoints[1]?.ignoreRemaining).toBe(11);
+});

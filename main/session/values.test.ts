@@ -69,14 +69,15 @@ describe.each(['-O0', '-O2'])('C++ at %s', (optimisation) => {
       expect((await tree.find('virtual_base/Right/right')).value).toBe('2');
     });
 
-    it.runIf(optimisation === '-O0')('tells apart static members of one name', async () => {
-      const tree = both()[engine];
-      expect([await tree.rows('first'), await tree.rows('second')]).toEqual([
-        ['serial = 1'],
-        ['serial = 2'],
-      ]);
-      expect((await tree.locals(CLASSES)).map(({ name }) => name)).not.toContain('__func__');
-    });
+    if (optimisation === '-O0')
+      it('tells apart static members of one name', async () => {
+        const tree = both()[engine];
+        expect([await tree.rows('first'), await tree.rows('second')]).toEqual([
+          ['serial = 1'],
+          ['serial = 2'],
+        ]);
+        expect((await tree.locals(CLASSES)).map(({ name }) => name)).not.toContain('__func__');
+      });
 
     it('opens a shadowed variable', async () => {
       expect(await both()[engine].rows('outer twice')).toEqual(['[0] = 1', '[1] = 2', '[2] = 3']);
@@ -136,19 +137,20 @@ describe.each(['-O0', '-O2'])('C++ at %s', (optimisation) => {
       ]);
     });
 
-    it.runIf(optimisation === '-O0')('writes expressions as a person would', async () => {
-      const tree = both()[engine];
-      const written = async (path: string) => tree.expressionOf(await tree.find(path));
-      expect(await written('collar/Tag/id')).toBe('collar.id');
-      expect(await written('diamond/Right/Animal/legs')).toBe('diamond.legs');
-      expect(await written('pet/Tag/id')).toBe('pet.Tag::id');
-      expect(await written('animal/bones')).toBe('((Dog &) animal).bones');
-      expect(await written('animals/[0]/Animal/legs')).toBe('animals[0]->legs');
-      expect(await written('packets/[1]/<anonymous union>/whole')).toBe('packets[1].whole');
-      expect(await expectExpressionsToAgree(tree, CLASSES)).toEqual([]);
-      // A bitset's bits are the printer's own.
-      expect(await expectExpressionsToAgree(tree, CONTAINERS)).toEqual(['[1]', '[69]']);
-    });
+    if (optimisation === '-O0')
+      it('writes expressions as a person would', async () => {
+        const tree = both()[engine];
+        const written = async (path: string) => tree.expressionOf(await tree.find(path));
+        expect(await written('collar/Tag/id')).toBe('collar.id');
+        expect(await written('diamond/Right/Animal/legs')).toBe('diamond.legs');
+        expect(await written('pet/Tag/id')).toBe('pet.Tag::id');
+        expect(await written('animal/bones')).toBe('((Dog &) animal).bones');
+        expect(await written('animals/[0]/Animal/legs')).toBe('animals[0]->legs');
+        expect(await written('packets/[1]/<anonymous union>/whole')).toBe('packets[1].whole');
+        expect(await expectExpressionsToAgree(tree, CLASSES)).toEqual([]);
+        // A bitset's bits are the printer's own.
+        expect(await expectExpressionsToAgree(tree, CONTAINERS)).toEqual(['[1]', '[69]']);
+      });
 
     it('plots a bit field, and not the word around it', async () => {
       const { ask, at } = both()[engine];

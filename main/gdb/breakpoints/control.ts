@@ -4,7 +4,7 @@ import { UserError } from '../../../app/errors';
 import type { Breakpoint, Definition, Place } from '../../../app/model/breakpoints';
 import type { MiConnection } from '../mi/connection';
 import { numberOf } from '../mi/fields';
-import { cli, flag, mi, oneLine } from '../mi/quoting';
+import { cli, flag, literal, mi, oneLine } from '../mi/quoting';
 import type { StopMonitor } from '../stop-monitor';
 import type { Emit, ThreadTable } from '../thread-table';
 import { Tracepoints } from '../tracing/tracepoints';
@@ -96,7 +96,7 @@ export class GdbBreakpoints implements BreakpointControl {
   enable(ids: number[], enabled: boolean): Promise<void> {
     return this.edit(async () => {
       if (ids.length === 0) return;
-      for (const id of ids) this.table.held.delete(id);
+      for (const id of ids) this.table.release(id);
       await this.gdb.send(mi`-break-${verb(enabled)} ${ids}`);
       await this.table.refresh(ids.length === 1 ? ids[0] : undefined);
     });
@@ -111,10 +111,11 @@ export class GdbBreakpoints implements BreakpointControl {
 
   /** Readies the breakpoints for a new run. Returns what is left to do once it reaches `main`. */
   async beforeStart(): Promise<(() => Promise<void>) | undefined> {
+    await this.enable([...this.table.lostToExec], true);
     const { all, held } = this.table;
     for (const { id, definition, ignoreRemaining } of all) {
       if (ignoreRemaining === definition.ignoreCount) continue;
-      await this.gdb.send(mi`-break-after ${id} ${definition.ignoreCount}`);
+      await this.gdb.send(mi`-break-after ${id} ${flag(literal(definition.ignoreCount))}`);
       await this.table.refresh(id);
     }
     const watching = all.filter(
@@ -195,10 +196,12 @@ export class GdbBreakpoints implements BreakpointControl {
       await this.gdb.send(mi`-break-commands ${id} ${after.commands.map(oneLine)}`);
     }
     if (after.ignoreCount !== before.ignoreCount) {
-      await this.gdb.send(mi`-break-after ${id} ${after.ignoreCount}`);
+      await this.gdb.send(mi`-break-after ${id} ${flag(literal(after.ignoreCount))}`);
     }
-    if (after.enabled !== before.enabled)
+    if (after.enabled !== before.enabled) {
+      this.table.release(id);
       await this.gdb.send(mi`-break-${verb(after.enabled)} ${id}`);
+    }
     await this.table.refresh(id);
     this.table.annotate(id, { ignoreCount: after.ignoreCount });
   }

@@ -18,6 +18,8 @@ import { parseBreakpoint, standInOf } from './records';
 export class BreakpointTable {
   /** Switched off in gdb for the moment, though not by the user. */
   readonly held = new Set<number>();
+  /** Switched off by gdb, as the process became a program without their code. */
+  readonly lostToExec = new Set<number>();
   /** Those with a thread of gdb's own, which only a new breakpoint can change. */
   readonly boundToThread = new Set<number>();
   /** Breakpoints that stand in for Ada catchpoints. */
@@ -100,7 +102,7 @@ export class BreakpointTable {
     definition.trigger = this.logPoints.fromGdb(definition.trigger);
     if (standInOf(record)) this.standIns.add(id);
     if (record.thread) this.boundToThread.add(id);
-    if (this.held.has(id)) definition.enabled = true;
+    if (this.isLostToExec(breakpoint) || this.held.has(id)) definition.enabled = true;
     const actions = this.standInActions.get(id);
     if (isDeepStrictEqual(actions?.sent, definition.commands))
       definition.commands = actions!.wanted;
@@ -129,13 +131,27 @@ export class BreakpointTable {
     this.put(breakpoint);
   }
 
+  /** From here on, it is enabled only if gdb says so. */
+  release(id: number): void {
+    this.held.delete(id);
+    this.lostToExec.delete(id);
+  }
+
   drop(id: number): void {
     this.byId.delete(id);
-    this.held.delete(id);
+    this.release(id);
     this.standIns.delete(id);
     this.standInActions.delete(id);
     this.boundToThread.delete(id);
     if (this.editing === 0) this.announce(id);
+  }
+
+  private isLostToExec({ id, definition, pending }: Breakpoint): boolean {
+    const before = this.byId.get(id);
+    const wasActive = before?.definition.enabled && !before.pending;
+    if (definition.enabled) this.lostToExec.delete(id);
+    else if (wasActive && pending && this.editing === 0) this.lostToExec.add(id);
+    return this.lostToExec.has(id);
   }
 
   /** gdb forgets that a location was disabled when its library is unloaded. */
