@@ -36,7 +36,7 @@ export class LaunchSetup {
     this.inferior = new InferiorSettings(gdb, table);
     gdb.on('async', (name, data) => {
       if (name === 'cmd-param-changed') this.onParameter(data);
-      // For `run` at the console. Loading its libraries takes longer than this does.
+      // The last chance, for `run` at the console. A parent that exits at once may be quicker.
       if (name === 'thread-group-started')
         monitor.inBackground(this.inTurn(() => this.guardChildren()));
     });
@@ -103,7 +103,7 @@ export class LaunchSetup {
   /** What the user has changed at the console since this was last asked. */
   async takeConsoleChanges(): Promise<Partial<LaunchSettings>> {
     await this.inTurn(async () => {
-      if (this.table.isLive) await this.guardChildren();
+      if (this.table.isLive || this.fromConsole.followFork) await this.guardChildren();
       this.adopt(await this.inferior.takeConsoleChanges());
     });
     const changes = this.fromConsole;
@@ -178,7 +178,7 @@ export class LaunchSetup {
     );
   }
 
-  /** It takes a number, so it waits for a process, by when the user's breakpoints have theirs. */
+  /** It takes a number, so after a change in the dialog it waits for a process. */
   private guardChildren(): Promise<void> {
     return this.hangups.set(this.wanted.followFork !== 'parent');
   }

@@ -1,20 +1,19 @@
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterEach, expect, it, onTestFinished, vi } from 'vitest';
+import { afterEach, expect, it, vi } from 'vitest';
 import { breakAt } from '../../app/breakpoint-rules';
 import { compileTo, scratchFolder } from '../../e2e/support/compile';
 import { privateCopy, program, source } from '../../e2e/support/live';
+import { openLive } from '../../e2e/support/live-session';
 import { consoleOf, openSession } from '../../e2e/support/session';
 
 afterEach(() => vi.unstubAllEnvs());
 
 async function open(path: string, userData?: string) {
-  const opened = await openSession(path, userData);
-  onTestFinished(() => opened.session.close());
-  const run = () => opened.stopAfter(() => opened.ask.start({ stopAtMain: false }));
+  const opened = await openLive(path, userData);
   const settings = () => opened.store.state.settings;
-  return { ...opened, ...consoleOf(opened), run, settings };
+  return { ...opened, ...consoleOf(opened), settings };
 }
 
 /** Has echo.c write down what it was started with. */

@@ -4,16 +4,14 @@ import { breakAt } from '../../app/breakpoint-rules';
 import type { StepKind } from '../../app/model/execution';
 import type { Target } from '../../app/model/target';
 import { line, printed, program, source } from '../../e2e/support/live';
-import { consoleOf, openSession } from '../../e2e/support/session';
+import { openLive } from '../../e2e/support/live-session';
+import { consoleOf } from '../../e2e/support/session';
 
 async function open(target: string | Target) {
-  const opened = await openSession(target);
-  const { ask, stopAfter, session } = opened;
-  onTestFinished(() => session.close());
-  const run = () => stopAfter(() => ask.start({ stopAtMain: false }));
-  const resume = () => stopAfter(() => ask.resume({ allThreads: false }));
+  const opened = await openLive(target);
+  const { ask, stopAfter } = opened;
   const step = (kind: StepKind) => stopAfter(() => ask.step({ kind, repeat: false }));
-  return { ...opened, run, resume, step };
+  return { ...opened, step };
 }
 
 it('steps the line on screen in a thread that is deep in the C library', async () => {
@@ -144,10 +142,12 @@ it('guards a child that the console runs, and counts ignored hits in tens', asyn
   const opened = await open(program('orphan.c'));
   const { type } = consoleOf(opened);
   await type('set follow-fork-mode child\rset radix 16');
+  await opened.until(({ settings }) => settings?.followFork === 'child');
   const place = { file: source('orphan.c'), line: line('orphan.c', '// alone') };
   await opened.ask.addBreakpoint(breakAt(place));
   await opened.ask.addBreakpoint(breakAt({ spec: 'main' }, { ignoreCount: 12 }));
   const { stop } = await opened.stopAfter(() => type('run'));
-  expect(stop?.reason).toEqual({ kind: 'breakpoint', breakpointId: 1 });
-  expect(opened.store.snapshot().breakpoints[1]?.ignoreRemaining).toBe(11);
+  const [alone, ignored] = opened.breakpoints();
+  expect(stop?.reason).toEqual({ kind: 'breakpoint', breakpointId: alone?.id });
+  expect(ignored?.ignoreRemaining).toBe(11);
 });
