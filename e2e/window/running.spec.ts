@@ -176,14 +176,15 @@ test('follows a fork and an exec, with both processes in the tree', async ({ deb
     /forks process \d+/,
   ]);
 
+  // The catchpoint that guards the child against a hangup took number 2 as the run began.
   await window.gdb('break main');
-  await expect(window.breakpoint(2)).toBeVisible();
-  await window.pressUntil('F5', 'breakpoint 2');
+  await expect(window.breakpoint(3)).toBeVisible();
+  await window.pressUntil('F5', 'breakpoint 3');
   await expect(window.variable('argc')).toContainText('= 2');
   await window.pressUntil('F5', 'Exited with code 4');
   await window.pressUntil('F5', 'Running');
   await window.terminal.click();
   await window.pressUntil('Enter', 'Exited with code 5');
-  await window.pressUntil('F5', 'breakpoint 2');
+  await window.pressUntil('F5', 'breakpoint 3');
   await expect(window.variable('argc')).toContainText('= 1');
 });
