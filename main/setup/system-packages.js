@@ -8,7 +8,8 @@ export const PACKAGES_TO_RUN = [
 
 export const PACKAGES_TO_TEST = [
   ...PACKAGES_TO_RUN,
-  ...['gnat', 'gfortran', 'gcc-arm-none-eabi', 'qemu-system-arm', 'xvfb'],
+  ...['gnat', 'gfortran', 'xvfb'],
+  ...['gcc-arm-none-eabi', 'libnewlib-arm-none-eabi', 'qemu-system-arm', 'openocd'],
   // The native engine's peers, the tools that make its inputs, and large real programs.
   ...['binutils', 'elfutils', 'clang', 'dwz', 'gzip', 'zstd', 'xz-utils', 'lz4', 'time', 'openssl'],
   ...['python3-dbg', 'libc6-dbg', 'libgtest-dev', 'libc-l10n', 'qemu-user'],
