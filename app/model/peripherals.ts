@@ -3,6 +3,8 @@ export interface Device {
   name: string;
   /** By name. */
   peripherals: Peripheral[];
+  /** Their names by IRQ number, which is the exception's number less 16. */
+  interrupts: Partial<Record<number, string>>;
   warnings: string[];
 }
 

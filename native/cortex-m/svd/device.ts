@@ -13,6 +13,7 @@ import {
   type Element,
 } from './elements';
 import { fieldsOf } from './fields';
+import { interruptsOf } from './interrupts';
 
 const MAX_FILE_MB = 64;
 const MAX_ELEMENTS = 1_000_000;
@@ -215,7 +216,12 @@ export function parseSvd(bytes: Uint8Array, path: string): Device {
     throw new UserError(`${path} describes no peripherals. Choose the SVD file of your device.`);
   const { compare } = new Intl.Collator('en', { numeric: true });
   peripherals.sort((a, b) => compare(a.name, b.name));
-  return { name: textOf(root, 'name') ?? 'Device', peripherals, warnings: [...reader.warnings] };
+  return {
+    name: textOf(root, 'name') ?? 'Device',
+    peripherals,
+    interrupts: interruptsOf(root),
+    warnings: [...reader.warnings],
+  };
 }
 
 export function readSvd(path: string): Device {

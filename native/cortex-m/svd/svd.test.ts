@@ -139,6 +139,17 @@ test('a register is harmful to read if it, a field or another view of it says so
   ).toEqual(['A read clears', 'It shares its', 'Going by its', undefined, true]);
 });
 
+test('interrupts go by number, with every name that a shared one has', () => {
+  const irq = (name: string, number: string) => element('interrupt')({ name, value: number });
+  const { interrupts } = parse(
+    device(
+      peripheral({ name: 'A', baseAddress: 0 }, undefined, irq('A_RX', '0') + irq('AB', '0x10')),
+      peripheral({ name: 'B', baseAddress: 256 }, 'A', irq('AB', '16') + irq('B_RX', '0')),
+    ),
+  );
+  expect(interrupts).toEqual({ 0: 'A_RX/B_RX', 16: 'AB' });
+});
+
 test('a file is read in whichever encoding it was saved', () => {
   const text = device(
     peripheral({ name: 'ADC', baseAddress: 0, description: '5 µs &amp;\r\n  25 &#176;C' }),
