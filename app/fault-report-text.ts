@@ -49,14 +49,20 @@ function faultSummaryLines(report: FaultReport): string[] {
   ].map(printable);
 }
 
-function registerLines({ registers, exception }: FaultReport): string[] {
+export const REGISTER_HEADINGS: Record<FaultReport['registersOf'], string> = {
+  fault: 'Registers at the fault',
+  handler: 'Registers in the handler',
+  processor: 'Registers',
+};
+
+function registerLines({ registers, registersOf }: FaultReport): string[] {
   const cells = Object.entries(registers).map(
     ([name, value]) => `${name.padStart(6)} ${asWord(value)}`,
   );
   const rows = Array.from({ length: Math.ceil(cells.length / 4) }, (_, row) =>
     cells.slice(4 * row, 4 * row + 4).join(''),
   );
-  return [exception ? 'Registers at the fault' : 'Registers', ...rows];
+  return [REGISTER_HEADINGS[registersOf], ...rows];
 }
 
 export function faultReportAsText(report: FaultReport): string {

@@ -21,8 +21,13 @@ export interface FaultReport {
   faultFrame?: number;
   /** Why that frame's pc may not be the instruction at fault. It is among the warnings too. */
   pcDoubt?: string;
-  /** At the fault, by name. Those that were not saved are left out. */
+  /** By name. Those that were not saved are left out. */
   registers: Record<string, string>;
+  /**
+   * Whose they are: those of the code that faulted, the handler's where the exception frame was
+   * not found, or the processor's where there is no fault.
+   */
+  registersOf: 'fault' | 'handler' | 'processor';
   /** Those of CFSR, HFSR and SFSR that the processor has, and that could be read. */
   status: Record<string, string>;
   /** From where the processor is now, through each exception, to the task's entry. Folded. */

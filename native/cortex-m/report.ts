@@ -127,6 +127,7 @@ export function buildFaultReport(target: HaltedTarget, foldFrom: number): FaultR
     faultFrame: faultFrame && own.stack.sites[faultFrame] ? faultFrame : undefined,
     pcDoubt,
     registers: registerValues(stacked?.registers ?? target.cache.registers),
+    registersOf: stacked || isLockedUp ? 'fault' : isInFault ? 'handler' : 'processor',
     status: hexValues(Object.entries(statusRegisters)),
     ...backtrace(),
     tasks,

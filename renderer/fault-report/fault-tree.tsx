@@ -1,7 +1,7 @@
 import { type ReactNode, useMemo, useState } from 'react';
 import { printable } from '../../app/crash-report-text';
 import type { FaultReport, ReportTask } from '../../app/fault-report';
-import { asWord } from '../../app/fault-report-text';
+import { REGISTER_HEADINGS, asWord } from '../../app/fault-report-text';
 import { menuEntry } from '../commands/run';
 import { type ReportRow, frameRows } from '../crash-report/report-rows';
 import { RowView, selectReportFrame } from '../crash-report/report-threads';
@@ -52,11 +52,7 @@ function rowsOf(report: FaultReport, processor: number, toggled: Record<string, 
   });
   return [
     ...section('stack', 'Stack', frameRows('stack', [processor], report, report.faultFrame)),
-    ...section(
-      'registers',
-      report.exception ? 'Registers at the fault' : 'Registers',
-      registerRows,
-    ),
+    ...section('registers', REGISTER_HEADINGS[report.registersOf], registerRows),
     ...section('tasks', 'Tasks', taskRows),
   ];
 }
