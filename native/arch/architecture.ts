@@ -47,6 +47,8 @@ export interface Architecture {
   elfMachine: number;
   addressSize: 4 | 8;
   littleEndian: boolean;
+  /** It runs with no operating system, and has a vector table. */
+  isBareMetal?: true;
   /** Narrower views of a register come before wider ones. */
   registers: RegisterInfo[];
   /** DWARF numbers, as are the next four. The integer registers are those from 0 to `pc`. */

@@ -1,3 +1,4 @@
+import type { Device } from '../../app/model/peripherals';
 import { UNNUMBERED, numbered, type Architecture, type RegisterInfo } from '../arch/architecture';
 import { D0, arm } from '../arch/arm';
 import type { Registers } from '../machine';
@@ -38,6 +39,7 @@ const unnumbered = (name: string, group: RegisterInfo['group']): RegisterInfo =>
 
 export const cortexM: Architecture = {
   ...arm,
+  isBareMetal: true,
   registers: [
     ...arm.registers.filter(({ dwarfNumber }) => dwarfNumber < D0 + 16),
     unnumbered('xpsr', 'general'),
@@ -86,9 +88,14 @@ const EXCEPTION_NAMES: Record<number, string> = {
   15: 'SysTick',
 };
 
-export function exceptionName(number: number): string {
-  if (number >= Exception.firstInterrupt) return `IRQ ${number - Exception.firstInterrupt}`;
-  return EXCEPTION_NAMES[number] ?? `Exception ${number}`;
+/** From an SVD file, by IRQ number. */
+export type InterruptNames = Device['interrupts'];
+
+/** Such as `SysTick`, `IRQ 3`, or `IRQ 3 (ADC)`. */
+export function exceptionName(number: number, interrupts: InterruptNames = {}): string {
+  if (number < Exception.firstInterrupt) return EXCEPTION_NAMES[number] ?? `Exception ${number}`;
+  const irq = number - Exception.firstInterrupt;
+  return interrupts[irq] ? `IRQ ${irq} (${interrupts[irq]})` : `IRQ ${irq}`;
 }
 
 /** Where a processor in lockup says that it is: ARMv8-M's address, and the older one. */

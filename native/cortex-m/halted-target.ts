@@ -7,7 +7,16 @@ import { reportFrame } from '../report/wire-forms';
 import { Stack } from '../unwind/stack';
 import { FrameScope } from '../values/frame-scope';
 import type { ProgramFrame } from '../values/program';
-import { PC, SP, cortexM, exceptionName, exceptionOf, isFault, isLockup } from './architecture';
+import {
+  PC,
+  SP,
+  cortexM,
+  exceptionName,
+  exceptionOf,
+  isFault,
+  isLockup,
+  type InterruptNames,
+} from './architecture';
 import { hasCause } from './causes';
 import type { Firmware } from './firmware';
 import { savedRegisters } from './freertos/context';
@@ -33,6 +42,8 @@ export interface UnwoundStack {
  * had finished by then. The processor's own stack is that of the task `undefined`.
  */
 export class HaltedTarget {
+  /** An SVD file may be loaded at any time, so nothing that is kept has these in it. */
+  interruptNames: InterruptNames = {};
   private readonly stacks = new Map<Task | undefined, UnwoundStack>();
 
   constructor(
@@ -129,8 +140,12 @@ export class HaltedTarget {
     const frame = reportFrame(stack.sites[index]!, index);
     const number = crossings.find((crossing) => crossing.index === index)?.exception;
     if (number === undefined) return frame;
-    const exception = number === Number(UNKNOWN_EXCEPTION) ? 'Exception' : exceptionName(number);
-    return { ...frame, exception, guessed: undefined };
+    return { ...frame, exception: this.exceptionName(number), guessed: undefined };
+  }
+
+  exceptionName(number: number): string {
+    if (number === Number(UNKNOWN_EXCEPTION)) return 'Exception';
+    return exceptionName(number, this.interruptNames);
   }
 
   programFrame(task: Task | undefined, index: number): ProgramFrame {

@@ -11,6 +11,15 @@ export interface ElfSymbol {
   address: bigint;
   size: number;
   isFunction: boolean;
+  /** In firmware, the other names of this address that only stand for this one. */
+  aliases?: string[];
+}
+
+/** One of the names that an address has. */
+export interface SymbolName extends ElfSymbol {
+  binding: 'local' | 'global' | 'weak';
+  /** It has no type, and is in a section of code, as assembly leaves its labels. */
+  isLabel: boolean;
 }
 
 /** As `ElfSymbol`, but cheap enough to make for a whole table. */
@@ -28,6 +37,7 @@ const FUNCTION = 2;
 const THREAD_LOCAL = 6;
 const INDIRECT_FUNCTION = 10;
 const LOCAL = 0;
+const WEAK = 2;
 const UNDERSCORE = 0x5f;
 const FIRST_RESERVED_SECTION = 0xff00;
 const AT_SIGN = 0x40;
@@ -78,6 +88,20 @@ export class SymbolTable {
     return size === 0 && contains(this.file.sections[section], address)
       ? this.symbol(nearest)
       : undefined;
+  }
+
+  /** Every symbol that starts at the address. */
+  namesOf(address: bigint): SymbolName[] {
+    return this.symbolsUpTo(Number(address)).flatMap((index) => {
+      const { value, type, binding, section } = this.entry(index);
+      if (value !== Number(address)) return [];
+      const isCode = !!((this.file.sections[section]?.flags ?? 0) & SectionFlag.execute);
+      return {
+        ...this.symbol(index),
+        binding: binding === LOCAL ? 'local' : binding === WEAK ? 'weak' : 'global',
+        isLabel: type === NO_TYPE && isCode,
+      };
+    });
   }
 
   /** A defined symbol: global if there is one, and in its default version. */

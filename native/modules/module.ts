@@ -5,6 +5,7 @@ import type { AddressRange } from '../binary/search';
 import { DebugInfo } from '../dwarf/debug-info';
 import type { DwarfFile } from '../dwarf/dwarf-file';
 import type { ElfFile } from '../elf/elf-file';
+import { FirmwareSymbols } from '../elf/firmware-symbols';
 import { SectionFlag, SegmentType, type Section, type Segment } from '../elf/headers';
 import { pltSectionAt, pltSymbolAt } from '../elf/plt';
 import { SymbolTable, type ElfSymbol } from '../elf/symbols';
@@ -86,7 +87,7 @@ export class Module implements CodeModule, ProgramModule, AddressRange {
     const { file } = this.parts;
     const linked = address - this.loadBias;
     const stub = file && pltSymbolAt(file, linked, this.architecture.plt);
-    return this.relocated(stub ?? this.symbols()?.at(linked));
+    return this.relocated(stub ?? this.symbolFinder()?.at(linked));
   }
 
   symbolNamed(name: string): ElfSymbol | undefined {
@@ -113,6 +114,11 @@ export class Module implements CodeModule, ProgramModule, AddressRange {
     return (
       table(this.elf, '.symtab') ?? table(this.debugFile(), '.symtab') ?? table(this.elf, '.dynsym')
     );
+  });
+
+  private readonly symbolFinder = lazy(() => {
+    const table = this.symbols();
+    return table && this.architecture.isBareMetal ? new FirmwareSymbols(table) : table;
   });
 
   readonly dynamicSymbols = lazy(() => this.elf && SymbolTable.of(this.elf, '.dynsym'));

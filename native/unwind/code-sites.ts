@@ -1,3 +1,4 @@
+import { lazy } from '../binary/lazy';
 import { demangledName } from '../demangle/demangle';
 import type { LoadedProgram } from '../modules/loaded-program';
 import type { Module } from '../modules/module';
@@ -70,10 +71,11 @@ export class CodeSites {
     const site = () => ({ ...traits, id: this.count++, module, inlined: false, inlineDepth: 0 });
     if (traits.boundary || !module) return [site()];
 
-    const symbolName = () => {
-      const name = module.symbolAt(address)?.name;
-      return name && demangledName(name);
-    };
+    const symbol = lazy(() => module.symbolAt(address));
+    const symbolName = () => symbol() && demangledName(symbol()!.name);
+    // An assembler describes each alias as a function of its own.
+    const unlessAlias = (name: string | undefined) =>
+      name && !symbol()?.aliases?.includes(name) ? name : symbolName();
     const frames = (module.debugInfo?.sourceFramesAt(address - module.loadBias) ?? []).map(
       (frame) => ({ ...frame, file: frame.file && normalisedSource(frame.file) }),
     );
@@ -84,7 +86,7 @@ export class CodeSites {
       ...site(),
       ...frame,
       inlineDepth,
-      function: frame.function ?? (frame.inlined ? undefined : symbolName()),
+      function: frame.inlined ? frame.function : unlessAlias(frame.function),
     }));
   }
 }
