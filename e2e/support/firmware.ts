@@ -9,7 +9,8 @@ import { inspectServer } from '../../main/cortex-m/inspect';
 import { writePacket } from '../../main/cortex-m/remote-target';
 import { SocketTransport } from '../../main/cortex-m/socket-transport';
 import { ServerProcess, freePorts } from '../../main/targets/server-process';
-import { Firmware, readFirmwareFile } from '../../native/cortex-m/firmware';
+import { Firmware } from '../../native/cortex-m/firmware';
+import { readFirmwareFiles } from '../../native/cortex-m/firmware-file';
 import { builtOnce, fixture, projectRoot, scratchFolder } from './compile';
 
 const HARD_FLOAT = ['-mfloat-abi=hard'];
@@ -98,7 +99,7 @@ export class Board {
     readonly address: string,
     private readonly qemu: ServerProcess,
   ) {
-    this.firmware = new Firmware(readFirmwareFile(elf), elf);
+    this.firmware = Firmware.of(readFirmwareFiles([elf]));
   }
 
   /** It starts halted at reset. */
@@ -163,7 +164,7 @@ export class Board {
   }
 
   inspect(save?: string) {
-    const firmware = { path: this.elf, bytes: this.firmware.bytes };
+    const firmware = readFirmwareFiles([this.elf]);
     return inspectServer(this.address, { firmware, save, foldFrom: 200 });
   }
 

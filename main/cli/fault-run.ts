@@ -3,14 +3,14 @@ import { reportAsJson } from '../../app/crash-report-text';
 import { UserError } from '../../app/errors';
 import type { FaultReport } from '../../app/fault-report';
 import { faultReportAsText } from '../../app/fault-report-text';
-import { loadFirmwareFile } from '../cortex-m/firmware-client';
+import { readFirmwareFiles } from '../../native/cortex-m/firmware-file';
 import { inspectLink, inspectServer } from '../cortex-m/inspect';
 import { openSnapshot } from '../cortex-m/snapshots';
 import { startServer } from '../targets/probe/start-server';
 import { print } from './print';
 
 export interface FaultOptions {
-  elf?: string;
+  elf?: string[];
   jlink?: string;
   server?: string;
   snapshot?: string;
@@ -26,7 +26,7 @@ export interface FaultOptions {
 const JSON_FOLD_FROM = 200;
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
-async function fromSnapshot(path: string, elf: string | undefined, foldFrom?: number) {
+async function fromSnapshot(path: string, elf: string[] | undefined, foldFrom?: number) {
   const snapshot = openSnapshot(path, elf);
   const report = await inspectLink(snapshot.link, { ...snapshot, foldFrom }).finally(() =>
     snapshot.close(),
@@ -35,8 +35,8 @@ async function fromSnapshot(path: string, elf: string | undefined, foldFrom?: nu
 }
 
 async function fromTarget(options: FaultOptions, signal: AbortSignal, foldFrom?: number) {
-  const { elf = '', jlink, save, resume } = options;
-  const firmware = loadFirmwareFile(elf);
+  const { elf = [], jlink, save, resume } = options;
+  const firmware = readFirmwareFiles(elf);
   const isOurs = jlink !== undefined;
   const device = jlink ?? options.server ?? '';
   const request = { ...options, device, keepRunning: true };

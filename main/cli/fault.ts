@@ -17,7 +17,11 @@ export function addFaultCommand(parent: Command): void {
     .usage(
       '--elf <firmware> (--jlink <device> | --server <host:port> | --snapshot <file>) [options]',
     )
-    .option('--elf <firmware>', 'the ELF file that is on the target; a snapshot has its own copy')
+    .option(
+      '--elf <firmware>',
+      'an ELF file that is on the target; repeat it for each. A snapshot has its own copies',
+      (path: string, earlier: string[] = []) => [...earlier, path],
+    )
     .addOption(forJLink(new Option('--jlink <device>', 'attach through a J-Link, with no reset')))
     .addOption(new Option('--server <host:port>', 'use a running gdb server').conflicts('snapshot'))
     .option('--snapshot <file>', 'read a snapshot in place of a target')

@@ -1,19 +1,22 @@
+import { type FirmwareFile, readFirmwareFiles } from '../../native/cortex-m/firmware-file';
 import type { GdbRemote } from '../gdb/remote';
-import { FirmwareClient, type FirmwareFile, loadFirmwareFile } from './firmware-client';
+import { FirmwareClient } from './firmware-client';
 import { LiveLink, placesIn } from './live-link';
 import { RemoteTarget, type ServerTraits, learnTraits } from './remote-target';
 
 /** The native engine's way to a target that gdb is connected to. */
 export class Connection {
   readonly client = new FirmwareClient();
-  firmware?: FirmwareFile;
+  firmware?: FirmwareFile[];
+  /** The ELF files that are on the target beside the program. */
+  otherPrograms: string[] = [];
   private traits?: ServerTraits;
 
   constructor(private readonly remote: GdbRemote) {}
 
   async load(path: string): Promise<void> {
     this.firmware = undefined;
-    const firmware = loadFirmwareFile(path);
+    const firmware = readFirmwareFiles([path, ...this.otherPrograms]);
     await this.client.open(firmware);
     this.firmware = firmware;
   }
@@ -35,6 +38,6 @@ export class Connection {
   }
 
   async link(at: { threadId: number; pc: string }): Promise<LiveLink> {
-    return new LiveLink(await this.target(at), placesIn(this.firmware!.bytes));
+    return new LiveLink(await this.target(at), placesIn(this.firmware!));
   }
 }

@@ -128,7 +128,7 @@ test('a stack pointer that has left RAM is said to have', async () => {
 
 test('another build than the one on the target is pointed out', async () => {
   const bytes = readFileSync(buildFirmware('m4f', '-Os'));
-  const report = await inspectLink(saved.link, { firmware: { path: 'other.elf', bytes } });
+  const report = await inspectLink(saved.link, { firmware: [{ path: 'other.elf', bytes }] });
   expect(report.warnings.join()).toContain('differs from other.elf');
 });
 
@@ -183,7 +183,7 @@ test('a damaged snapshot is read or refused, and one that is cut short says so',
   const copy = join(folder, 'damaged.core');
   const read = async (bytes: Uint8Array, program?: string) => {
     writeFileSync(copy, bytes);
-    const snapshot = openSnapshot(copy, program);
+    const snapshot = openSnapshot(copy, program ? [program] : []);
     await inspectLink(snapshot.link, snapshot).finally(() => snapshot.close());
     return snapshot.warnings;
   };

@@ -1,27 +1,12 @@
-import { statSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { StaleError, UserError } from '../../app/errors';
 import type { Device } from '../../app/model/peripherals';
 import { Turns } from '../../app/turns';
-import { readFirmwareFile } from '../../native/cortex-m/firmware';
+import type { FirmwareFile } from '../../native/cortex-m/firmware-file';
 import type { Fact, Need } from '../../native/cortex-m/target-cache';
 import { WorkerClient } from '../native/worker-client';
 import { FirmwareHost, type Question } from './firmware-host';
 import type { FirmwareService } from './firmware-service';
 import type { TargetLink } from './link';
-
-export interface FirmwareFile {
-  path: string;
-  bytes: Uint8Array;
-  /** When it was built. */
-  modified?: number;
-}
-
-export const loadFirmwareFile = (path: string): FirmwareFile => ({
-  bytes: readFirmwareFile(path),
-  path: resolve(path),
-  modified: statSync(path).mtimeMs,
-});
 
 /** Asks the native engine about a halted Cortex-M, and fetches from the target what it lacks. */
 export class FirmwareClient {
@@ -53,11 +38,11 @@ export class FirmwareClient {
     return this.halt?.facts ?? [];
   }
 
-  async open({ bytes, path }: FirmwareFile): Promise<void> {
+  async open(files: FirmwareFile[]): Promise<void> {
     this.use(this.halt?.link);
-    if (!this.worker) return this.local.open(bytes, path);
-    await this.worker.call('open', bytes, path);
-    this.worker.setUp = { method: 'open', args: [bytes, path] };
+    if (!this.worker) return this.local.open(files);
+    await this.worker.call('open', files);
+    this.worker.setUp = { method: 'open', args: [files] };
   }
 
   /** Forgets all that was read. With no link, the target is running or gone. */

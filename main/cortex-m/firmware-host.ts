@@ -1,4 +1,7 @@
+import { PC } from '../../native/cortex-m/architecture';
 import { Firmware } from '../../native/cortex-m/firmware';
+import type { FirmwareFile } from '../../native/cortex-m/firmware-file';
+import { HaltedTarget } from '../../native/cortex-m/halted-target';
 import { readSvd } from '../../native/cortex-m/svd/device';
 import { type Fact, type Need, TargetCache, Unfetched } from '../../native/cortex-m/target-cache';
 import { FirmwareService } from './firmware-service';
@@ -14,14 +17,23 @@ export interface Question {
   args: unknown[];
 }
 
+/** A handler may be the bootloader's, so it is the interrupted code that says which file runs. */
+function asRunning(firmware: Firmware, cache: TargetCache): Firmware {
+  if (firmware.images.length === 1) return firmware;
+  const here = firmware.runningAt(cache.register('pc'));
+  const target = new HaltedTarget(here, cache);
+  if (!target.inHandler) return here;
+  return here.runningAt(target.unwound().crossings.at(-1)?.registers.get(PC));
+}
+
 /** All that a worker thread does for firmware. It never waits for the target: it says what it lacks. */
 export class FirmwareHost {
   private firmware?: Firmware;
-  private current?: { halt: number; cache: TargetCache; service: FirmwareService };
+  private current?: { halt: number; cache: TargetCache; service?: FirmwareService };
 
-  open(bytes: Uint8Array, path: string): void {
+  open(files: FirmwareFile[]): void {
     this.close();
-    this.firmware = new Firmware(bytes, path);
+    this.firmware = Firmware.of(files);
   }
 
   readSvd = readSvd;
@@ -32,13 +44,14 @@ export class FirmwareHost {
   }
 
   attempt({ halt, offered, facts, method, args }: Question): { value: unknown } | { need: Need } {
-    if (this.current?.halt !== halt) {
-      const cache = new TargetCache(this.firmware!);
-      this.current = { halt, cache, service: new FirmwareService(this.firmware!, cache, offered) };
-    }
-    const { cache, service } = this.current;
+    if (this.current?.halt !== halt)
+      this.current = { halt, cache: new TargetCache(this.firmware!) };
+    const { current } = this;
+    const { cache } = current;
     for (const fact of facts) cache.supply(fact);
     try {
+      current.service ??= new FirmwareService(asRunning(this.firmware!, cache), cache, offered);
+      const { service } = current;
       return { value: Reflect.apply(Reflect.get(service, method) as () => unknown, service, args) };
     } catch (error) {
       if (error instanceof Unfetched) return { need: error.need };

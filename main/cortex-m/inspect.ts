@@ -1,8 +1,10 @@
 import type { FaultReport } from '../../app/fault-report';
 import { hasBit } from '../../native/cortex-m/architecture';
+import type { FirmwareFile } from '../../native/cortex-m/firmware-file';
 import { SystemAddress } from '../../native/cortex-m/system-control';
-import { type Dialect, SERVERS, recogniseServer } from '../targets/probe/servers';
-import { FirmwareClient, type FirmwareFile } from './firmware-client';
+import type { Dialect } from '../targets/probe/probe-server';
+import { SERVERS, recogniseServer } from '../targets/probe/servers';
+import { FirmwareClient } from './firmware-client';
 import type { TargetLink } from './link';
 import { LiveLink, placesIn } from './live-link';
 import { RemoteTarget, learnTraits, packetSizeIn } from './remote-target';
@@ -12,7 +14,7 @@ import { SocketTransport } from './socket-transport';
 const DHCSR_HALTED = 17;
 
 export interface Inspection {
-  firmware: FirmwareFile;
+  firmware: FirmwareFile[];
   /** The fewest frames that a recursion must have to be folded. */
   foldFrom?: number;
   /** Where to save a snapshot. */
@@ -83,7 +85,7 @@ export async function inspectServer(
     );
     running ??= await wasRunning(target, dialect, !!inspection.isOurs);
     await tell(dialect.onConnect);
-    const link = new LiveLink(target, placesIn(inspection.firmware.bytes));
+    const link = new LiveLink(target, placesIn(inspection.firmware));
     const report = await inspectLink(link, inspection);
     // Only an old QEMU, which has no psp either, can be relied on to say that it has just halted.
     const isOldQemu = dialect === SERVERS.qemu && !link.offered.includes('psp');

@@ -1,6 +1,7 @@
 import { UserError } from '../../app/errors';
 import { bytesSource } from '../../native/binary/source';
 import { CORE_REGISTERS } from '../../native/cortex-m/architecture';
+import type { FirmwareFile } from '../../native/cortex-m/firmware-file';
 import { ElfFile } from '../../native/elf/elf-file';
 import { SectionFlag } from '../../native/elf/headers';
 import type { TargetLink } from './link';
@@ -10,17 +11,19 @@ import { type Places, SPECIAL_REGISTERS, encodeMrs, stepMrs } from './step-mrs';
 /** What J-Link gives for every register of a processor that it has not halted. */
 const NOT_HALTED = 0xdeadbeefn;
 
-export function placesIn(firmware: Uint8Array): Places {
-  const file = new ElfFile(bytesSource(firmware), '');
+export function placesIn(firmware: FirmwareFile[]): Places {
+  const files = firmware.map(({ bytes, path }) => new ElfFile(bytesSource(bytes), path));
   const flagged = (flag: number) =>
-    file.sections.filter(
-      ({ flags, size }) => flags & SectionFlag.allocated && flags & flag && size,
+    files.flatMap((file) =>
+      file.sections
+        .filter(({ flags, size }) => flags & SectionFlag.allocated && flags & flag && size)
+        .map((section) => ({ ...section, file })),
     );
   return {
     ram: flagged(SectionFlag.write).map(({ address }) => address),
     ownInstruction(field) {
       for (const section of flagged(SectionFlag.execute)) {
-        const code = Buffer.from(file.contentsOf(section) ?? []);
+        const code = Buffer.from(section.file.contentsOf(section) ?? []);
         for (let register = 0; register <= 12; register++) {
           const at = code.indexOf(encodeMrs(field, register));
           if (at >= 0 && at % 2 === 0)

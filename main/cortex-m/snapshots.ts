@@ -2,11 +2,12 @@ import writeFileAtomic from 'write-file-atomic';
 import { UserError } from '../../app/errors';
 import type { AddressRange } from '../../native/binary/search';
 import { CORE_REGISTERS } from '../../native/cortex-m/architecture';
+import { type FirmwareFile, readFirmwareFiles } from '../../native/cortex-m/firmware-file';
 import { joinRanges } from '../../native/cortex-m/ram-ranges';
 import { Snapshot, type SnapshotContent, encodeSnapshot } from '../../native/cortex-m/snapshot';
 import { BLOCK_SIZE } from '../../native/cortex-m/target-cache';
 import { ElfFile } from '../../native/elf/elf-file';
-import { type FirmwareClient, type FirmwareFile, loadFirmwareFile } from './firmware-client';
+import type { FirmwareClient } from './firmware-client';
 import type { TargetLink } from './link';
 
 const MAX_RAM_MB = 128;
@@ -18,7 +19,7 @@ const sizeOf = ({ start, end }: AddressRange) => Number(end - start);
 interface Saving {
   client: FirmwareClient;
   link: TargetLink;
-  firmware: FirmwareFile;
+  firmware: FirmwareFile[];
   onProgress?: (fraction: number) => void;
   signal?: AbortSignal;
 }
@@ -82,19 +83,18 @@ export async function saveSnapshot(path: string, saving: Saving): Promise<void> 
 
 export interface OpenSnapshot {
   link: TargetLink;
-  firmware: FirmwareFile;
+  firmware: FirmwareFile[];
   warnings: string[];
   close(): void;
 }
 
-/** Without `program`, it uses the copy of the firmware that is in the snapshot. */
-export function openSnapshot(path: string, program?: string): OpenSnapshot {
+/** Without `programs`, it uses the copies of the firmware that are in the snapshot. */
+export function openSnapshot(path: string, programs: string[] = []): OpenSnapshot {
   const file = ElfFile.open(path);
   try {
     const snapshot = new Snapshot(file);
-    const chosen = program ? loadFirmwareFile(program) : undefined;
-    const bytes = chosen?.bytes ?? snapshot.firmwareBytes();
-    if (!bytes) {
+    const firmware = programs.length > 0 ? readFirmwareFiles(programs) : snapshot.firmware();
+    if (!firmware) {
       throw new UserError(
         `${path} is cut short, and has lost its copy of the firmware. Open it together with the ELF file.`,
       );
@@ -106,11 +106,7 @@ export function openSnapshot(path: string, program?: string): OpenSnapshot {
         registers: () => Promise.resolve(registers),
         read: (address, length) => Promise.resolve(snapshot.read(address, length)),
       },
-      firmware: chosen ?? {
-        path: snapshot.firmwarePath,
-        bytes,
-        modified: snapshot.firmwareModified,
-      },
+      firmware,
       warnings: snapshot.isTruncated
         ? [`${path} is cut short, so some of the RAM is missing.`]
         : [],

@@ -3,7 +3,8 @@ import { Exception, hasBit } from '../../native/cortex-m/architecture';
 import { SystemAddress } from '../../native/cortex-m/system-control';
 import { bytesOfInteger } from '../../native/dwarf/reader';
 import { GdbError } from '../gdb/mi/connection';
-import { type Dialect, recogniseServer } from '../targets/probe/servers';
+import type { Dialect } from '../targets/probe/probe-server';
+import { recogniseServer } from '../targets/probe/servers';
 import type { Recovery } from './recovery';
 import { type RemoteTarget, writePacket } from './remote-target';
 

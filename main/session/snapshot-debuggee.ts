@@ -19,7 +19,7 @@ interface SnapshotPlan {
 
 export async function planSnapshot(services: SessionServices, wanted: CoreTarget) {
   const target = { ...wanted, core: resolve(wanted.core) };
-  const snapshot = openSnapshot(target.core, target.program);
+  const snapshot = openSnapshot(target.core, target.program ? [target.program] : []);
   const client = new FirmwareClient();
   try {
     await client.open(snapshot.firmware);
@@ -49,7 +49,7 @@ export class SnapshotDebuggee extends Debuggee<NativeEngine> {
 
   async open(): Promise<void> {
     const { report, snapshot } = this.plan;
-    const program = snapshot.firmware.path;
+    const program = snapshot.firmware[0]!.path;
     await this.bindCoreWorkspace(program);
     const ids = new Set([1, ...report.tasks.flatMap(({ threadId }) => threadId ?? [])]);
     const threads = [...ids].map((id) => ({ id, inferiorId: 1, running: false }));
@@ -71,7 +71,7 @@ export class SnapshotDebuggee extends Debuggee<NativeEngine> {
   }
 
   protected override get programBuiltAt(): number | undefined {
-    return this.plan.snapshot.firmware.modified;
+    return this.plan.snapshot.firmware[0]!.modified;
   }
 
   override async close(): Promise<void> {

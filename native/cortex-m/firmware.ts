@@ -1,111 +1,119 @@
-import { UserError } from '../../app/errors';
 import { lazy } from '../binary/lazy';
-import { byStart, rangeAt, type AddressRange } from '../binary/search';
-import { FileSource, NO_BYTES, bytesSource } from '../binary/source';
-import { ElfFile } from '../elf/elf-file';
-import { SectionFlag, SectionType, type Section } from '../elf/headers';
-import { DebugFiles } from '../modules/debug-files';
+import { byStart, type AddressRange } from '../binary/search';
+import { NO_BYTES } from '../binary/source';
+import type { ElfSymbol } from '../elf/symbols';
 import { LoadedProgram } from '../modules/loaded-program';
-import { Module } from '../modules/module';
-import { OpenFiles } from '../modules/open-files';
+import type { Module } from '../modules/module';
 import { CodeSites } from '../unwind/code-sites';
 import { cortexM } from './architecture';
-import { kernelLayout } from './freertos/layout';
-import { isCortexM, notFirmware } from './recognise';
+import type { FirmwareFile } from './firmware-file';
+import { Image, type PlacedSection } from './image';
 
-const MAX_FILE_MB = 1024;
-/** The stack pointer and the system exceptions. A vector table may have no symbol to mark it. */
-const VECTORS_SIZE = 64n;
-
-type Placed = Section & AddressRange;
-
-/** Gives no name to a pc that has strayed into data, such as the vector table at address 0. */
-class CodeOnlyProgram extends LoadedProgram {
-  constructor(private readonly firmware: Firmware) {
-    super(cortexM, [firmware.module]);
+/** The files' addresses interleave, so a module is not found by its range. */
+class ProgramOfImages extends LoadedProgram {
+  constructor(
+    images: Image[],
+    private readonly find: (address: bigint) => Module | undefined,
+  ) {
+    super(
+      cortexM,
+      images.map(({ module }) => module),
+    );
   }
 
   override moduleAt(address: bigint): Module | undefined {
-    return this.firmware.isCode(address) ? this.firmware.module : undefined;
+    return this.find(address);
   }
 }
 
-function checkFirmware(file: ElfFile): void {
-  if (!isCortexM(file) || !file.isProgram) throw notFirmware(file.path);
-}
+const shareRam = (one: Image, other: Image) =>
+  one.ram.some((a) => other.ram.some((b) => a.start < b.end && b.start < a.end));
 
-/** The whole file, since a rebuild must not change it while the old build is on the target. */
-export function readFirmwareFile(path: string): Uint8Array {
-  const source = FileSource.open(path);
-  try {
-    checkFirmware(new ElfFile(source, path));
-    if (source.size <= MAX_FILE_MB << 20) return source.read(0, source.size);
-    throw new UserError(`${path} is over ${MAX_FILE_MB} MB. Link it with less debug information.`);
-  } finally {
-    source.close();
-  }
-}
-
-/** A firmware's ELF file: all that is known without asking the target. */
+/**
+ * A firmware's ELF files: all that is known without asking the target. A bootloader and its
+ * application have the same names and the same RAM, which go to the one that runs: the first.
+ */
 export class Firmware {
-  readonly file: ElfFile;
-  readonly module: Module;
   readonly program: LoadedProgram;
   readonly sites: CodeSites;
-  /** Those that take up memory, by address. */
-  readonly sections: Placed[];
-  readonly kernel = lazy(() => kernelLayout(this.program));
-  private readonly debugFiles = new OpenFiles();
-  private readonly codeAddresses = new Map<bigint, boolean>();
+  /** Those that take up memory, by address. Those of two files may overlap. */
+  readonly sections: PlacedSection[];
 
-  constructor(
-    readonly bytes: Uint8Array,
-    path: string,
+  private constructor(
+    readonly images: Image[],
+    private readonly byRunningImage: Map<Image, Firmware>,
   ) {
-    const file = (this.file = new ElfFile(bytesSource(bytes), path));
-    checkFirmware(file);
-    this.sections = file.sections
-      .filter(({ flags, size }) => flags & SectionFlag.allocated && size > 0)
-      .map((each) => ({ ...each, start: each.address, end: each.address + BigInt(each.size) }))
-      .sort(byStart);
-    const parts = { path, file, isProgram: true, loadBias: 0n, start: 0n, end: 1n << 32n };
-    this.module = new Module(parts, cortexM, new DebugFiles(this.debugFiles));
-    this.program = new LoadedProgram(cortexM, [this.module]);
-    this.sites = new CodeSites(new CodeOnlyProgram(this));
+    byRunningImage.set(images[0]!, this);
+    this.sections = images.flatMap(({ sections }) => sections).sort(byStart);
+    this.program = new ProgramOfImages(images, (at) => (this.imageAt(at) ?? images[0])!.module);
+    this.sites = new CodeSites(new ProgramOfImages(images, (at) => this.moduleAt(at)));
   }
+
+  static of(files: FirmwareFile[]): Firmware {
+    return new Firmware(
+      files.map((file) => new Image(file)),
+      new Map(),
+    );
+  }
+
+  /** That of the file that runs or, as with TrustZone, of one whose RAM is live beside it. */
+  readonly kernel = lazy(() => {
+    const running = this.images[0]!;
+    const live = this.images.filter((image) => image === running || !shareRam(image, running));
+    return live.find((image) => image.kernel())?.kernel();
+  });
 
   get ram(): AddressRange[] {
-    return this.sections.filter(({ flags }) => flags & SectionFlag.write);
+    return this.images.flatMap(({ ram }) => ram);
   }
 
-  sectionAt(address: bigint): Placed | undefined {
-    return rangeAt(this.sections, address);
+  get problems(): string[] {
+    return this.images.flatMap(({ file }) => file.problems);
+  }
+
+  /** The same files, with the one that has code at `pc` as the one that runs. */
+  runningAt(pc: bigint | undefined): Firmware {
+    const running = pc !== undefined && this.isCode(pc) ? this.imageAt(pc) : undefined;
+    if (!running) return this;
+    const others = this.images.filter((image) => image !== running);
+    return (
+      this.byRunningImage.get(running) ?? new Firmware([running, ...others], this.byRunningImage)
+    );
+  }
+
+  /** An application may carry its bootloader as a blob, of which it knows no function. */
+  imageAt(address: bigint): Image | undefined {
+    const holders = this.images.filter((image) => image.sectionAt(address));
+    const [first, second] = holders;
+    if (!second || first!.ram.some(({ start, end }) => start <= address && address < end))
+      return first;
+    return holders.find(({ module }) => module.symbolAt(address)?.isFunction) ?? first;
+  }
+
+  /** Undefined for a pc that has strayed into data, such as the vector table at address 0. */
+  moduleAt(address: bigint): Module | undefined {
+    const image = this.imageAt(address);
+    return image?.isCode(address) ? image.module : undefined;
+  }
+
+  symbolAt(address: bigint): ElfSymbol | undefined {
+    return this.program.symbolAt(address);
+  }
+
+  sectionAt(address: bigint): PlacedSection | undefined {
+    return this.imageAt(address)?.sectionAt(address);
   }
 
   isCode(address: bigint): boolean {
-    const section = this.sectionAt(address);
-    if (!section || !(section.flags & (SectionFlag.execute | SectionFlag.write))) return false;
-    let isCode = this.codeAddresses.get(address);
-    if (isCode === undefined) {
-      const symbol = this.module.symbolAt(address);
-      const isData = (!!symbol && symbol.size > 0) || address < VECTORS_SIZE;
-      isCode = !!symbol?.isFunction || (!!(section.flags & SectionFlag.execute) && !isData);
-      this.codeAddresses.set(address, isCode);
-    }
-    return isCode;
+    return !!this.moduleAt(address);
   }
 
-  /** What the file puts in flash. With `codeOnly`, not the constants, which firmware may rewrite. */
+  /** As `Image.constantAt`. */
   constantAt(address: bigint, length: number, codeOnly: boolean): Uint8Array {
-    const section = this.sectionAt(address);
-    if (!section || section.type === SectionType.noBits || section.flags & SectionFlag.write)
-      return NO_BYTES;
-    if (codeOnly && !(section.flags & SectionFlag.execute)) return NO_BYTES;
-    const offset = section.offset + Number(address - section.start);
-    return this.file.source.read(offset, Math.min(length, Number(section.end - address)));
+    return this.imageAt(address)?.constantAt(address, length, codeOnly) ?? NO_BYTES;
   }
 
   close(): void {
-    this.debugFiles.close();
+    for (const image of this.images) image.close();
   }
 }

@@ -115,7 +115,7 @@ export class HaltedTarget {
       architecture: cortexM,
       memory: cache.memory,
       task,
-      moduleAt: (address) => (firmware.isCode(address) ? firmware.module : undefined),
+      moduleAt: (address) => firmware.moduleAt(address),
       mayBeCode: (address) => firmware.isCode(address) || address >= FUNCTION_RETURN - 1n,
       mainTop: this.mainTop,
       resetHandler: () => this.vectors()[1],
@@ -180,9 +180,9 @@ export class HaltedTarget {
 
   /** RAM outlasts a reset, and until it is cleared it holds the tasks of the last run. */
   private isStartingUp(): boolean {
-    const { module, file } = this.firmware;
-    const start = module.symbolAt(this.cache.registers.get(PC) ?? 0n)?.address;
-    return start === (file.header.entry & cortexM.codeMask);
+    const { firmware, cache } = this;
+    const start = firmware.symbolAt(cache.registers.get(PC) ?? 0n)?.address;
+    return firmware.images.some(({ file }) => start === (file.header.entry & cortexM.codeMask));
   }
 
   private unwind(task: Task | undefined): UnwoundStack {

@@ -38,3 +38,7 @@ export function isCortexM(file: ElfFile): boolean {
   // Many linker scripts discard the attributes. Linux programs keep them.
   return file.interpreter === undefined;
 }
+
+export function checkFirmware(file: ElfFile): void {
+  if (!isCortexM(file) || !file.isProgram) throw notFirmware(file.path);
+}

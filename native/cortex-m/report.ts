@@ -63,7 +63,7 @@ function buildWarning({ firmware, cache, fault }: HaltedTarget): string[] {
   const isBreakpoint = (at: number) => theirs[at | 1] === 0xbe;
   if (ours.every((byte, at) => byte === theirs[at] || isBreakpoint(at))) return [];
   return [
-    `The code on the target differs from ${firmware.file.path} near ${hex(pc)}, so frames may be wrong. Use the build that was flashed.`,
+    `The code on the target differs from ${firmware.imageAt(pc)!.file.path} near ${hex(pc)}, so frames may be wrong. Use the build that was flashed.`,
   ];
 }
 
@@ -142,7 +142,7 @@ export function buildFaultReport(target: HaltedTarget, foldFrom: number): FaultR
       ...others.flatMap((task) =>
         target.unwound(task).warnings.map((warning) => `Task ${task.name}: ${warning}`),
       ),
-      ...target.firmware.file.problems,
+      ...target.firmware.problems,
     ],
   };
 }

@@ -7,9 +7,10 @@ import { NO_BYTES } from '../binary/source';
 import type { ElfFile } from '../elf/elf-file';
 import { ElfMachine, SegmentFlag, SegmentType } from '../elf/headers';
 import { CORE_REGISTERS } from './architecture';
+import type { FirmwareFile } from './firmware-file';
 import { STATE_NOTE, stateNoteOf } from './snapshot-note';
 
-/** In the range that ELF leaves to operating systems. It holds the firmware's whole file. */
+/** In the range that ELF leaves to operating systems. Each holds one of the firmware's files. */
 const FIRMWARE_SEGMENT = 0x6d435446;
 const VERSION = 1;
 const [HEADER_SIZE, SEGMENT_SIZE, STATUS_SIZE] = [52, 32, 148];
@@ -21,13 +22,17 @@ const stateSchema = z.object({
   firmware: z.string(),
   /** When that file was written, in milliseconds since 1970. Early snapshots lack it. */
   firmwareModified: z.number().optional(),
+  /** The firmware's other files, in the order of their segments. */
+  otherFirmware: z
+    .array(z.object({ path: z.string(), modified: z.number().optional() }))
+    .optional(),
   registers: z.record(z.string(), z.string().regex(/^0x[\da-f]{1,8}$/)),
 });
 
 export interface SnapshotContent {
   registers: Map<string, bigint>;
   memory: { address: bigint; bytes: Uint8Array }[];
-  firmware: { path: string; bytes: Uint8Array; modified?: number };
+  firmware: FirmwareFile[];
 }
 
 const words = (...values: number[]) => Buffer.from(new Uint32Array(values).buffer);
@@ -49,10 +54,12 @@ function statusNote(registers: Map<string, bigint>): Buffer {
 
 /** An ELF core. It has the firmware in it, which will have been rebuilt by the time it is opened. */
 export function encodeSnapshot({ registers, memory, firmware }: SnapshotContent): Buffer {
+  const [first, ...others] = firmware.map(({ path, modified }) => ({ path, modified }));
   const state: z.infer<typeof stateSchema> = {
     version: VERSION,
-    firmware: firmware.path,
-    firmwareModified: firmware.modified,
+    firmware: first!.path,
+    firmwareModified: first!.modified,
+    otherFirmware: others.length > 0 ? others : undefined,
     registers: Object.fromEntries([...registers].map(([name, value]) => [name, hex(value)])),
   };
   const notes = [
@@ -62,7 +69,7 @@ export function encodeSnapshot({ registers, memory, firmware }: SnapshotContent)
   const segments = [
     { type: SegmentType.note, address: 0n, bytes: Buffer.concat(notes) },
     ...memory.map((run) => ({ type: SegmentType.load, ...run })),
-    { type: FIRMWARE_SEGMENT, address: 0n, bytes: firmware.bytes },
+    ...firmware.map(({ bytes }) => ({ type: FIRMWARE_SEGMENT, address: 0n, bytes })),
   ];
 
   const header = Buffer.concat([
@@ -105,16 +112,14 @@ function readState(file: ElfFile) {
 /** A saved target, which answers as the live one did. */
 export class Snapshot {
   readonly registers: Map<string, bigint>;
-  /** Where the firmware's file was when it was saved. */
-  readonly firmwarePath: string;
-  /** When the firmware was built, at the latest. */
-  readonly firmwareModified?: number;
+  /** Where the firmware's files were, and when they were built at the latest. */
+  private readonly origins: Omit<FirmwareFile, 'bytes'>[];
   private readonly runs: (AddressRange & { offset: number })[];
 
   constructor(readonly file: ElfFile) {
     const state = readState(file);
-    this.firmwarePath = state.firmware;
-    this.firmwareModified = state.firmwareModified ?? file.onDisk?.stamp.modified;
+    const modified = state.firmwareModified ?? file.onDisk?.stamp.modified;
+    this.origins = [{ path: state.firmware, modified }, ...(state.otherFirmware ?? [])];
     this.registers = new Map(Object.entries(state.registers).map(([k, v]) => [k, BigInt(v)]));
     this.runs = file.segments
       .filter(({ type }) => type === SegmentType.load)
@@ -132,10 +137,14 @@ export class Snapshot {
   }
 
   /** Undefined if the file has been cut short. */
-  firmwareBytes(): Uint8Array | undefined {
-    const segment = this.file.segment(FIRMWARE_SEGMENT);
-    const bytes = segment && this.file.source.read(segment.offset, segment.fileSize);
-    return bytes?.length && bytes.length === segment?.fileSize ? bytes : undefined;
+  firmware(): FirmwareFile[] | undefined {
+    const segments = this.file.segments.filter(({ type }) => type === FIRMWARE_SEGMENT);
+    const files = this.origins.flatMap((origin, at) => {
+      const segment = segments[at];
+      const bytes = segment && this.file.source.read(segment.offset, segment.fileSize);
+      return bytes?.length && bytes.length === segment?.fileSize ? { ...origin, bytes } : [];
+    });
+    return files.length === this.origins.length ? files : undefined;
   }
 
   read(address: bigint, length: number): Uint8Array {

@@ -3,7 +3,8 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { UserError } from '../../../app/errors';
 import { PROBE_SERVERS, PROBE_SERVER_TITLES, type ProbeServerName } from '../../../app/model/probe';
 import { findOnPath, isExecutableFile } from '../search-path';
-import { type Launcher, SERVERS } from './servers';
+import type { Launcher } from './probe-server';
+import { SERVERS } from './servers';
 
 /** The folder with no version in its name, which is the user's choice, and then the newest. */
 function foldersLike(pattern: string): string[] {

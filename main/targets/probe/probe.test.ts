@@ -6,7 +6,7 @@ import { projectRoot, scratchFolder } from '../../../e2e/support/compile';
 import { type Trouble, buildFirmware, jlinkStandIn, pidOf } from '../../../e2e/support/firmware';
 import { stateOf } from '../../../e2e/support/live';
 import { findProbeServers } from './find-server';
-import type { ServerRequest } from './servers';
+import type { ServerRequest } from './probe-server';
 import { startServer } from './start-server';
 
 const start = (request: ServerRequest, signal = new AbortController().signal) =>

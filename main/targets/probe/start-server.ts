@@ -5,7 +5,8 @@ import { joinWords } from '../../../app/shell-words';
 import { checkServerAddress } from '../../gdb/process-control';
 import { ServerProcess, freePorts } from '../server-process';
 import { requireExecutable } from './find-server';
-import { type Launcher, SERVERS, type ServerRequest } from './servers';
+import type { Launcher, ServerRequest } from './probe-server';
+import { SERVERS } from './servers';
 
 /** A probe may first update its own firmware. */
 const START_DEADLINE_MS = 60_000;

@@ -1,0 +1,47 @@
+import type { ProbeTarget } from '../../../app/model/target';
+
+export interface ServerRequest extends Omit<ProbeTarget, 'kind' | 'program'> {
+  /** Asks the server not to halt the processor by itself, so that its state can be seen first. */
+  keepRunning?: boolean;
+}
+
+/** How to start one kind of server. */
+export interface Launcher {
+  /** The best name first. */
+  executables: string[];
+  /** Where else than on the PATH it is installed. A last `*` stands for a version. */
+  folders: string[];
+  install: string;
+  /** What `device` must be, and what to say if it is not. */
+  device: [RegExp, string];
+  /** The first port is gdb's. */
+  portCount: number;
+  arguments(request: ServerRequest, ports: number[]): string[];
+  ready: RegExp;
+  /** How long after it says so that it is really ready. */
+  settleMs?: number;
+  /** The first whose pattern is in the log explains a failure to start. */
+  failures: [RegExp, (request: ServerRequest) => string][];
+}
+
+/** A server's `monitor` commands, and its habits. */
+export interface Dialect {
+  resetAndHalt: string;
+  onConnect?: string;
+  /** For a server that would overwrite DEMCR with its own idea of it. */
+  catchFaults?: (on: boolean) => string;
+  /** For a server that cannot detach. */
+  resume?: string;
+  /** Keeps it from resuming the processor as it exits. */
+  stayHalted?: string;
+}
+
+export interface ProbeServer extends Dialect {
+  launcher?: Launcher;
+  /** Its memory is empty until the firmware is loaded. */
+  isEmulator?: boolean;
+}
+
+export const PLAIN_NAME = /^\w[\w .+()/-]*$/;
+
+export const when = (value: unknown, ...words: string[]) => (value ? words : []);
