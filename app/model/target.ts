@@ -8,6 +8,30 @@ export const text = z
 
 const gdbPath = text.optional();
 
+/** A firmware's files, beside the ELF file that is its program. */
+export const firmwareFilesSchema = z.object({
+  /** The other ELF files on the target: a bootloader, or the other side of TrustZone. */
+  otherPrograms: z.array(text).max(15, 'Firmware can have 16 ELF files at most.').optional(),
+  /** What is flashed in place of the ELF files. A raw binary goes as `FILE@ADDRESS`. */
+  flashFiles: z.array(text).max(64, 'At most 64 files can be flashed at once.').optional(),
+});
+export type FirmwareFiles = z.infer<typeof firmwareFilesSchema>;
+
+/** What a project needs of one kind of server. */
+export const serverSetupSchema = z.object({
+  serverArguments: z.array(text).optional(),
+  /** gdb commands. */
+  afterConnect: z.array(text).optional(),
+  afterReset: z.array(text).optional(),
+  /** Of a J-Link on the network, or of a J-Link Remote Server. */
+  ipAddress: text.optional(),
+  jlinkScript: text.optional(),
+});
+
+/** The part of a probe target that the workspace keeps, and supplies where the target is silent. */
+export const probeSetupSchema = firmwareFilesSchema.extend(serverSetupSchema.shape);
+export type ProbeSetup = z.infer<typeof probeSetupSchema>;
+
 /** What a session debugs. `gdb` names a gdb to use in place of the one that would be found. */
 export const targetSchema = z.discriminatedUnion('kind', [
   z.object({
@@ -43,6 +67,7 @@ export const targetSchema = z.discriminatedUnion('kind', [
     catchFaults: z.boolean().optional(),
     /** The server's program, in place of the one that would be found. */
     executable: text.optional(),
+    ...probeSetupSchema.shape,
     gdb: gdbPath,
   }),
   /** Once it is open, the session's target is the launch of its program. */

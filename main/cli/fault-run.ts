@@ -17,6 +17,8 @@ export interface FaultOptions {
   interface?: 'swd' | 'jtag';
   speed?: number;
   serial?: string;
+  ipAddress?: string;
+  jlinkScript?: string;
   save?: string;
   resume?: boolean;
   json?: boolean;

@@ -1,5 +1,5 @@
-import { splitWords } from '../../../app/shell-words';
 import { busyPort, noAnswer, noProbe, unpowered } from './failures';
+import { scriptOptions } from './openocd-scripts';
 import { type ProbeServer, when } from './probe-server';
 
 export const openocd: ProbeServer = {
@@ -10,24 +10,32 @@ export const openocd: ProbeServer = {
     executables: ['openocd'],
     folders: [],
     install: 'Install OpenOCD 0.12 or later',
-    device: [
-      /^[^{}]*\w[^{}]*$/,
-      "Name OpenOCD's scripts, such as interface/stlink.cfg target/stm32f4x.cfg.",
-    ],
+    check: ({ device }) => void scriptOptions(device),
+    reserved: /\bbindto\b/,
     portCount: 1,
     arguments(request, [gdb]) {
-      const [adapter = '', ...others] = splitWords(request.device);
+      const options = scriptOptions(request.device);
+      const given = options.flatMap(({ flag, value }) => [flag, value]);
+      const extra = request.serverArguments ?? [];
+      // The adapter's script is the first. With none, a command names the adapter.
+      const script = options.findIndex(({ flag }) => flag === '-f');
+      const driver = options.findIndex(({ value }) => /\badapter driver\b/.test(value));
+      const adapterEnd = 2 * (driver < 0 ? script : driver) + 2;
+      const choosesTransport = given.some((word) => /\btransport select\b/.test(word));
       return [
         ...['-c', `bindto 127.0.0.1; gdb_port ${gdb}; tcl_port disabled; telnet_port disabled`],
-        ...['-f', adapter],
+        // Or a project's script could open the server to the network.
+        ...['-c', 'proc bindto args {}; list'],
+        ...given.slice(0, adapterEnd),
         ...when(request.serial, '-c', `adapter serial ${request.serial}`),
         // A board's script has chosen already, and ST-Link has names of its own for both.
-        ...['-c', `catch {transport select ${request.interface ?? 'swd'}}`],
-        ...others.flatMap((script) => ['-f', script]),
+        ...when(!choosesTransport, '-c', `catch {transport select ${request.interface ?? 'swd'}}`),
+        ...given.slice(adapterEnd),
+        ...extra,
         ...when(request.speed, '-c', `adapter speed ${request.speed}`),
       ];
     },
-    ready: /Listening on port \d+ for gdb connections/,
+    ready: /Listening on port (?<port>\d+) for gdb connections/,
     failures: [
       [/couldn't bind/, busyPort],
       [

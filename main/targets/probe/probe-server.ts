@@ -1,3 +1,4 @@
+import { UserError } from '../../../app/errors';
 import type { ProbeTarget } from '../../../app/model/target';
 
 export interface ServerRequest extends Omit<ProbeTarget, 'kind' | 'program'> {
@@ -12,11 +13,14 @@ export interface Launcher {
   /** Where else than on the PATH it is installed. A last `*` stands for a version. */
   folders: string[];
   install: string;
-  /** What `device` must be, and what to say if it is not. */
-  device: [RegExp, string];
+  /** Refuses a device, or anything else, that the server could not take. */
+  check(request: ServerRequest): void;
+  /** The user's arguments that would move the server, or open it to the network. */
+  reserved: RegExp;
   /** The first port is gdb's. */
   portCount: number;
   arguments(request: ServerRequest, ports: number[]): string[];
+  /** Its group `port` is for a server whose scripts may choose another. */
   ready: RegExp;
   /** How long after it says so that it is really ready. */
   settleMs?: number;
@@ -43,5 +47,11 @@ export interface ProbeServer extends Dialect {
 }
 
 export const PLAIN_NAME = /^\w[\w .+()/-]*$/;
+
+export const deviceLike =
+  (pattern: RegExp, advice: string) =>
+  ({ device }: ServerRequest): void => {
+    if (!pattern.test(device)) throw new UserError(advice);
+  };
 
 export const when = (value: unknown, ...words: string[]) => (value ? words : []);

@@ -6,8 +6,9 @@ import { projectRoot, scratchFolder } from '../../../e2e/support/compile';
 import { type Trouble, buildFirmware, jlinkStandIn, pidOf } from '../../../e2e/support/firmware';
 import { stateOf } from '../../../e2e/support/live';
 import { findProbeServers } from './find-server';
+import { scriptOptions } from './openocd-scripts';
 import type { ServerRequest } from './probe-server';
-import { startServer } from './start-server';
+import { checkRequest, startServer } from './start-server';
 
 const start = (request: ServerRequest, signal = new AbortController().signal) =>
   startServer(request, () => {}, signal);
@@ -23,6 +24,10 @@ function script(name: string, body: string): string {
 test.each<[Trouble, Partial<ServerRequest>, string]>([
   ['no-probe', {}, 'No J-Link was found'],
   ['none', { serial: '7' }, 'No J-Link with the serial number 7'],
+  ['none', { ipAddress: 'localhost:1' }, 'No J-Link answers at localhost:1'],
+  ['none', { ipAddress: '-port' }, '"-port" is not an address'],
+  ['none', { ipAddress: '127.0.0.1', serial: '7' }, 'Give only one'],
+  ['none', { jlinkScript: '/absent.JLinkScript' }, 'no J-Link script at /absent.JLinkScript'],
   ['none', { device: 'STM99' }, 'J-Link knows no device named STM99'],
   ['unpowered', {}, 'no voltage from the target'],
   ['unwired', { interface: 'jtag' }, 'JTAG wiring'],
@@ -45,8 +50,8 @@ test.each([
   [
     'openocd',
     'interface/stlink.cfg "my board.cfg"',
-    'Info : Listening on port 1 for gdb connections',
-    /-c\nbindto 127.0.0.1; gdb_port (\d+);.*\n-f\ninterface\/stlink.cfg\n[^]*-f\nmy board.cfg\n/,
+    'Info : Listening on port 4567 for gdb connections',
+    /-c\nbindto 127.0.0.1; gdb_port \d+;[^]*\n-f\ninterface\/stlink.cfg\n[^]*-f\nmy board.cfg\n.* port (\d+)/,
   ],
   [
     'pyocd',
@@ -69,6 +74,36 @@ test.each([
     expect(stateOf(pidOf(executable))).toBe('gone');
   },
 );
+
+test.each<[ServerRequest['server'], string]>([
+  ['jlink', '-NoLocalhostOnly'],
+  ['openocd', 'bindto 0.0.0.0'],
+  ['pyocd', '--allow-remote'],
+  ['qemu', '-s'],
+  ['qemu', 'tcp::4444,server=on'],
+])('%s is not started with %s', (server, word) => {
+  const request = { server, device: 'board', serverArguments: [word] };
+  expect(() => checkRequest(request)).toThrow(`Remove ${word} from its arguments`);
+});
+
+test("OpenOCD's scripts may be pasted from a command line", () => {
+  const words = (text: string) => scriptOptions(text).flatMap(({ flag, value }) => [flag, value]);
+  const plain = ['-f', 'a.cfg', '-f', 'my b.cfg'];
+  for (const text of [
+    'a.cfg "my b.cfg"',
+    "-f a.cfg -f 'my b.cfg'",
+    '/usr/bin/openocd --file=a.cfg \\\n --file my\\ b.cfg',
+    '-fa.cfg "my b.cfg"',
+  ])
+    expect(words(text)).toEqual(plain);
+  expect(words('-s folder -c "set N {1}" a.cfg')).toEqual([
+    ...['-s', 'folder', '-c', 'set N {1}', '-f', 'a.cfg'],
+  ]);
+  expect(() => words('a.cfg -f')).toThrow('Nothing follows -f');
+  expect(() => words('-d3 a.cfg')).toThrow("Put it in the server's arguments");
+  expect(() => words('"a}; exit; {.cfg"')).toThrow('Rename the script');
+  expect(() => words(' ')).toThrow("Name OpenOCD's scripts");
+});
 
 test('a server that never gets ready can be cancelled, and is found on the PATH', async () => {
   const executable = script('JLinkGDBServer', 'exec sleep 600');

@@ -1,5 +1,5 @@
 import { busyPort, noAnswer, noProbe } from './failures';
-import { PLAIN_NAME, type ProbeServer, when } from './probe-server';
+import { PLAIN_NAME, type ProbeServer, deviceLike, when } from './probe-server';
 
 export const pyocd: ProbeServer = {
   resetAndHalt: 'reset halt',
@@ -8,7 +8,12 @@ export const pyocd: ProbeServer = {
     executables: ['pyocd'],
     folders: [],
     install: 'Install pyOCD (pipx install pyocd)',
-    device: [PLAIN_NAME, 'Name the target as pyocd list --targets does, such as stm32f407vg.'],
+    check: deviceLike(
+      PLAIN_NAME,
+      'Name the target as pyocd list --targets does, such as stm32f407vg.',
+    ),
+    // It takes any start of an option's name.
+    reserved: /^(--al|-p|--po)|serve_local_only|gdbserver_port/,
     portCount: 2,
     arguments: (request, [gdb, telnet]) => [
       ...['gdbserver', '--no-wait', '--persist', '--core', '0', '--target', request.device],
@@ -18,6 +23,7 @@ export const pyocd: ProbeServer = {
       ...['-O', 'rtos.enable=false'],
       ...when(request.speed, '--frequency', `${request.speed}khz`),
       ...when(request.serial, '--uid', `${request.serial}`),
+      ...(request.serverArguments ?? []),
     ],
     ready: /GDB server (started|listening) on port/,
     failures: [

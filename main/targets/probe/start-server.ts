@@ -23,8 +23,13 @@ export interface StartedServer {
 export function checkRequest(request: ServerRequest): string | undefined {
   const { launcher } = SERVERS[request.server];
   if (!launcher) return void checkServerAddress(request.device);
-  const [pattern, advice] = launcher.device;
-  if (!pattern.test(request.device)) throw new UserError(advice);
+  launcher.check(request);
+  const reserved = request.serverArguments?.find((word) => launcher.reserved.test(word));
+  if (reserved !== undefined) {
+    throw new UserError(
+      `Faultline chooses the server's ports, and keeps it on this machine. Remove ${reserved} from its arguments, or start it yourself and connect to it as a running server.`,
+    );
+  }
   if (request.serial && !/^\w[\w.:-]*$/.test(request.serial)) {
     throw new UserError(
       `"${request.serial}" is not a probe's serial number. Copy it from the probe, or leave it out.`,
@@ -60,6 +65,7 @@ export async function startServer(
   const name = basename(executable);
   const log: string[] = [];
   onLine(`$ ${joinWords(command)}`);
+  let port: string | undefined;
   let isReady = () => {};
   const ready = new Promise<void>((resolve) => (isReady = resolve));
   const server = new ServerProcess(
@@ -69,7 +75,11 @@ export async function startServer(
       onLine(line);
     },
     // J-Link's ready line has no line break until gdb has connected.
-    (output) => launcher.ready.test(output) && isReady(),
+    (output) => {
+      const found = launcher.ready.exec(output);
+      port ??= found?.groups?.port;
+      if (found) isReady();
+    },
   );
 
   const waiting = new AbortController();
@@ -98,7 +108,7 @@ export async function startServer(
   let isStopping = false;
   log.length = 0;
   return {
-    address: `127.0.0.1:${ports[0]}`,
+    address: `127.0.0.1:${port ?? ports[0]}`,
     died: new Promise((resolve) => {
       void server.exited.then(
         (how) => isStopping || resolve(`${name} ${how} while it was in use.${lastWords(log)}`),
