@@ -8,8 +8,7 @@ import { joinWords } from '../../../app/shell-words';
 import { ServerProcess, freePorts } from '../../../main/targets/server-process';
 import { builtOnce, projectRoot, scratchFolder } from '../compile';
 import type { Board } from '../firmware';
-import type { CoreState } from './debug-block';
-import type { Ports } from './main';
+import type { Ports, State } from './main';
 
 /** Node cannot run TypeScript, so the probe is bundled, once for each text. */
 async function bundle(): Promise<string> {
@@ -59,8 +58,8 @@ export class Probe {
   }
 
   /** As the chip has it, whatever any server believes. */
-  state(): Promise<CoreState> {
-    return json(connect(this.ports.state, '127.0.0.1')) as Promise<CoreState>;
+  state(): Promise<State> {
+    return json(connect(this.ports.state, '127.0.0.1')) as Promise<State>;
   }
 
   /** OpenOCD's scripts, the adapter's first. `more` is added to the target's, which is `chip.cpu`. */
@@ -77,6 +76,18 @@ export class Probe {
       'cortex_m reset_config sysresetreq',
     ];
     return [this.script('adapter.cfg', adapter), this.script('chip.cfg', [...target, ...more])];
+  }
+
+  /** The same through an ST-Link, with OpenOCD's own script for that. */
+  stLinkScripts(): string[] {
+    const target = [
+      `hla_stlink_backend tcp ${this.ports.stLink}`,
+      'source [find target/swj-dp.tcl]',
+      'swj_newdap chip cpu -irlen 4 -expected-id 0x4ba00477',
+      'dap create chip.dap -chain-position chip.cpu',
+      'target create chip.cpu cortex_m -dap chip.dap',
+    ];
+    return ['interface/stlink.cfg', this.script('st-link-chip.cfg', target)];
   }
 
   /** For a session that starts OpenOCD itself. */
