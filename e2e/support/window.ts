@@ -180,6 +180,14 @@ export class Faultline {
     }, `.${className}`);
   }
 
+  async resize(width: number, height: number) {
+    await this.app.evaluate(
+      ({ BrowserWindow }, size) => BrowserWindow.getAllWindows()[0]!.setContentSize(...size),
+      [width, height] as [number, number],
+    );
+    await expect.poll(() => this.page.evaluate(() => innerWidth)).toBe(width);
+  }
+
   /** The system's file dialog is not part of the page, so its answer is supplied. */
   async answerFileDialog(path: string) {
     await this.app.evaluate(({ dialog }, filePath) => {

@@ -1,5 +1,6 @@
 import { dirname, join } from 'node:path';
 import { violations } from '../support/accessibility';
+import { clipped } from '../support/clipping';
 import { scratchFolder } from '../support/compile';
 import { drop } from '../support/drop';
 import { Board, jlinkStandIn, pidOf } from '../support/firmware';
@@ -52,6 +53,23 @@ test('the hardfault demo shows its fault, its tasks and its peripherals, and sav
     await window.press('Space');
     await expect(row('CLKSOURCE')).toContainText('Processor 1');
     expect(await violations(window)).toEqual([]);
+  });
+
+  await test.step('no register loses a digit in a narrow window', async () => {
+    const [wide, high] = await page.evaluate(() => [innerWidth, innerHeight]);
+    const values = page.locator('.fault-registers > *, .register-value, .peripheral-value');
+    for (const [panel, text] of [
+      ['Peripherals', '0x000061a7'],
+      ['Registers', '0xf0000000'],
+    ] as const) {
+      await window.command(`Show ${panel}`);
+      for (const width of [1100, 760, wide!]) {
+        await window.resize(width, high!);
+        await expect(page.getByRole('tree', { name: panel, exact: true })).toContainText(text);
+        await expect(report).toContainText('r0 f0000000');
+        await expect.poll(() => clipped(values)).toEqual([]);
+      }
+    }
   });
 
   await test.step('after a reset the fault is gone, and it comes again', async () => {

@@ -9,6 +9,7 @@ import { useSession } from '../store/session';
 import { useSelectedFrame } from '../store/use-selected-frame';
 import { showMenu } from '../ui/context-menu';
 import { Tree, type TreeRow } from '../ui/tree';
+import { useSize } from '../ui/use-size';
 import { TaskFactsView } from './task-facts';
 
 type Row =
@@ -17,14 +18,23 @@ type Row =
       (
         | { kind: 'section'; title: string }
         | { kind: 'task'; task: ReportTask }
-        | { kind: 'registers'; registers: [name: string, value: string][] }
+        | { kind: 'registers'; across: number; registers: [name: string, value: string][] }
       ));
 
-const REGISTERS_IN_A_ROW = 3;
+/** In pixels: a register's column in `.fault-registers`, and what a row has around its columns. */
+const [REGISTER_WIDTH, ROW_MARGINS] = [96, 34];
+
+const registersAcross = (width: number) =>
+  Math.max(1, Math.min(3, Math.floor((width - ROW_MARGINS) / REGISTER_WIDTH)));
 
 export const useProcessorThread = () => useSession(({ stop }) => stop?.threadId ?? 1);
 
-function rowsOf(report: FaultReport, processor: number, toggled: Record<string, boolean>): Row[] {
+function rowsOf(
+  report: FaultReport,
+  processor: number,
+  toggled: Record<string, boolean>,
+  across: number,
+): Row[] {
   const section = (key: string, title: string, rows: Row[]): Row[] => {
     const expanded = toggled[key] ?? true;
     return rows.length
@@ -33,12 +43,13 @@ function rowsOf(report: FaultReport, processor: number, toggled: Record<string, 
   };
   const registers = Object.entries(report.registers);
   const registerRows = Array.from(
-    { length: Math.ceil(registers.length / REGISTERS_IN_A_ROW) },
+    { length: Math.ceil(registers.length / across) },
     (_, at): Row => ({
       kind: 'registers',
       key: `registers ${at}`,
       depth: 1,
-      registers: registers.slice(at * REGISTERS_IN_A_ROW, (at + 1) * REGISTERS_IN_A_ROW),
+      across,
+      registers: registers.slice(at * across, (at + 1) * across),
     }),
   );
   const taskRows = report.tasks.flatMap((task): Row[] => {
@@ -69,7 +80,10 @@ function FaultRowView({ row }: { row: Row }): ReactNode {
       );
     case 'registers':
       return (
-        <span className="fault-registers code">
+        <span
+          className="fault-registers code"
+          style={{ gridTemplateColumns: `repeat(${row.across}, minmax(max-content, 120px))` }}
+        >
           {row.registers.map(([name, value]) => (
             <span key={name}>
               <span className="muted">{name}</span> {asWord(value).slice(2)}{' '}
@@ -87,25 +101,35 @@ export function FaultTree({ report }: { report: FaultReport }): ReactNode {
   const [toggled, setToggled] = useState<Record<string, boolean>>({});
   const processor = useProcessorThread();
   const selected = useSelectedFrame();
-  const rows = useMemo(() => rowsOf(report, processor, toggled), [report, processor, toggled]);
+  const [ruler, { width }] = useSize();
+  const across = registersAcross(width);
+  const rows = useMemo(
+    () => rowsOf(report, processor, toggled, across),
+    [report, processor, toggled, across],
+  );
   const toggle = ({ key, expanded }: Row) =>
     expanded !== undefined && setToggled({ ...toggled, [key]: !expanded });
   const select = (row: Row) => row.kind === 'frame' && selectReportFrame(row);
   return (
-    <Tree
-      label="Stack, registers and tasks"
-      className="report-threads"
-      rows={rows}
-      isSelected={(row) =>
-        row.kind === 'frame' &&
-        row.frame.index === selected?.level &&
-        row.threadIds.includes(selected.threadId)
-      }
-      render={(row) => <FaultRowView row={row} />}
-      onToggle={toggle}
-      onPick={(row, by) => (row.kind !== 'frame' && by === 'pointer' ? toggle(row) : select(row))}
-      onActivate={select}
-      onMenu={(_, at) => showMenu(at, [[menuEntry('copyFaultReport'), menuEntry('saveSnapshot')]])}
-    />
+    <>
+      <div ref={ruler} />
+      <Tree
+        label="Stack, registers and tasks"
+        className="report-threads"
+        rows={rows}
+        isSelected={(row) =>
+          row.kind === 'frame' &&
+          row.frame.index === selected?.level &&
+          row.threadIds.includes(selected.threadId)
+        }
+        render={(row) => <FaultRowView row={row} />}
+        onToggle={toggle}
+        onPick={(row, by) => (row.kind !== 'frame' && by === 'pointer' ? toggle(row) : select(row))}
+        onActivate={select}
+        onMenu={(_, at) =>
+          showMenu(at, [[menuEntry('copyFaultReport'), menuEntry('saveSnapshot')]])
+        }
+      />
+    </>
   );
 }

@@ -17,22 +17,12 @@ import { type At, useWhyReadOnly } from '../store/use-stop';
 import { type Point, below, isMenuKey, showMenu } from '../ui/context-menu';
 import { CursorLine } from './cursor-line';
 import { copySelection, hexMenu, paste, writeBytes } from './hex-editing';
+import { useSize } from '../ui/use-size';
 import { ROW_HEIGHT, clamp, layOut } from './hex-layout';
 import { HexRow, type Sheet, cellId } from './hex-row';
 import { spanOf, useMemoryView } from './memory-state';
 import { bytesOf, parseNumber } from './numbers';
 import { type Origin, useBytes } from './use-memory';
-
-function useSize() {
-  const ref = useRef<HTMLDivElement>(null);
-  const [size, setSize] = useState({ width: 0, height: 0 });
-  useEffect(() => {
-    const observer = new ResizeObserver(([entry]) => setSize(entry!.contentRect));
-    observer.observe(ref.current!);
-    return () => observer.disconnect();
-  }, []);
-  return [ref, size] as const;
-}
 
 /** A window on the whole address space. That is too long for a scroll bar, so it has none. */
 export function HexView({ at, origin }: { at: At | undefined; origin: Origin }): ReactNode {

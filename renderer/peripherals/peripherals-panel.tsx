@@ -72,7 +72,7 @@ function DeviceTree({ svd, device }: { svd: string; device: DeviceOutline }): Re
       </div>
       <Tree
         label="Peripherals"
-        className={readNow ? '' : 'outdated'}
+        className={`whole-values ${readNow ? '' : 'outdated'}`}
         rows={rows}
         render={(row) => (
           <PeripheralRowView row={row} value={valueOf(row)} onRead={readerOf(row)} />

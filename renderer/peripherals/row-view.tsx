@@ -51,9 +51,13 @@ export function PeripheralRowView({ row, value, onRead }: Props): ReactNode {
         <span className="field-name clip code" title={lines(field.description, ...choices)}>
           {field.name} <span className="muted">{bitsOf(field)}</span>
         </span>{' '}
-        <span className="peripheral-value clip code" title={named?.description}>
-          {named && <span className="field-meaning">{named.name}</span>} {text}
-        </span>
+        <span
+          className="field-meaning clip code"
+          title={named && lines(named.name, named.description)}
+        >
+          {named?.name}
+        </span>{' '}
+        <span className="peripheral-value code">{text}</span>
       </>
     );
   }

@@ -55,7 +55,8 @@ function RowView({ row, editor }: { row: Row; editor?: ReactNode }): ReactNode {
       </>
     );
   }
-  const { name, text, previous, aside } = row;
+  const { name, text, previous, aside, part, register } = row;
+  const isWide = !part && hasLanes(register);
   return (
     <>
       <span className={`register-name code ${row.part ? 'part' : ''}`}>{name}</span> {editor}
@@ -67,12 +68,15 @@ function RowView({ row, editor }: { row: Row; editor?: ReactNode }): ReactNode {
       {!editor && text && (
         <>
           <span
-            className={`register-value clip code ${previous ? 'changed' : ''}`}
+            className={`register-value clip code ${isWide ? 'wide' : ''} ${previous ? 'changed' : ''}`}
             title={previous ? `${text}\nwas ${previous}` : text}
           >
             {text}
           </span>{' '}
-          <span className="register-aside clip" title={aside}>
+          <span
+            className={`register-aside clip ${/^-?\d/.test(aside ?? '') ? 'whole' : ''}`}
+            title={aside}
+          >
             {aside}
           </span>
         </>
@@ -184,7 +188,7 @@ export function RegistersPanel(): ReactNode {
       </div>
       <Tree
         label="Registers"
-        className={`registers ${isStopped ? '' : 'outdated'}`}
+        className={`registers whole-values ${isStopped ? '' : 'outdated'}`}
         rows={rows}
         render={render}
         onToggle={toggle}
