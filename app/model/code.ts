@@ -51,6 +51,8 @@ export interface LoadedModule {
   isProgram: boolean;
   start: string;
   end: string;
+  /** Firmware's sections. Its files interleave, so `start` and `end` do not tell them apart. */
+  ranges?: [start: string, end: string][];
   /** Addresses at run time, less those in the file. With no file, where its code starts. */
   loadBias: string;
   /** Where the program begins to run. */
@@ -77,7 +79,12 @@ export interface ModuleIndex {
 export const isPlaced = ({ start, end }: LoadedModule) => start !== end;
 
 export function moduleAt(modules: LoadedModule[], address: bigint): LoadedModule | undefined {
-  return modules.find(({ start, end }) => BigInt(start) <= address && address < BigInt(end));
+  const holds = ([start, end]: [string, string]) =>
+    BigInt(start) <= address && address < BigInt(end);
+  return (
+    modules.find(({ ranges }) => ranges?.some(holds)) ??
+    modules.find(({ start, end }) => holds([start, end]))
+  );
 }
 
 export interface WorkingLanguage {

@@ -14,6 +14,17 @@ const RUNS_PROGRAM =
   /^(r|run|starti?|c|cont|continue|fg|ni?|nexti?|si?|stepi?|fin|finish|u|until|advance|jump|signal|rc|r[ns]i?|reverse-\w+)(\s|$)/;
 const READS_TERMINAL = /^((pi|python-interactive|shell|!)$|(layout|tui|edit)\b)/;
 
+export const runsProgram = (line: string) => RUNS_PROGRAM.test(line);
+
+export function checkCommand(line: string): void {
+  // gdb would take the requests that follow for the rest of the block.
+  if (OPENS_BLOCK.test(oneLine(line)) || READS_TERMINAL.test(line)) {
+    throw new UserError(
+      'This command needs a terminal or more lines. Put it in a file, and run "source FILE".',
+    );
+  }
+}
+
 /** gdb's own commands, for a front that has no terminal to show the console in. */
 export class GdbCommands implements CommandRunner {
   constructor(
@@ -24,13 +35,8 @@ export class GdbCommands implements CommandRunner {
 
   async run(typed: string): Promise<string> {
     const line = typed.trim();
-    // gdb would take the requests that follow for the rest of the block.
-    if (OPENS_BLOCK.test(line) || READS_TERMINAL.test(line)) {
-      throw new UserError(
-        'This command needs a terminal or more lines. Put it in a file, and run "source FILE".',
-      );
-    }
-    const background = RUNS_PROGRAM.test(line) && !line.endsWith('&') ? ' &' : '';
+    checkCommand(line);
+    const background = runsProgram(line) && !line.endsWith('&') ? ' &' : '';
     try {
       const command = cli(line + background);
       const { transcript } = await (mayHaveEffects(line)

@@ -12,7 +12,8 @@ import { STATE_NOTE, stateNoteOf } from './snapshot-note';
 
 /** In the range that ELF leaves to operating systems. Each holds one of the firmware's files. */
 const FIRMWARE_SEGMENT = 0x6d435446;
-const VERSION = 1;
+/** Version 2 has several firmware files. With one, version 1 is written, for earlier releases. */
+const VERSION = 2;
 const [HEADER_SIZE, SEGMENT_SIZE, STATUS_SIZE] = [52, 32, 148];
 const ET_CORE = 4;
 
@@ -56,7 +57,7 @@ function statusNote(registers: Map<string, bigint>): Buffer {
 export function encodeSnapshot({ registers, memory, firmware }: SnapshotContent): Buffer {
   const [first, ...others] = firmware.map(({ path, modified }) => ({ path, modified }));
   const state: z.infer<typeof stateSchema> = {
-    version: VERSION,
+    version: others.length > 0 ? VERSION : 1,
     firmware: first!.path,
     firmwareModified: first!.modified,
     otherFirmware: others.length > 0 ? others : undefined,

@@ -48,6 +48,8 @@ export interface Segment {
   flags: number;
   offset: number;
   address: bigint;
+  /** Where firmware keeps it in flash, until it is copied to `address`. */
+  loadAddress: bigint;
   fileSize: number;
   memorySize: bigint;
   alignment: number;
@@ -127,12 +129,12 @@ export function readSegment(cursor: Cursor, addressSize: number): Segment {
   const flags64 = addressSize === 8 ? cursor.u32() : undefined;
   const offset = cursor.number(addressSize);
   const address = cursor.unsigned(addressSize);
-  cursor.skip(addressSize);
+  const loadAddress = cursor.unsigned(addressSize);
   const fileSize = cursor.number(addressSize);
   const memorySize = cursor.unsigned(addressSize);
   const flags = flags64 ?? cursor.u32();
   const alignment = cursor.number(addressSize);
-  return { type, flags, offset, address, fileSize, memorySize, alignment };
+  return { type, flags, offset, address, loadAddress, fileSize, memorySize, alignment };
 }
 
 export function readSegments(source: ByteSource, header: ElfHeader): Segment[] {

@@ -3,19 +3,30 @@ import type { LoadedModule } from '../../../app/model/code';
 import { hexAddress } from '../../../app/model/machine';
 import { baseName } from '../../../app/paths';
 import type { AddressRange } from '../../../native/binary/search';
+import { isCortexM } from '../../../native/cortex-m/recognise';
 import { ElfFile } from '../../../native/elf/elf-file';
-import { ElfMachine } from '../../../native/elf/headers';
+import { ElfMachine, SectionFlag } from '../../../native/elf/headers';
 import { loadedRange } from '../../../native/elf/image';
 import { withElf } from '../../../native/elf/with-elf';
 import { textAddressOf } from './library-range';
 
 export type Placed = Pick<
   LoadedModule,
-  'start' | 'end' | 'loadBias' | 'entry' | 'file' | 'buildId'
+  'start' | 'end' | 'ranges' | 'loadBias' | 'entry' | 'file' | 'buildId'
 > & {
   isRelocatable?: boolean;
   hasDebugInfo?: boolean;
 };
+
+function sectionRanges({ sections }: ElfFile, bias: bigint): [string, string][] {
+  return sections
+    .filter(({ flags, size }) => flags & SectionFlag.allocated && size > 0)
+    .sort((a, b) => Number(a.address - b.address))
+    .map(({ address, size }) => [
+      hexAddress(address + bias),
+      hexAddress(address + bias + BigInt(size)),
+    ]);
+}
 
 /** Works out where a whole file is loaded from where one of its sections is. */
 export function placeFile(path: string, sectionName: string, address: bigint) {
@@ -26,9 +37,11 @@ export function placeFile(path: string, sectionName: string, address: bigint) {
     if (!section) return undefined;
     const bias = address - section.address;
     const { start, end } = loadedRange(file, bias);
+    const ranges = isCortexM(file) ? sectionRanges(file, bias) : undefined;
     const placed: Placed = {
       // Firmware's headers are not loaded, and would lie below address 0.
-      start: hexAddress(start < 0n ? 0n : start),
+      start: ranges?.[0]?.[0] ?? hexAddress(start < 0n ? 0n : start),
+      ranges,
       end: hexAddress(end),
       loadBias: hexAddress(BigInt.asUintN(64, bias)),
       // The low bit marks Thumb code.

@@ -16,6 +16,7 @@ import { type Placed, biasForDebugFile, placeFile, placeLibrary } from './module
 
 const REMOTE = /^target:/;
 const EXEC_FILE = /exec file:\s+`(.*)',[^]*?(0x\w+) ?->? ?(0x\w+) (?:at \w+:|is) (\S+)/i;
+const ADDED_SECTION = /^\s*(0x\w+) - 0x\w+ is (\S+) in (.+)$/gm;
 const CHANGES = /^(library-(un)?loaded|thread-group-(started|exited))$/;
 
 /** gdb finds them in more ways than the native engine does, debuginfod among them. */
@@ -64,6 +65,7 @@ export class GdbModules implements ModuleIndex {
     const debugFiles = debugFilesSchema.parse(JSON.parse(json?.[0] ?? '{}'));
     const program = await this.program(debugFiles);
     const modules = program ? [program] : [];
+    if (program?.ranges) modules.push(...(await this.addedFiles()));
     for (const record of records) {
       const library = await this.library(record, debugFiles);
       // A library is announced before its symbols are read.
@@ -85,6 +87,25 @@ export class GdbModules implements ModuleIndex {
       const pattern = `${baseName(path).replace(/[^\w-]/g, '.')}$`;
       await this.gdb.send(cli(`sharedlibrary ${pattern}`), 'Reading symbols');
     }
+  }
+
+  /** Firmware has no libraries, but may have more ELF files: those of `add-symbol-file`. */
+  async addedFiles(): Promise<LoadedModule[]> {
+    const output = (await this.gdb.attempt(cli('info files')))?.output ?? '';
+    const modules = new Map<string, LoadedModule>();
+    for (const [, address = '', section = '', path = ''] of output.matchAll(ADDED_SECTION)) {
+      const placed = !modules.has(path) && placeFile(path, section, BigInt(address))?.placed;
+      if (placed) modules.set(path, { ...described(placed), path, isProgram: false });
+    }
+    return [...modules.values()];
+  }
+
+  /** Takes the place of an earlier build of the same file. */
+  async addFile(path: string): Promise<void> {
+    await this.gdb.attempt(cli(`remove-symbol-file ${cliWord(path)}`, ['confirm off']));
+    await this.addSymbolFile(path, '0');
+    // With no folder, this only makes gdb forget the source text of the last build.
+    await this.gdb.attempt(mi`-environment-directory`);
   }
 
   /** A library may be loaded by a path that is relative to the program's folder, and not gdb's. */
