@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { DeviceOutline, PeripheralRegister } from '../model/peripherals';
-import { text } from '../model/target';
+import { PROBE_SERVERS } from '../model/probe';
+import { type ProbeSetup, text } from '../model/target';
 import { generation, index, none } from './fields';
 
 const peripheral = z.object({ svd: text, peripheral: index });
@@ -8,6 +9,7 @@ const peripheral = z.object({ svd: text, peripheral: index });
 /** What is done to a Cortex-M beyond running it, and its peripherals. */
 export const firmwareRequests = {
   openFaultDemo: none,
+  probeSetup: z.object({ program: text, server: z.enum(PROBE_SERVERS) }),
   resetTarget: z.object({ thenRun: z.boolean() }),
   flashTarget: none,
   catchFaults: z.boolean(),
@@ -24,6 +26,8 @@ export const firmwareRequests = {
 };
 
 export interface FirmwareReplies {
+  /** What the program's workspace keeps. */
+  probeSetup: ProbeSetup;
   deviceOutline: DeviceOutline;
   peripheralRegisters: PeripheralRegister[];
   /** In hex. Null where a register was not read, or refused. */

@@ -8,6 +8,7 @@ import { RECORDABLE_LIBC } from '../../app/model/recording';
 import { type LaunchSettings, type Target, targetSchema, text } from '../../app/model/target';
 import type { PathMapping } from '../../app/model/workspace';
 import { expandHome } from '../targets/home-paths';
+import { resolveSetup } from '../targets/probe/setup';
 import { listOf, parseArguments, recordOf } from './handler';
 
 /** What a launch or attach request asks for, in the session's terms. */
@@ -91,9 +92,10 @@ export function parseConfiguration(
   const env = Object.entries(given.env).map(([name, value]) => ({ name, value }));
   const firstStop = given.stopOnEntry ? 'first-instruction' : given.stopAtBeginningOfMainSubprogram;
   const charset = adaSourceCharset ? [`set ada source-charset ${adaSourceCharset}`] : [];
+  const target = parseArguments(targetSchema, targetOf(request, given, cwd));
   return {
     request,
-    target: parseArguments(targetSchema, targetOf(request, given, cwd)),
+    target: target.kind === 'probe' ? resolveSetup(target, cwd) : target,
     settings: { args: given.args, cwd, env: record ? [RECORDABLE_LIBC, ...env] : env },
     firstStop: !noDebug && (firstStop ?? false),
     record: record && !noDebug,

@@ -1,6 +1,9 @@
-import { UserError } from '../../app/errors';
+import { UserError, attempt } from '../../app/errors';
 import type { firmwareRequests } from '../../app/requests/firmware';
 import { buildFaultDemo } from '../cortex-m/demo';
+import { expandHome } from '../targets/home-paths';
+import { savedSetup } from '../targets/probe/setup';
+import { inspectProgram } from '../targets/program';
 import type { Debuggee } from './debuggee';
 import type { FirmwareDebuggee } from './firmware-debuggee';
 import type { Handlers } from './requests';
@@ -25,6 +28,10 @@ export function firmwareHandlers(session: Session): Handlers<keyof typeof firmwa
       await session.open(target);
       const { binding } = session.current;
       if (!binding.settings.svd) await binding.setSettings({ svd });
+    },
+    probeSetup({ program, server }) {
+      const subject = attempt(() => inspectProgram(expandHome(program)))?.realPath;
+      return subject ? savedSetup(session.workspaceOf(subject).data, server) : {};
     },
     resetTarget: ({ thenRun }) => live().reset(thenRun),
     flashTarget: () => live().flashAndRun(),

@@ -30,7 +30,7 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
   readonly breakpoints: BreakpointActions;
   override readonly tracing: LiveTracing;
   private readonly keeper: BreakpointKeeper;
-  private readonly builds = new Builds(this.code, () => this.program);
+  protected readonly builds = new Builds(this.code, () => this.program);
   private readonly stopWait = new StopWait(this.store);
   private turn = Promise.resolve();
   private ending?: Promise<void>;

@@ -9,6 +9,7 @@ import { isSnapshotFile } from '../../native/cortex-m/snapshot-note';
 import { CORE_DEMOS } from '../targets/core-demos';
 import { buildDemo } from '../targets/demo';
 import { withHomeExpanded } from '../targets/home-paths';
+import { withoutSetup } from '../targets/probe/setup';
 import { type Preferences, openPreferences, withRecent } from '../workspace/preferences';
 import { type Workspace, openWorkspace } from '../workspace/workspace';
 import type { CoreOptions } from './core-plan';
@@ -205,9 +206,12 @@ export class Session implements SessionServices {
   }
 
   private remember(target: Target): void {
-    // A process id means nothing next time, and arguments are the workspace's to keep.
+    // A process id means nothing next time, and the rest is the workspace's to keep.
     if (target.kind === 'attach') return;
-    const { args, ...kept } = { args: undefined, ...target };
+    const { args, ...kept } = {
+      args: undefined,
+      ...(target.kind === 'probe' ? withoutSetup(target) : target),
+    };
     const recent = withRecent(this.store.state.recent, kept);
     this.preferences.update({ recent });
     this.store.set({ recent });

@@ -3,7 +3,6 @@ import type { Target } from '../../app/model/target';
 import { notFirmware } from '../../native/cortex-m/recognise';
 import { findGdb } from '../gdb/find-gdb';
 import { checkServerAddress } from '../gdb/process-control';
-import { checkRequest } from '../targets/probe/start-server';
 import { processExists, programOf } from '../targets/processes';
 import { type Program, inspectProgram } from '../targets/program';
 import type { Workspace } from '../workspace/workspace';
@@ -46,12 +45,14 @@ export async function planTarget(
       throw new UserError(`There is no process ${target.pid}. It may have exited; pick it again.`);
   }
   const program = programFor(target);
-  if (target.kind === 'probe') {
-    if (!program?.isCortexM) throw notFirmware(target.program);
-    checkRequest(target);
-  }
+  if (target.kind === 'probe' && !program?.isCortexM) throw notFirmware(target.program);
   const subject = program?.realPath ?? (target.kind === 'remote' ? target.address : undefined);
   const workspace = subject === undefined ? undefined : workspaceOf(subject);
+
+  if (target.kind === 'probe') {
+    const { planProbe } = await import('../cortex-m/probe-plan');
+    target = planProbe({ ...target, program: program!.path }, workspace!.data);
+  }
 
   const saved = workspace?.data.launch.gdb;
   // A saved gdb that has since gone must not lock the user out of the settings that name it.

@@ -1,14 +1,19 @@
 import { createHash } from 'node:crypto';
 import { basename, join } from 'node:path';
-import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { definitionSchema } from '../../app/model/breakpoints';
 import { savedLabelSchema } from '../../app/model/labels';
-import { DEFAULT_LAUNCH_SETTINGS, savedLaunchSchema } from '../../app/model/target';
+import { PROBE_SERVERS } from '../../app/model/probe';
+import {
+  DEFAULT_LAUNCH_SETTINGS,
+  firmwareFilesSchema,
+  savedLaunchSchema,
+  serverSetupSchema,
+} from '../../app/model/target';
 import { traceSettingsSchema } from '../../app/model/tracing';
 import { pathMappingSchema, signalRuleSchema, viewSchema } from '../../app/model/workspace';
 import { anchorSchema } from './anchors';
-import { mergeFields, mergeList } from './merge';
+import { mergeFields, mergeList, mergeValue } from './merge';
 import { type FileFormat, VersionedFile } from './versioned-file';
 
 /** One of the copies of a function that a breakpoint is in, which the user has switched off. */
@@ -46,6 +51,8 @@ const workspaceSchema = z.object({
   pathMappings: z.array(pathMappingSchema),
   labels: z.array(savedLabelSchema).optional(),
   tracing: traceSettingsSchema.optional(),
+  firmware: firmwareFilesSchema.optional(),
+  servers: z.partialRecord(z.enum(PROBE_SERVERS), serverSetupSchema).optional(),
   view: viewSchema,
 });
 export type WorkspaceData = z.infer<typeof workspaceSchema>;
@@ -75,7 +82,11 @@ function merge(base: WorkspaceData, ours: WorkspaceData, theirs: WorkspaceData):
       theirs.labels ?? [],
       ({ name }) => name,
     ),
-    tracing: isDeepStrictEqual(base.tracing, ours.tracing) ? theirs.tracing : ours.tracing,
+    tracing: mergeValue(base.tracing, ours.tracing, theirs.tracing),
+    firmware: mergeValue(base.firmware, ours.firmware, theirs.firmware),
+    servers:
+      (ours.servers ?? theirs.servers) &&
+      mergeFields(base.servers ?? {}, ours.servers ?? {}, theirs.servers ?? {}),
     view: {
       ...mergeFields(base.view, ours.view, theirs.view),
       openFiles: mergeList(base.view.openFiles, ours.view.openFiles, theirs.view.openFiles, String),
@@ -99,8 +110,8 @@ export function openWorkspace(
 ): Workspace {
   const format: FileFormat<WorkspaceData> = {
     label: 'The saved workspace',
-    // Version 1 lacks only optional fields, which are filled in as its breakpoints are set.
-    version: 2,
+    // Versions 1 and 2 lack only optional fields.
+    version: 3,
     schema: workspaceSchema,
     merge,
     empty: {

@@ -1,4 +1,5 @@
 import { type ReactNode, useState } from 'react';
+import { Tab, TabList, TabPanel, Tabs } from 'react-aria-components';
 import { UserError } from '../../app/errors';
 import { PROBE_SERVER_TITLES, type ProbeServerName } from '../../app/model/probe';
 import type { ProbeTarget } from '../../app/model/target';
@@ -7,6 +8,8 @@ import { useSession } from '../store/session';
 import { FormDialog } from '../ui/dialog';
 import { Check, ChoiceField, TextField } from '../ui/fields';
 import { ProbeLog } from './probe-log';
+import { CommandFields, FileFields } from './setup-fields';
+import { useSetupForm } from './setup-form';
 
 const DEVICE_FIELDS: Record<ProbeServerName, { label: string; placeholder: string }> = {
   jlink: { label: 'Device', placeholder: 'STM32F407VG' },
@@ -43,6 +46,17 @@ function speedOf(text: string): number | undefined {
   throw new UserError('A speed is a whole number of kHz, such as 4000.');
 }
 
+/** It says how many of its fields are filled in, since they act while out of sight. */
+function SetupTab({ id, texts }: { id: string; texts: string[] }): ReactNode {
+  const count = texts.filter((text) => text.trim()).length;
+  return (
+    <Tab id={id}>
+      {id}
+      {count > 0 && <span className="badge">{count}</span>}
+    </Tab>
+  );
+}
+
 export function ProbeDialog(): ReactNode {
   const [form, setForm] = useState(() => formFor(lastUsed().server ?? 'jlink'));
   const [program, setProgram] = useState(() => {
@@ -54,6 +68,8 @@ export function ProbeDialog(): ReactNode {
   const [oldLog] = useState(useSession.getState().probeLog);
   const hasLog = useSession(({ probeLog }) => probeLog !== oldLog && probeLog.length > 0);
   const { server } = form;
+  const setup = useSetupForm(program, server);
+  const { texts } = setup;
   const hasProbe = server !== 'qemu' && server !== 'running';
   const field = <Name extends keyof typeof form>(name: Name) => ({
     value: form[name],
@@ -69,7 +85,7 @@ export function ProbeDialog(): ReactNode {
     };
     const [device, executable] = [form.device.trim(), form.executable || undefined];
     const target = { server, program, device, mode, catchFaults, executable, ...wiring };
-    return request('open', { kind: 'probe', ...target });
+    return request('open', { kind: 'probe', ...target, ...setup.changes() });
   };
 
   return (
@@ -79,61 +95,90 @@ export function ProbeDialog(): ReactNode {
       wide
       onSubmit={submit}
     >
-      <div className="columns">
-        <ChoiceField
-          label="Server"
-          choices={PROBE_SERVER_TITLES}
-          value={server}
-          onChange={(chosen) => setForm(formFor(chosen))}
-        />
-        <TextField {...DEVICE_FIELDS[server]} autoFocus {...field('device')} />
-      </div>
-      {hasProbe && (
-        <div className="columns">
-          <ChoiceField
-            label="Interface"
-            choices={{ swd: 'SWD', jtag: 'JTAG' }}
-            {...field('wires')}
+      <Tabs className="probe-tabs">
+        <TabList aria-label="Settings">
+          <Tab id="Connection">Connection</Tab>
+          <SetupTab id="Files" texts={[texts.otherPrograms, texts.flashFiles]} />
+          <SetupTab
+            id="Commands"
+            texts={[texts.serverArguments, texts.jlinkScript, texts.afterConnect, texts.afterReset]}
           />
+        </TabList>
+        <TabPanel id="Connection">
+          <div className="columns">
+            <ChoiceField
+              label="Server"
+              choices={PROBE_SERVER_TITLES}
+              value={server}
+              onChange={(chosen) => setForm(formFor(chosen))}
+            />
+            <TextField {...DEVICE_FIELDS[server]} autoFocus {...field('device')} />
+          </div>
+          {hasProbe && (
+            <div className="columns">
+              <ChoiceField
+                label="Interface"
+                choices={{ swd: 'SWD', jtag: 'JTAG' }}
+                {...field('wires')}
+              />
+              <TextField
+                label="Speed (kHz)"
+                placeholder={server === 'jlink' ? '4000' : "The server's own"}
+                inputMode="numeric"
+                {...field('speed')}
+              />
+              <TextField label="Serial number" placeholder="Any probe" {...field('serial')} />
+              {server === 'jlink' && (
+                <TextField
+                  label="IP address"
+                  placeholder="Over USB"
+                  {...setup.field('ipAddress')}
+                />
+              )}
+            </div>
+          )}
           <TextField
-            label="Speed (kHz)"
-            placeholder={server === 'jlink' ? '4000' : "The server's own"}
-            inputMode="numeric"
-            {...field('speed')}
-          />
-          <TextField label="Serial number" placeholder="Any probe" {...field('serial')} />
-        </div>
-      )}
-      <TextField
-        label="Firmware"
-        placeholder="The ELF file"
-        browse="file"
-        value={program}
-        onChange={setProgram}
-      />
-      <div className="columns">
-        <ChoiceField
-          label="On connecting"
-          choices={server === 'qemu' ? EMULATOR_MODES : MODES}
-          hint={
-            server !== 'qemu' &&
-            (mode === 'attach'
-              ? 'This preserves a fault.'
-              : 'This resets the target, and wipes out a fault.')
-          }
-          value={mode}
-          onChange={setMode}
-        />
-        {server !== 'running' && (
-          <TextField
-            label="Server program"
-            placeholder="Found by itself"
+            label="Firmware"
+            placeholder="The ELF file"
             browse="file"
-            {...field('executable')}
+            value={program}
+            onChange={setProgram}
           />
-        )}
-      </div>
-      <Check label="Halt on faults (vector catch)" value={catchFaults} onChange={setCatchFaults} />
+          <div className="columns">
+            <ChoiceField
+              label="On connecting"
+              choices={server === 'qemu' ? EMULATOR_MODES : MODES}
+              hint={
+                server !== 'qemu' &&
+                (mode === 'attach'
+                  ? 'This preserves a fault.'
+                  : 'This resets the target, and wipes out a fault.')
+              }
+              value={mode}
+              onChange={setMode}
+            />
+            {server !== 'running' && (
+              <TextField
+                label="Server program"
+                placeholder="Found by itself"
+                browse="file"
+                {...field('executable')}
+              />
+            )}
+          </div>
+          <Check
+            label="Halt on faults (vector catch)"
+            value={catchFaults}
+            onChange={setCatchFaults}
+          />
+        </TabPanel>
+        <TabPanel id="Files">
+          <FileFields setup={setup} />
+        </TabPanel>
+        <TabPanel id="Commands">
+          <CommandFields setup={setup} server={server} />
+        </TabPanel>
+      </Tabs>
       {hasLog && <ProbeLog className="well" />}
     </FormDialog>
   );

@@ -27,6 +27,25 @@ function Field({
   );
 }
 
+interface PathButtonProps {
+  text: string;
+  title: string;
+  kind: 'file' | 'folder';
+  onChoose: (path: string) => void;
+}
+
+function PathButton({ text, title, kind, onChoose }: PathButtonProps): ReactNode {
+  const choose = async () => {
+    const path = await request('choosePath', { title, kind });
+    if (path) onChoose(path);
+  };
+  return (
+    <button type="button" className="button" onClick={() => reportFailure(choose())}>
+      {text}
+    </button>
+  );
+}
+
 type TextProps = Labelled<string> &
   Omit<InputHTMLAttributes<HTMLInputElement>, 'value' | 'onChange'> & {
     /** Adds a button that picks a path. */
@@ -34,10 +53,6 @@ type TextProps = Labelled<string> &
   };
 
 export function TextField({ label, hint, onChange, browse, ...input }: TextProps): ReactNode {
-  const choose = async (kind: 'file' | 'folder') => {
-    const path = await request('choosePath', { title: label, kind });
-    if (path) onChange(path);
-  };
   return (
     <Field label={label} hint={hint}>
       {(id) => (
@@ -48,33 +63,35 @@ export function TextField({ label, hint, onChange, browse, ...input }: TextProps
             className="input code"
             onChange={(event) => onChange(event.target.value)}
           />
-          {browse && (
-            <button type="button" className="button" onClick={() => reportFailure(choose(browse))}>
-              Browse…
-            </button>
-          )}
+          {browse && <PathButton text="Browse…" title={label} kind={browse} onChoose={onChange} />}
         </>
       )}
     </Field>
   );
 }
 
-export function LinesField({
-  label,
-  hint,
-  onChange,
-  ...area
-}: Labelled<string> & { placeholder?: string; autoFocus?: boolean }): ReactNode {
+interface LinesProps extends Labelled<string> {
+  placeholder?: string;
+  autoFocus?: boolean;
+  /** Adds a button that picks a file for a new line. */
+  browse?: boolean;
+}
+
+export function LinesField({ label, hint, onChange, browse, ...area }: LinesProps): ReactNode {
+  const add = (path: string) => onChange(`${area.value.trimEnd()}\n${path}`.trimStart());
   return (
     <Field label={label} hint={hint}>
       {(id) => (
-        <textarea
-          {...area}
-          id={id}
-          rows={3}
-          className="input code"
-          onChange={(event) => onChange(event.target.value)}
-        />
+        <>
+          <textarea
+            {...area}
+            id={id}
+            rows={3}
+            className="input code"
+            onChange={(event) => onChange(event.target.value)}
+          />
+          {browse && <PathButton text="Add…" title={label} kind="file" onChoose={add} />}
+        </>
       )}
     </Field>
   );
