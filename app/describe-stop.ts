@@ -1,5 +1,13 @@
-import type { Frame, Stop, StopReason } from './model/execution';
+import type { Frame, Stop, StopReason, TargetState } from './model/execution';
 import { baseName } from './paths';
+
+const TARGET_STATES: Record<TargetState, string> = {
+  running: 'the target runs on',
+  halted: 'the target is still halted',
+  'locked-up': 'the target is locked up',
+  unseen: 'the server does not show whether the target runs',
+  ended: 'the emulator has ended',
+};
 
 export function describeReason(reason: StopReason): string {
   switch (reason.kind) {
@@ -48,7 +56,7 @@ export function describeReason(reason: StopReason): string {
     case 'killed':
       return 'The program was killed';
     case 'detached':
-      return 'Detached; the program runs on';
+      return `Detached; ${reason.target ? TARGET_STATES[reason.target] : 'the program runs on'}`;
     case 'disconnected':
       return 'The connection to the server closed';
   }

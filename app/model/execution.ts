@@ -51,6 +51,9 @@ export interface ThreadDetails {
   frame?: Frame;
 }
 
+/** What was last seen of a microcontroller. An emulator that Faultline started has `ended`. */
+export type TargetState = 'running' | 'halted' | 'locked-up' | 'unseen' | 'ended';
+
 export type StopReason =
   | { kind: 'step' | 'pause' | 'attach' | 'entry' | 'cursor' | 'other' }
   | { kind: 'breakpoint'; breakpointId: number }
@@ -75,7 +78,9 @@ export type StopReason =
   /** Places in a recording. gdb ends one just before the program would exit. */
   | { kind: 'history-start' | 'history-end' | 'replay' | 'before-exit' }
   | { kind: 'unrecordable'; instruction: string }
-  | { kind: 'killed' | 'detached' | 'disconnected' };
+  /** `target` is set for firmware. */
+  | { kind: 'detached'; target?: TargetState }
+  | { kind: 'killed' | 'disconnected' };
 
 export interface Stop {
   reason: StopReason;

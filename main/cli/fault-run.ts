@@ -48,15 +48,11 @@ async function fromTarget(options: FaultOptions, signal: AbortSignal, foldFrom?:
     signal,
   );
   try {
-    const { report, knewState } = await Promise.race([
-      inspectServer(server.address, { firmware, foldFrom, save, signal, resume, isOurs }),
+    const warn = (message: string) => console.error(`faultline: ${message}`);
+    const { report } = await Promise.race([
+      inspectServer(server.address, { firmware, foldFrom, save, signal, resume, isOurs, warn }),
       server.died.then((why) => Promise.reject(new UserError(why))),
     ]);
-    if (!knewState && !resume && !report.exception) {
-      console.error(
-        'faultline: this server does not say whether the target was running, so it was not resumed. Add --resume for that.',
-      );
-    }
     return report;
   } finally {
     await server.stop();

@@ -1,5 +1,7 @@
 import { type FirmwareFile, readFirmwareFiles } from '../../native/cortex-m/firmware-file';
 import type { GdbRemote } from '../gdb/remote';
+import type { Server } from '../targets/probe/monitor';
+import { showingBusErrors } from './bus-errors';
 import { FirmwareClient } from './firmware-client';
 import { LiveLink, placesIn } from './live-link';
 import { RemoteTarget, type ServerTraits, learnTraits } from './remote-target';
@@ -10,6 +12,8 @@ export class Connection {
   firmware?: FirmwareFile[];
   /** The ELF files that are on the target beside the program. */
   otherPrograms: string[] = [];
+  /** The server answers a read that failed with zeros. */
+  hidesBusErrors = false;
   private traits?: ServerTraits;
 
   constructor(private readonly remote: GdbRemote) {}
@@ -24,17 +28,18 @@ export class Connection {
   /** The next server may be another. */
   forgetServer(): void {
     this.traits = undefined;
+    this.hidesBusErrors = false;
   }
 
-  /** With `at`, packets that change the target are sent only while it is still stopped there. */
+  /** `at` is the processor's thread, and where it is stopped. */
   async target(at?: { threadId: number; pc: string }): Promise<RemoteTarget> {
     const { remote } = this;
-    const transport = {
-      exchange: (packets: string[]) =>
-        remote.exchange(packets, packets.some((packet) => /^[MPs]/.test(packet)) ? at : undefined),
+    const server: Server = {
+      exchange: (packets) => remote.exchange(packets, at),
+      monitor: (command) => remote.monitor(command),
     };
-    this.traits ??= await learnTraits(transport, await remote.packetSize());
-    return new RemoteTarget(transport, this.traits);
+    this.traits ??= await learnTraits(server, await remote.packetSize());
+    return new RemoteTarget(this.hidesBusErrors ? showingBusErrors(server) : server, this.traits);
   }
 
   async link(at: { threadId: number; pc: string }): Promise<LiveLink> {

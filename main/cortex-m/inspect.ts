@@ -1,17 +1,16 @@
 import type { FaultReport } from '../../app/fault-report';
-import { hasBit } from '../../native/cortex-m/architecture';
 import type { FirmwareFile } from '../../native/cortex-m/firmware-file';
-import { SystemAddress } from '../../native/cortex-m/system-control';
+import { Refusal, type Server, ask, keepRefusal } from '../targets/probe/monitor';
 import type { Dialect } from '../targets/probe/probe-server';
 import { SERVERS, recogniseServer } from '../targets/probe/servers';
+import { hidesBusErrors, showingBusErrors } from './bus-errors';
 import { FirmwareClient } from './firmware-client';
+import { NOT_SEEN_RUNNING, letRun, observe } from './leaving';
 import type { TargetLink } from './link';
 import { LiveLink, placesIn } from './live-link';
 import { RemoteTarget, learnTraits, packetSizeIn } from './remote-target';
 import { saveSnapshot } from './snapshots';
 import { SocketTransport } from './socket-transport';
-
-const DHCSR_HALTED = 17;
 
 export interface Inspection {
   firmware: FirmwareFile[];
@@ -43,57 +42,62 @@ export async function inspectLink(link: TargetLink, inspection: Inspection): Pro
 export interface Visit {
   report: FaultReport;
   roundTrips: number;
-  /** False if the server halted the target as it took the connection, and did not say so. */
-  knewState: boolean;
 }
 
-const monitorPacket = (command: string) => `qRcmd,${Buffer.from(command).toString('hex')}`;
-
-/** Whether the target was running, if the server lets that be known. */
-async function wasRunning(target: RemoteTarget, dialect: Dialect, isUnhalted: boolean) {
-  const [dhcsr] = dialect.onConnect ? await target.words(SystemAddress.dhcsr) : [];
-  if (dhcsr !== undefined && !hasBit(dhcsr, DHCSR_HALTED)) return true;
-  return isUnhalted ? false : undefined;
+interface Visiting extends Inspection {
+  /** The server is a J-Link that was started without halting the target. */
+  isOurs?: boolean;
+  resume?: boolean;
+  /** Told if the target was not left as the user would expect, even where the report fails. */
+  warn?: (message: string) => void;
 }
 
-/**
- * Reports on the target behind a server, and leaves it halted or running as it was.
- * `isOurs` says that the server is a J-Link that was started without halting the target.
- */
-export async function inspectServer(
-  address: string,
-  inspection: Inspection & { isOurs?: boolean; resume?: boolean },
-): Promise<Visit> {
+const NOT_RESUMED =
+  'This server does not say whether the target was running, so it was not resumed. Add --resume for that.';
+
+/** Returns a warning, unless the target was seen to run or an emulator said that it would. */
+async function resumeTarget(server: Server, { resume, isEmulator }: Dialect) {
+  if (resume) return (await letRun(server, resume)).warning;
+  // Once gdb has been connected, QEMU wants a process's number from every client.
+  const isDetached = (await ask(server, 'D')) === 'OK' || (await ask(server, 'D;1')) === 'OK';
+  return isDetached && isEmulator ? undefined : NOT_SEEN_RUNNING;
+}
+
+async function keepHalted(server: Server, { stayHalted, resumesByItself }: Dialect) {
+  const answer = stayHalted && (await server.monitor(stayHalted).catch(keepRefusal));
+  if (!resumesByItself && !(answer instanceof Refusal)) return undefined;
+  return 'This server may resume the target by itself, now that its client has left.';
+}
+
+/** Reports on the target behind a server, and leaves it halted or running as it was. */
+export async function inspectServer(address: string, visiting: Visiting): Promise<Visit> {
+  const { isOurs, resume, warn } = visiting;
   const transport = await SocketTransport.connect(address);
-  const ask = async (packet: string) => (await transport.exchange([packet]))[0]!;
-  let leave = async () => {};
+  let leave = (): Promise<string | undefined> => Promise.resolve(undefined);
+  let doubt: string | undefined;
   try {
-    const supported = await ask('qSupported:xmlRegisters=arm');
-    const dialect = inspection.isOurs ? SERVERS.jlink : await recogniseServer(ask);
-    const tell = async (command?: string) => void (command && (await ask(monitorPacket(command))));
-    let running: boolean | undefined = transport.sawStop || undefined;
-    leave = async () => {
-      if (!running && !inspection.resume) await tell(dialect.stayHalted);
-      else if (dialect.resume) await tell(dialect.resume);
-      // Once gdb has been connected, QEMU wants a process's number from every client.
-      else if ((await ask('D')) !== 'OK') await ask('D;1');
-    };
+    const supported = await ask(transport, 'qSupported:xmlRegisters=arm');
+    const dialect = isOurs ? SERVERS.jlink : await recogniseServer(transport);
+    const { onConnect, isEmulator, mayHideBusErrors } = dialect;
+    const wasRunning =
+      transport.sawStop || (!!onConnect && (await observe(transport)) === 'running');
+    leave = () => (wasRunning || resume ? resumeTarget : keepHalted)(transport, dialect);
 
-    const target = new RemoteTarget(
-      transport,
-      await learnTraits(transport, packetSizeIn(supported)),
-    );
-    running ??= await wasRunning(target, dialect, !!inspection.isOurs);
-    await tell(dialect.onConnect);
-    const link = new LiveLink(target, placesIn(inspection.firmware));
-    const report = await inspectLink(link, inspection);
+    const traits = await learnTraits(transport, packetSizeIn(supported));
+    if (onConnect) await transport.monitor(onConnect);
+    // A server with threads of its own may still be on the task that its last client looked at.
+    if (!isEmulator && !isOurs) await ask(transport, 'Hg0');
+    const hidesErrors = mayHideBusErrors && (await hidesBusErrors(transport));
+    const target = new RemoteTarget(hidesErrors ? showingBusErrors(transport) : transport, traits);
+    const link = new LiveLink(target, placesIn(visiting.firmware));
+    const report = await inspectLink(link, visiting);
     // Only an old QEMU, which has no psp either, can be relied on to say that it has just halted.
-    const isOldQemu = dialect === SERVERS.qemu && !link.offered.includes('psp');
-    const knewState = running !== undefined || isOldQemu;
-    return { report, knewState, roundTrips: transport.roundTrips };
+    const knewState = wasRunning || isOurs || (isEmulator && !link.offered.includes('psp'));
+    if (!knewState && !resume && !report.exception) doubt = NOT_RESUMED;
+    return { report, roundTrips: transport.roundTrips };
   } finally {
-    // This fails only where the connection has, which is the error to report.
-    await leave().catch(() => {});
+    const warning = (await leave().catch(() => NOT_SEEN_RUNNING)) ?? doubt;
+    if (warning) warn?.(warning);
     await transport.close();
   }
 }

@@ -7,9 +7,3 @@ export interface TargetLink {
   /** The readable prefix of a range. */
   read(address: bigint, length: number): Promise<Uint8Array>;
 }
-
-/** Carries packets of gdb's remote protocol. */
-export interface Transport {
-  /** Returns a reply for each. Nothing else reaches the target in between. */
-  exchange(packets: string[]): Promise<string[]>;
-}

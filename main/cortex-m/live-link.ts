@@ -57,6 +57,8 @@ export class LiveLink implements TargetLink {
   async registers(name: string): Promise<Map<string, bigint | undefined>> {
     if (CORE_REGISTERS.includes(name)) return this.coreRegisters();
     if (this.offered.includes(name)) return this.target.readOne(name);
+    const banked = await this.bankedName(name);
+    if (banked) return new Map([[name, await this.valueOf(banked)]]);
     if (!this.stepped.has(name) && name in SPECIAL_REGISTERS) {
       // Should the step go wrong, it is not tried again.
       this.stepped.set(name, undefined);
@@ -66,6 +68,19 @@ export class LiveLink implements TargetLink {
     return new Map([[name, this.stepped.get(name)]]);
   }
 
+  /** OpenOCD and pyOCD name the stack limits only by their security state. */
+  private async bankedName(name: string): Promise<string | undefined> {
+    const [secure, nonSecure] = [`${name}_s`, `${name}_ns`].map((each) =>
+      this.offered.includes(each) ? each : undefined,
+    );
+    if (!secure || !nonSecure) return nonSecure;
+    return (await this.valueOf('msp')) === (await this.valueOf('msp_s')) ? secure : nonSecure;
+  }
+
+  private async valueOf(name: string): Promise<bigint | undefined> {
+    return (await this.target.readOne(name)).get(name);
+  }
+
   private async coreRegisters(): Promise<Map<string, bigint | undefined>> {
     const reply = await this.target.ask('g');
     // A command at the console may have reset the target.
@@ -73,7 +88,7 @@ export class LiveLink implements TargetLink {
     this.lastReply = reply;
     const values = this.target.decodeAll(reply);
     for (const name of CORE_REGISTERS) {
-      const value = values.get(name) ?? (await this.target.readOne(name)).get(name);
+      const value = values.get(name) ?? (await this.valueOf(name));
       if (value === undefined || (name === 'xpsr' && value === NOT_HALTED)) {
         throw new UserError(
           "The server cannot read the processor's registers. Check that the target is powered and halted.",

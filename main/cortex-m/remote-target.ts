@@ -8,7 +8,7 @@ import {
   SYSTEM_REGISTERS,
   cortexM,
 } from '../../native/cortex-m/architecture';
-import type { Transport } from './link';
+import { type Server, ask } from '../targets/probe/monitor';
 import { type RemoteRegister, UNDESCRIBED, readDescription } from './target-description';
 
 export interface ServerTraits {
@@ -34,9 +34,9 @@ export const writePacket = (address: bigint, bytes: Uint8Array) =>
 
 export const packetSizeIn = (supported: string) =>
   parseInt(/PacketSize=([\da-f]+)/i.exec(supported)?.[1] ?? '0', 16);
-export async function learnTraits(transport: Transport, packetSize: number): Promise<ServerTraits> {
-  const ask = async (packet: string) => (await transport.exchange([packet]))[0]!;
-  const { registers, isCortexM } = await readDescription(ask);
+
+export async function learnTraits(server: Server, packetSize: number): Promise<ServerTraits> {
+  const { registers, isCortexM } = await readDescription((packet) => ask(server, packet));
   if (!isCortexM || !CORE_REGISTERS.every((name) => registers.some((each) => each.name === name))) {
     throw new UserError(
       'The target behind this server is not a Cortex-M. Check the address, or the device.',
@@ -49,7 +49,7 @@ export async function learnTraits(transport: Transport, packetSize: number): Pro
 /** Reads a halted Cortex-M's registers and memory from a gdb server. */
 export class RemoteTarget {
   constructor(
-    readonly transport: Transport,
+    readonly server: Server,
     private readonly traits: ServerTraits,
   ) {}
 
@@ -58,8 +58,8 @@ export class RemoteTarget {
     return known.filter((name) => this.holderOf(name));
   }
 
-  async ask(packet: string): Promise<string> {
-    return (await this.transport.exchange([packet]))[0]!;
+  ask(packet: string): Promise<string> {
+    return ask(this.server, packet);
   }
 
   /** Reads the reply to `g`, which may leave any of them out. */

@@ -2,7 +2,7 @@ import { type Socket, connect } from 'node:net';
 import { UserError } from '../../app/errors';
 import { Turns } from '../../app/turns';
 import { checkServerAddress } from '../gdb/process-control';
-import type { Transport } from './link';
+import { Refusal, type Server, outputOf } from '../targets/probe/monitor';
 
 const REPLY_DEADLINE_MS = 10_000;
 const MAX_UNFRAMED = 1 << 20;
@@ -25,16 +25,18 @@ export function expandRuns(body: string): string {
   return text;
 }
 
+const textOf = (digits: string) => Buffer.from(digits, 'hex').toString();
 const isStopReply = (body: string) => /^[ST][\da-f]{2}/i.test(body);
 const isOutput = (body: string) => /^O([\da-f]{2})+$/i.test(body);
 
 /** gdb's remote protocol straight over TCP, for a command that runs without gdb. */
-export class SocketTransport implements Transport {
+export class SocketTransport implements Server {
   /** Packets that were sent, each of which waits for a reply. */
   roundTrips = 0;
   /** The server said, unasked, that the target had stopped. So until then it was running. */
   sawStop = false;
   private received = '';
+  private output = '';
   private failure?: Error;
   private readonly turns = new Turns();
   private pending?: { packet: string; resends: number; settle(reply: string | Error): void };
@@ -78,6 +80,15 @@ export class SocketTransport implements Transport {
       const replies: string[] = [];
       for (const packet of packets) replies.push(await this.send(packet));
       return replies;
+    });
+  }
+
+  monitor(command: string): Promise<string> {
+    return this.turns.take(async () => {
+      this.output = '';
+      const reply = await this.send(`qRcmd,${Buffer.from(command).toString('hex')}`);
+      if (/^(E[\da-f]{2})?$/i.test(reply)) throw new Refusal(command, this.output);
+      return outputOf(command, this.output + textOf(reply));
     });
   }
 
@@ -132,6 +143,7 @@ export class SocketTransport implements Transport {
     const wantsStop = /^[?sc]$/.test(this.pending?.packet ?? '');
     if (isStopReply(body) && !wantsStop) this.sawStop = true;
     else if (!isOutput(body)) this.pending?.settle(body);
+    else this.output = (this.output + textOf(body.slice(1))).slice(-MAX_UNFRAMED);
   }
 
   private fail(what: string): void {

@@ -55,7 +55,7 @@ async function findScratch(target: RemoteTarget, sp: bigint, places: Places, cod
   for (const address of candidates.filter(isSram).slice(0, 3)) {
     const saved = await target.read(address, MRS_SIZE);
     if (saved.length < MRS_SIZE) continue;
-    const [, written] = await target.transport.exchange([
+    const [, written] = await target.server.exchange([
       writePacket(address, code),
       `m${address.toString(16)},${MRS_SIZE}`,
       writePacket(address, saved),
@@ -111,12 +111,12 @@ export async function stepMrs(
     ...(changesXpsr ? [target.setPacket('xpsr', xpsr)] : []),
     ...(scratch ? [writePacket(address, scratch.saved)] : []),
   ];
-  const { transport } = target;
-  const replies = await transport
+  const { server } = target;
+  const replies = await server
     .exchange([...setUp, 's', 'g', ...restore])
     .catch(async (error: unknown) => {
       // It may have been cancelled half-way.
-      await transport.exchange(restore).catch(() => {});
+      await server.exchange(restore).catch(() => {});
       throw error;
     });
   const after = target.decodeAll(replies[setUp.length + 1]!);

@@ -1,53 +1,64 @@
 import { UserError, messageOf } from '../../app/errors';
-import { Exception, hasBit } from '../../native/cortex-m/architecture';
-import { SystemAddress } from '../../native/cortex-m/system-control';
-import { bytesOfInteger } from '../../native/dwarf/reader';
+import type { Notice } from '../../app/model/session-state';
 import { GdbError } from '../gdb/mi/connection';
+import { Refusal, keepRefusal } from '../targets/probe/monitor';
 import type { Dialect } from '../targets/probe/probe-server';
-import { recogniseServer } from '../targets/probe/servers';
+import { SERVERS, recogniseServer } from '../targets/probe/servers';
+import { ZEROS_ADVICE, hidesBusErrors } from './bus-errors';
+import { setFaultCatch } from './fault-catch';
+import { NOT_SEEN_RUNNING, type Parting, letRun, observe } from './leaving';
 import type { Recovery } from './recovery';
-import { type RemoteTarget, writePacket } from './remote-target';
-
-/** DEMCR's catches for every kind of fault. A processor ignores those that it lacks. */
-const FAULT_CATCHES = 0xff0n;
-const HARD_FAULT_CATCH = 10;
-
-async function faultHandlers(target: RemoteTarget): Promise<bigint[]> {
-  const [table = 0n] = await target.words(SystemAddress.vtor);
-  const vectors = await target.words(table, Exception.secureFault + 1);
-  const handlers = vectors.slice(Exception.hardFault).filter((vector) => hasBit(vector, 0));
-  return [...new Set(handlers)].map((vector) => vector - 1n);
-}
 
 /** What the user can do to a microcontroller, beyond running and stepping it. */
 export class TargetControl {
   catchesFaults = false;
-  /** Known from the start for a server that Faultline ran. */
-  dialect?: Dialect;
+  /** Whether the user has been told how the target was left. */
+  hasLeft = false;
+  private dialect: Dialect = SERVERS.running;
+  private isOurs = false;
+  private readonly advised = new Set<string>();
 
-  constructor(private readonly recovery: Recovery) {}
+  constructor(
+    private readonly recovery: Recovery,
+    private readonly notify: (severity: Notice['severity'], message: string) => void,
+  ) {}
 
   private get remote() {
     return this.recovery.gdb.remote;
   }
 
-  async greet(): Promise<void> {
-    const { onConnect } = await this.knownDialect();
-    if (!onConnect) return;
-    await this.remote.monitor(onConnect);
-    await this.announce('attach');
+  /** Comes first after connecting. `started` is the server's dialect, if Faultline ran it. */
+  async greet(started?: Dialect): Promise<void> {
+    const { remote } = this;
+    const { connection } = this.recovery;
+    this.hasLeft = false;
+    this.isOurs = !!started;
+    this.dialect = started ?? (await recogniseServer(remote));
+    const { onConnect, mayHideBusErrors } = this.dialect;
+    if (onConnect) await remote.monitor(onConnect);
+    connection.hidesBusErrors = !started && !!mayHideBusErrors && (await hidesBusErrors(remote));
+    if (connection.hidesBusErrors) this.advise(ZEROS_ADVICE);
+    // Of a server's own threads, gdb starts on the first, which need not be the one that runs.
+    if (onConnect || (await remote.hasServerThreads())) await this.announce('attach');
+  }
+
+  /** SWD is the default, and so is no sign of what the user wants. */
+  async checkJtag(): Promise<void> {
+    const { showTransport } = this.dialect;
+    const answer = showTransport && (await this.remote.monitor(showTransport).catch(keepRefusal));
+    if (typeof answer !== 'string' || !answer.includes('swd')) return;
+    this.notify(
+      'warning',
+      "The probe uses SWD, not JTAG: it has no JTAG, or a script chose SWD. Name the scripts of the adapter and the chip, in place of a board's.",
+    );
   }
 
   /** Leaves the target halted at its first instruction. */
   async reset(): Promise<void> {
     await this.recovery.stop();
-    const { resetAndHalt } = await this.knownDialect();
-    await this.remote.monitor(resetAndHalt).catch((error: unknown) => {
-      if (!(error instanceof GdbError)) throw error;
-      throw new UserError(
-        `The server did not take "monitor ${resetAndHalt}". Reset the target from the gdb console.`,
-      );
-    });
+    const answer = await this.remote.monitor(this.dialect.resetAndHalt).catch(keepRefusal);
+    if (answer instanceof Refusal)
+      throw new UserError(`${answer.message} Reset the target from the gdb console.`);
     // A reset can clear the catches, and new firmware has its handlers elsewhere.
     if (this.catchesFaults) await this.applyCatch(true);
     await this.announce('entry');
@@ -71,20 +82,40 @@ export class TargetControl {
     this.catchesFaults = on;
   }
 
-  /** A catch that is left behind would halt the target with no debugger there to see it. */
-  async detach(): Promise<void> {
-    const { recovery, remote } = this;
-    await recovery.stop();
-    if (this.catchesFaults) await this.applyCatch(false);
-    const { resume } = await this.knownDialect();
-    if (!resume) return recovery.gdb.execution.end('detach');
-    await remote.monitor(resume);
-    await remote.disconnect();
+  /** A microcontroller cannot be killed, so through a probe `kill` leaves it halted. */
+  async end(how: 'kill' | 'detach'): Promise<void> {
+    try {
+      await this.leave(how);
+      this.hasLeft = true;
+    } catch (error) {
+      // That the server had gone is the reason of the end.
+      if (!(error instanceof GdbError) || this.recovery.isLive) throw error;
+    }
   }
 
-  private async knownDialect(): Promise<Dialect> {
-    const ask = async (packet: string) => (await this.remote.exchange([packet]))[0]!;
-    return (this.dialect ??= await recogniseServer(ask));
+  private async leave(how: 'kill' | 'detach'): Promise<void> {
+    const { recovery, remote, dialect } = this;
+    await recovery.stop();
+    // A catch that is left behind would halt the target with no debugger there to see it.
+    if (this.catchesFaults) await this.applyCatch(false);
+    if (how === 'kill' && !dialect.resume) return recovery.gdb.execution.end(how);
+    const { state, warning } = await (how === 'kill' ? this.leaveHalted() : this.leaveRunning());
+    await remote.leave(dialect.resume ? 'disconnect' : 'detach', state);
+    if (warning) this.notify('warning', warning);
+  }
+
+  private async leaveRunning(): Promise<Parting> {
+    const { resume, isEmulator } = this.dialect;
+    if (resume) return letRun(this.remote, resume);
+    if (isEmulator) return { state: this.isOurs ? 'ended' : 'unseen' };
+    return { state: 'unseen', warning: NOT_SEEN_RUNNING };
+  }
+
+  private async leaveHalted(): Promise<Parting> {
+    const { stayHalted, resumesByItself } = this.dialect;
+    const answer = stayHalted && (await this.remote.monitor(stayHalted).catch(keepRefusal));
+    if (resumesByItself || answer instanceof Refusal) return { state: 'unseen' };
+    return { state: await observe(this.remote) };
   }
 
   private async announce(kind: 'attach' | 'entry'): Promise<void> {
@@ -94,14 +125,14 @@ export class TargetControl {
   }
 
   private async applyCatch(on: boolean): Promise<void> {
-    const { catchFaults } = await this.knownDialect();
-    if (catchFaults) return this.remote.monitor(catchFaults(on));
+    const { remote, dialect } = this;
     const target = await this.recovery.connection.target();
-    const [demcr = 0n] = await target.words(SystemAddress.demcr);
-    const wanted = on ? demcr | FAULT_CATCHES : demcr & ~FAULT_CATCHES;
-    await target.ask(writePacket(SystemAddress.demcr, bytesOfInteger(wanted, 4, true)));
-    // QEMU has no vector catch.
-    const isCaught = hasBit((await target.words(SystemAddress.demcr))[0], HARD_FAULT_CATCH);
-    await this.remote.setTraps(on && !isCaught ? await faultHandlers(target) : []);
+    const advice = await setFaultCatch(on, { remote, target, dialect });
+    if (advice) this.advise(advice);
+  }
+
+  private advise(message: string): void {
+    if (!this.advised.has(message)) this.notify('info', message);
+    this.advised.add(message);
   }
 }

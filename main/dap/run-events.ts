@@ -93,7 +93,12 @@ export class RunEvents {
     stop.forget();
     output.drain();
     const exitCode = exitCodeOf(reason);
-    if (reason?.kind === 'disconnected' || (reason?.kind === 'exit' && reason.signal))
+    const hasLeftFirmware = reason?.kind === 'detached' && reason.target;
+    if (
+      hasLeftFirmware ||
+      reason?.kind === 'disconnected' ||
+      (reason?.kind === 'exit' && reason.signal)
+    )
       editor.say(`${describeReason(reason)}.`);
     if (exitCode !== undefined) editor.send<DebugProtocol.ExitedEvent>('exited', { exitCode });
     editor.send('terminated');

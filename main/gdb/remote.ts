@@ -1,8 +1,9 @@
 import { StaleError } from '../../app/errors';
-import type { Stop } from '../../app/model/execution';
+import type { Stop, TargetState } from '../../app/model/execution';
 import { hexAddress } from '../../app/model/machine';
+import { Refusal, type Server, ask, outputOf } from '../targets/probe/monitor';
 import type { HiddenBreakpoints } from './breakpoints/hidden';
-import type { MiConnection } from './mi/connection';
+import { GdbError, type MiConnection } from './mi/connection';
 import { numberOf } from './mi/fields';
 import type { MiTuple } from './mi/parser';
 import { cli, mi, oneLine } from './mi/quoting';
@@ -21,29 +22,42 @@ interface Parts {
 /** A probe answers slowly while it erases flash, and QEMU while it starts. */
 const TIMEOUT_SECONDS = 20;
 
+/** All that gdb says of a `monitor` command that the server refused. */
+const REFUSED = /^(Protocol error with Rcmd|Target does not support this command)/;
+
 const unescaped = (text: string) =>
   text.replace(/\\x([\da-f]{2})/g, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
 
 /** What only a server for bare hardware offers: raw packets, `monitor`, flashing. */
-export class GdbRemote {
+export class GdbRemote implements Server {
   private traps: number[] = [];
 
   constructor(private readonly parts: Parts) {}
 
-  async bePatient(): Promise<void> {
-    await this.parts.gdb.send(mi`-gdb-set remotetimeout ${TIMEOUT_SECONDS}`);
+  async prepare(): Promise<void> {
+    const { gdb } = this.parts;
+    await gdb.send(mi`-gdb-set remotetimeout ${TIMEOUT_SECONDS}`);
+    // pyOCD's memory map leaves the peripherals out.
+    await gdb.send(mi`-gdb-set mem inaccessible-by-default off`);
   }
 
   /**
    * Sends packets behind gdb's back, so its caches stay as they are and it reports no step. They
    * go as one command, which nothing typed at the console can come in the middle of. With `at`,
-   * none is sent unless that thread is still stopped at that address.
+   * the registers are that thread's, and nothing is changed unless it is still stopped there.
    */
   async exchange(packets: string[], at?: { threadId: number; pc: string }): Promise<string[]> {
-    const guard = at ? [`output 1 / ((unsigned) $pc == ${hexAddress(BigInt(at.pc))})`] : [];
-    const lines = [...guard, ...packets.map((packet) => `maint packet ${oneLine(packet)}`)];
+    const has = (kinds: RegExp) => packets.some((packet) => kinds.test(packet));
+    const lines: string[] = [];
+    // The server answers for the thread whose registers gdb last fetched.
+    if (at && has(/^[gpPs]/) && this.parts.table.threads.length > 1)
+      lines.push('maint flush register-cache', 'output $pc');
+    if (at && has(/^[MPs]/))
+      lines.push(`output 1 / ((unsigned) $pc == ${hexAddress(BigInt(at.pc))})`);
+    const context = at && lines.length > 0 ? { threadId: at.threadId, level: 0 } : null;
+    lines.push(...packets.map((packet) => `maint packet ${oneLine(packet)}`));
     const { output } = await this.parts.stack.request(
-      at ? { threadId: at.threadId, level: 0 } : null,
+      context,
       mi`-interpreter-exec console ${lines}`,
       'Reading the target',
     );
@@ -58,8 +72,20 @@ export class GdbRemote {
     return Number(/limited to (\d+)/.exec(output)?.[1] ?? 0);
   }
 
-  async monitor(command: string): Promise<void> {
-    await this.parts.gdb.send(cli(`monitor ${command}`), 'Waiting for the server');
+  async monitor(command: string): Promise<string> {
+    const sent = this.parts.gdb.request(cli(`monitor ${command}`), 'Waiting for the server');
+    const { transcript } = await sent.catch((error: unknown) => {
+      if (error instanceof GdbError && REFUSED.test(error.message))
+        throw new Refusal(command, error.printed);
+      throw error;
+    });
+    return outputOf(command, transcript);
+  }
+
+  /** As it has when it knows of an RTOS, which it learns only once gdb has connected. */
+  async hasServerThreads(): Promise<boolean> {
+    await this.parts.gdb.attempt(mi`-thread-list-ids`);
+    return this.parts.table.threads.length > 1;
   }
 
   /** Stops the target, if it runs, and lets it go on once the work is done. */
@@ -77,8 +103,8 @@ export class GdbRemote {
 
   /** Reports the target as stopped, wherever it now is. */
   async announce(reason: Stop['reason']): Promise<void> {
-    const [thread] = this.parts.table.threads;
-    if (thread) await this.parts.stack.select({ threadId: thread.id, level: 0 });
+    const threadId = (await this.runningThread()) ?? this.parts.table.threads[0]?.id;
+    if (threadId) await this.parts.stack.select({ threadId, level: 0 });
     await this.parts.monitor.resynchronise(reason);
   }
 
@@ -97,22 +123,41 @@ export class GdbRemote {
   }
 
   /** Replaces the breakpoints that stand in for a vector catch. The user never sees them. */
-  async setTraps(addresses: bigint[]): Promise<void> {
+  async setTraps(traps: { address: bigint; hardware: boolean }[]): Promise<void> {
     const { hidden } = this.parts;
     for (const id of this.traps.splice(0)) await hidden.remove(id);
-    for (const address of addresses)
-      this.traps.push(await hidden.insert({ address: hexAddress(address) }, { lasting: true }));
+    for (const { address, hardware } of traps) {
+      const place = { address: hexAddress(address) };
+      this.traps.push(await hidden.insert(place, { lasting: true, hardware }));
+    }
   }
 
   isTrap({ reason }: Stop): boolean {
     return reason.kind === 'breakpoint' && this.traps.includes(reason.breakpointId);
   }
 
-  /** Leaves a server that cannot detach. */
-  async disconnect(): Promise<void> {
+  /** `detach` tells the server, and `disconnect` only closes the connection. */
+  async leave(how: 'detach' | 'disconnect', target: TargetState): Promise<void> {
     const { gdb, monitor } = this.parts;
-    monitor.expect({ kind: 'detached' });
-    await gdb.send(mi`-target-disconnect`).finally(() => monitor.expect(undefined));
+    monitor.expect({ kind: 'detached', target });
+    try {
+      await gdb.send(cli(how));
+    } catch (error) {
+      monitor.publishEnd({ kind: 'disconnected' });
+      throw error;
+    } finally {
+      monitor.expect(undefined);
+    }
     monitor.publishEnd();
+  }
+
+  /** Of a server's own threads, the one that is on the processor. */
+  private async runningThread(): Promise<number | undefined> {
+    if (!(await this.hasServerThreads())) return undefined;
+    const id = /^QC(?:p[\da-f]+\.)?([\da-f]+)$/i.exec(await ask(this, 'qC'))?.[1];
+    if (!id) return undefined;
+    const find = cli(`thread find ^Thread [0-9.]*\\b${parseInt(id, 16)}$`);
+    const { output } = await this.parts.gdb.request(find);
+    return Number(/^Thread (\d+) has target id/m.exec(output)?.[1]) || undefined;
   }
 }

@@ -1,6 +1,7 @@
 import type { EngineEvent, FirstStop } from '../../app/engine';
 import { UserError } from '../../app/errors';
 import type { ProbeTarget } from '../../app/model/target';
+import { NOT_SEEN_RUNNING } from '../cortex-m/leaving';
 import { Peripherals } from '../cortex-m/peripherals';
 import { recoveredEngine } from '../cortex-m/recovered-engine';
 import { Recovery } from '../cortex-m/recovery';
@@ -31,10 +32,11 @@ export class FirmwareDebuggee extends LiveDebuggee {
     let parts!: { recovery: Recovery; control: TargetControl };
     super(services, plan, (emit) => {
       const recovery = new Recovery(plan.gdbPath, emit);
-      const control = new TargetControl(recovery);
+      const control = new TargetControl(recovery, (severity, message) =>
+        emit({ type: 'notice', severity, message }),
+      );
       const engine = recoveredEngine(recovery);
-      const end = (how: 'kill' | 'detach') =>
-        recovery.hold(() => (how === 'kill' ? engine.execution.end(how) : control.detach()));
+      const end = (how: 'kill' | 'detach') => recovery.hold(() => control.end(how));
       parts = { recovery, control };
       return withOverrides(engine, { execution: withOverrides(engine.execution, { end }) });
     });
@@ -52,17 +54,12 @@ export class FirmwareDebuggee extends LiveDebuggee {
     return this.joining(() => super.start(stopAtMain, signal));
   }
 
-  override async end(how: 'kill' | 'detach'): Promise<void> {
-    const { server } = this;
-    // It may exit as gdb leaves, which is then no news.
-    this.server = undefined;
-    await super.end(how).finally(() => server?.stop());
+  override end(how: 'kill' | 'detach'): Promise<void> {
+    return this.leaving(() => super.end(how));
   }
 
-  override async close(): Promise<void> {
-    const { server } = this;
-    this.server = undefined;
-    await super.close().finally(() => server?.stop());
+  override close(): Promise<void> {
+    return this.leaving(() => super.close());
   }
 
   reset(thenRun: boolean): Promise<void> {
@@ -94,10 +91,10 @@ export class FirmwareDebuggee extends LiveDebuggee {
 
   protected override async join(signal: AbortSignal): Promise<void> {
     const { target, control } = this;
-    control.dialect = undefined;
-    await this.recovery.gdb.remote.bePatient();
+    await this.recovery.gdb.remote.prepare();
     if (target.kind === 'probe') return this.joinProbe(target, signal);
     await super.join(signal);
+    await control.greet();
     if (control.catchesFaults) await control.catchFaults(true);
   }
 
@@ -124,9 +121,22 @@ export class FirmwareDebuggee extends LiveDebuggee {
       await this.engine.execution.connect(server.address);
       await this.prepare(target);
     } catch (error) {
-      await this.recovery.gdb.remote.disconnect().catch(() => {});
+      await this.recovery.gdb.remote.leave('disconnect', 'unseen').catch(() => {});
       await this.stopServer();
       throw error;
+    }
+  }
+
+  private async leaving(work: () => Promise<void>): Promise<void> {
+    const { server } = this;
+    const wasLive = this.run.isLive;
+    // It may exit as gdb leaves, which is then no news.
+    this.server = undefined;
+    try {
+      await work();
+    } finally {
+      if (wasLive && !this.control.hasLeft) this.store.notify('warning', NOT_SEEN_RUNNING);
+      await server?.stop();
     }
   }
 
@@ -141,8 +151,8 @@ export class FirmwareDebuggee extends LiveDebuggee {
     const kind = SERVERS[target.server];
     // This refuses another kind of processor before anything is done to it.
     await recovery.connection.target();
-    if (kind.launcher) control.dialect = kind;
-    await control.greet();
+    await control.greet(kind.launcher && kind);
+    if (target.interface === 'jtag' && kind.launcher) await control.checkJtag();
 
     const flashes = target.mode === 'flash';
     if (flashes || kind.isEmulator) await this.flash();

@@ -15,12 +15,13 @@ function endsProcess(): boolean {
 }
 
 function EndDialog({ proceed }: { proceed: Proceed }): ReactNode {
-  const [{ target, program }] = useState(useSession.getState);
+  const [{ target, program, firmware }] = useState(useSession.getState);
   const [isLive] = useState(endsProcess);
   const [frames] = useState(() => unsavedFrames(useSession.getState()));
   const asksToSave = frames > 0;
   const name = program ? baseName(program) : 'The program';
-  const fate = target?.kind === 'launch' ? 'killed' : 'detached, and left running';
+  const detached = firmware ? 'detached, and told to run' : 'detached, and left running';
+  const fate = target?.kind === 'launch' ? 'killed' : detached;
   const discard = (
     <button
       type="button"

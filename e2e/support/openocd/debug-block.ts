@@ -9,6 +9,7 @@ const Address = {
   dcrsr: 0xe000edf4,
   dcrdr: 0xe000edf8,
   demcr: 0xe000edfc,
+  dauthstatus: 0xe000efb8,
 };
 const Dhcsr = { enable: 1, halt: 2, step: 4, ready: 1 << 16, halted: 1 << 17 };
 const [RETIRED, WAS_RESET] = [1 << 24, 1 << 25];
@@ -16,6 +17,8 @@ const [DCRSR_WRITE, AIRCR_RESETS, CATCH_RESET] = [1 << 16, 0b101, 1];
 /** By exception number, DEMCR's bits that catch it. */
 const CATCHES = { 3: 0x400, 4: 0x10, 5: 0x100, 6: 0xe0, 7: 0x800 };
 const COMPARATORS = 6;
+/** On ARMv8-M, this is how OpenOCD learns that there is a Secure state. */
+const ALL_DEBUG_ALLOWED = 0xff;
 
 /** The trace units and the ROM table, which this core lacks. They read as 0. */
 const isAbsent = (address: number) =>
@@ -92,6 +95,7 @@ export class DebugBlock {
     if (address === Address.dhcsr) return this.readStatus();
     if (address === Address.dcrdr) return this.dcrdr;
     if (address === Address.demcr) return this.demcr;
+    if (address === Address.dauthstatus) return ALL_DEBUG_ALLOWED;
     if (address === Address.dfsr) return this.core.haltReasons;
     if (address === Address.fpCtrl) return (COMPARATORS << 4) | Number(this.comparesAddresses);
     return this.comparators[(address - Address.fpComp) / 4] ?? (isAbsent(address) ? 0 : undefined);

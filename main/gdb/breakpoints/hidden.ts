@@ -17,6 +17,8 @@ export interface HiddenOptions {
   mayWait?: boolean;
   /** It stops each time, and not just the first. */
   lasting?: boolean;
+  /** For code that cannot be written to. */
+  hardware?: boolean;
   /**
    * A `shown` stop is printed at the console, and a `passing` one is not. A `silent` one does not
    * even get a frame or a reason, so that only `wasHit` tells of it.
@@ -59,6 +61,8 @@ def is_inlined(address):
     return functions > 1
 
 guard = wanted.get('guard')
+if wanted.get('hardware'):
+    wanted['place']['type'] = gdb.BP_HARDWARE_BREAKPOINT
 made = make_internal(gdb.Breakpoint if guard else Watched, wanted['place'])
 try:
     made.silent = True
@@ -153,8 +157,8 @@ export class HiddenBreakpoints {
 
   /** This also gives gdb's own reason for refusing a place, which costs no number. */
   private async insertNumbered(place: HiddenPlace, options: HiddenOptions): Promise<number> {
-    const { mayWait = false, lasting, guard, stop } = options;
-    const flags = [flag('-t', !lasting), flag('-f', mayWait)];
+    const { mayWait = false, hardware = false, lasting, guard, stop } = options;
+    const flags = [flag('-t', !lasting), flag('-f', mayWait), flag('-h', hardware)];
     if (guard) flags.push(flag('-p'), guard.threadId, flag('-c'), guard.condition);
     const insert = (location: Argument) => this.gdb.send(mi`-break-insert ${flags} ${location}`);
     const atFunction = (location: Argument) =>

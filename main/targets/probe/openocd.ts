@@ -2,8 +2,16 @@ import { busyPort, noAnswer, noProbe, unpowered } from './failures';
 import { scriptOptions } from './openocd-scripts';
 import { type ProbeServer, when } from './probe-server';
 
+/** ST-Link's two drivers have names of their own for both. A board's script has chosen already. */
+const selectTransport = (wires: string) =>
+  `catch {switch [adapter name] hla {transport select hla_${wires}} st-link {transport select dapdirect_${wires}} default {transport select ${wires}}}`;
+
 export const openocd: ProbeServer = {
   resetAndHalt: 'reset halt',
+  onConnect: 'halt',
+  resume: 'resume',
+  showTransport: 'transport select',
+  mayHideBusErrors: true,
   catchFaults: (on) =>
     `cortex_m vector_catch ${on ? 'hard_err int_err bus_err state_err chk_err nocp_err mm_err' : 'none'}`,
   launcher: {
@@ -24,12 +32,12 @@ export const openocd: ProbeServer = {
       const choosesTransport = given.some((word) => /\btransport select\b/.test(word));
       return [
         ...['-c', `bindto 127.0.0.1; gdb_port ${gdb}; tcl_port disabled; telnet_port disabled`],
+        ...['-c', 'gdb_report_data_abort enable'],
         // Or a project's script could open the server to the network.
         ...['-c', 'proc bindto args {}; list'],
         ...given.slice(0, adapterEnd),
         ...when(request.serial, '-c', `adapter serial ${request.serial}`),
-        // A board's script has chosen already, and ST-Link has names of its own for both.
-        ...when(!choosesTransport, '-c', `catch {transport select ${request.interface ?? 'swd'}}`),
+        ...when(!choosesTransport, '-c', selectTransport(request.interface ?? 'swd')),
         ...given.slice(adapterEnd),
         ...extra,
         ...when(request.speed, '-c', `adapter speed ${request.speed}`),

@@ -34,16 +34,22 @@ export interface Dialect {
   onConnect?: string;
   /** For a server that would overwrite DEMCR with its own idea of it. */
   catchFaults?: (on: boolean) => string;
-  /** For a server that cannot detach. */
+  /** Detaching need not resume the processor, and gives no chance to see whether it did. */
   resume?: string;
   /** Keeps it from resuming the processor as it exits. */
   stayHalted?: string;
+  /** It resumes the processor when its last client leaves, and cannot be told not to. */
+  resumesByItself?: boolean;
+  /** Prints whether the probe uses SWD or JTAG. */
+  showTransport?: string;
+  /** It may have been started so that it answers a read that failed with zeros. */
+  mayHideBusErrors?: boolean;
+  /** Its memory is empty until the firmware is loaded, and detaching resumes it. */
+  isEmulator?: boolean;
 }
 
 export interface ProbeServer extends Dialect {
   launcher?: Launcher;
-  /** Its memory is empty until the firmware is loaded. */
-  isEmulator?: boolean;
 }
 
 export const PLAIN_NAME = /^\w[\w .+()/-]*$/;

@@ -3,7 +3,9 @@ import { PLAIN_NAME, type ProbeServer, deviceLike, when } from './probe-server';
 
 export const pyocd: ProbeServer = {
   resetAndHalt: 'reset halt',
-  catchFaults: (on) => `set vector-catch ${on ? 'hbmiscp' : 'none'}`,
+  catchFaults: (on) => `set vector-catch ${on ? 'hbmiscpe' : 'none'}`,
+  resume: 'continue',
+  resumesByItself: true,
   launcher: {
     executables: ['pyocd'],
     folders: [],
