@@ -1,27 +1,62 @@
-import { describeFrame, grouped, printable, stackLines } from './crash-report-text';
-import type { FaultReport, TaskFacts } from './fault-report';
+import { describeFrame, printable, stackLines } from './crash-report-text';
+import type { FaultReport, HaltReason } from './fault-report';
+import { deadlockLines, describeDeadlock, describeTask, describeWait } from './task-text';
 
 export const asWord = (value: string) => `0x${value.slice(2).padStart(8, '0')}`;
 
-export function faultHeadline({ exception, summary }: FaultReport): string {
-  return exception ? `${exception}: ${summary}` : 'The processor is in no fault';
+/** How a halt's text begins. */
+export const HALT_TITLES: Record<HaltReason['kind'], string> = {
+  assertion: 'Assertion failed',
+  'stack-overflow': 'Stack overflow',
+  'out-of-memory': 'Out of memory',
+  'unhandled-interrupt': 'Unhandled interrupt',
+  panic: 'Panic',
+  abort: 'Aborted',
+};
+
+/** What is wrong, if anything is. A halt comes before the fault that it ended in. */
+export function verdictOf({ halt, exception, summary, deadlocks }: FaultReport) {
+  if (halt) {
+    const title = HALT_TITLES[halt.kind];
+    return { title, detail: halt.text.slice(`${title}: `.length) };
+  }
+  if (exception) return { title: exception, detail: summary };
+  const detail = deadlocks.map(describeDeadlock).join('; ');
+  return detail ? { title: 'Deadlock', detail } : undefined;
 }
 
-export function headroomText({ headroom, moreHeadroom, overflowed }: TaskFacts): string {
-  if (overflowed) return 'stack overflowed';
-  return headroom === undefined ? '' : `${grouped(headroom)}${moreHeadroom ? '+' : ''} B free`;
+export function faultHeadline(report: FaultReport): string {
+  const verdict = verdictOf(report);
+  return verdict ? `${verdict.title}: ${verdict.detail}` : 'The processor is in no fault';
 }
 
-export const describeTask = (task: TaskFacts) =>
-  [task.state, `priority ${task.priority}`, headroomText(task)].filter(Boolean).join(', ');
+/** The sentences under the headline. */
+export function evidenceLines(report: FaultReport): string[] {
+  const { halt, exception, summary } = report;
+  return [
+    ...(halt ? [halt.evidence] : []),
+    ...(halt && exception ? [`That ended in a ${exception}: ${summary}.`] : []),
+    ...deadlockLines(report),
+  ];
+}
 
-export const faultingFrame = ({ frames, faultFrame }: FaultReport) =>
-  frames.find(({ index }) => index === faultFrame);
+/** The frame that the report is about, and its task if the processor is running another. */
+export function subjectOf({ halt, frames, faultFrame, tasks }: FaultReport) {
+  const task = tasks.find(
+    ({ address, state }) => address === halt?.taskAddress && state !== 'running',
+  );
+  const index = halt ? halt.frame : faultFrame;
+  return { task, frame: (task?.frames ?? frames).find((frame) => frame.index === index) };
+}
+
+/** The `index` to mark in the processor's own stack. */
+export const markedFrame = (report: FaultReport) =>
+  subjectOf(report).task ? undefined : (report.halt?.frame ?? report.faultFrame);
 
 /** The labelled facts at the top of the report. The values are not yet escaped. */
 export function faultRows(report: FaultReport): [label: string, value: string][] {
   const { faultAddress, stack, excReturn, tasks, status } = report;
-  const frame = faultingFrame(report);
+  const { frame, task = tasks.find(({ state }) => state === 'running') } = subjectOf(report);
   const returnNote = excReturn ? `, EXC_RETURN ${excReturn}` : '';
   const statusWords = Object.entries(status)
     .filter(([, value]) => value !== '0x0')
@@ -29,7 +64,7 @@ export function faultRows(report: FaultReport): [label: string, value: string][]
   const rows: [string, string | undefined][] = [
     ['Where', frame && describeFrame(frame)],
     ['Address', faultAddress && asWord(faultAddress)],
-    ['Task', tasks[0]?.state === 'running' ? tasks[0].name : undefined],
+    ['Task', task?.name],
     ['Stack', stack && stack.toUpperCase() + returnNote],
     ['Status', statusWords.join(', ')],
     ['Core', report.processor],
@@ -42,6 +77,7 @@ function faultSummaryLines(report: FaultReport): string[] {
   const width = Math.max(0, ...report.causes.map(({ length }) => length));
   return [
     faultHeadline(report),
+    ...evidenceLines(report).map((line) => `  ${line}`),
     ...report.explanations.map(({ name, text }) => `  ${name.padEnd(width)}  ${text}`),
     '',
     ...faultRows(report).map(([label, value]) => `${label}:`.padEnd(9) + value),
@@ -66,13 +102,17 @@ function registerLines({ registers, registersOf }: FaultReport): string[] {
 }
 
 export function faultReportAsText(report: FaultReport): string {
+  const subject = subjectOf(report);
   const tasks = report.tasks.map((task, at) => [
     printable(`Task ${task.name} (${describeTask(task)})`),
-    ...(at === 0 && task.state === 'running' ? ['  Its stack is above.'] : stackLines(task)),
+    ...(task.waitsFor ? [printable(`  It ${describeWait(task.waitsFor)}.`)] : []),
+    ...(at === 0 && task.state === 'running'
+      ? ['  Its stack is above.']
+      : stackLines(task, task === subject.task ? subject.frame?.index : undefined)),
   ]);
   const paragraphs = [
     faultSummaryLines(report),
-    ['Stack', ...stackLines(report, report.faultFrame)],
+    ['Stack', ...stackLines(report, markedFrame(report))],
     registerLines(report),
     ...tasks,
   ];

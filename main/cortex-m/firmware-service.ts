@@ -2,6 +2,7 @@ import type { ThreadDetails } from '../../app/model/execution';
 import { hexAddress } from '../../app/model/machine';
 import type { Firmware } from '../../native/cortex-m/firmware';
 import { HaltedTarget } from '../../native/cortex-m/halted-target';
+import { mayHaveDied, readHalt } from '../../native/cortex-m/halts/read-halt';
 import { ramRanges } from '../../native/cortex-m/ram-ranges';
 import { buildFaultReport } from '../../native/cortex-m/report';
 import type { TargetCache } from '../../native/cortex-m/target-cache';
@@ -13,7 +14,8 @@ const FOLD_FROM = 12;
 /** The little that every stop needs to know. */
 export interface Overview {
   inHandler: boolean;
-  isInFault: boolean;
+  /** It is in a fault, has given up, or has tasks in a deadlock. */
+  hasReport: boolean;
   /** Those of the tasks that are not on the processor, which is thread 1. */
   taskThreads: number[];
   /** What the kernel has its tasks return to, which is no frame. */
@@ -30,12 +32,16 @@ export class FirmwareService extends ReadingService<TargetView> {
     this.adopt(new TargetView(this.halted, offered));
   }
 
-  overview(): Overview {
+  /** Unless it `looksHard`, it reads no stack and no queue where the pc shows nothing wrong. */
+  overview(looksHard: boolean): Overview {
     const { halted } = this;
+    const isInFault = halted.isLockedUp || halted.faultNumber !== undefined;
+    const hasDied = () => (looksHard || mayHaveDied(halted)) && !!readHalt(halted);
+    if (looksHard) halted.waits.renewNames();
     const places = halted.tasks().all.map((task) => halted.placeOf(task));
     return {
       inHandler: halted.inHandler || halted.isLockedUp,
-      isInFault: halted.isLockedUp || halted.faultNumber !== undefined,
+      hasReport: isInFault || hasDied() || (looksHard && halted.waits.deadlocks().length > 0),
       taskThreads: places.filter((place) => place > 0).map((place) => place + 1),
       taskExit: halted.firmware.program.addressOfSymbol('prvTaskExitError'),
     };

@@ -8,6 +8,7 @@ import { NativeEngine } from '../native/native-engine';
 import { Connection } from './connection';
 import type { Overview } from './firmware-service';
 import type { TargetLink } from './link';
+import { stopOfReport } from './report-stop';
 
 type ThreadsEvent = Extract<EngineEvent, { type: 'threads' }>;
 
@@ -51,6 +52,9 @@ export class Recovery {
   private moves = 0;
   private recoveredAt = -1;
   private lastPc?: string;
+  /** The last stop was asked for, so there is no call to search the target for a cause. */
+  private wasDeliberate = false;
+  private hadReport = false;
   private gdbSelection?: string;
   private onStop: (() => void)[] = [];
 
@@ -72,7 +76,7 @@ export class Recovery {
   /** The native engine's number for a thread, if it is the one to unwind that thread. */
   nativeThread(threadId: number): number | undefined {
     const { halt } = this;
-    if (threadId === halt?.threadId) return halt.inHandler ? 1 : undefined;
+    if (threadId === halt?.threadId) return halt.inHandler || halt.report?.halt ? 1 : undefined;
     return this.isTask(threadId) ? threadId : undefined;
   }
 
@@ -125,6 +129,7 @@ export class Recovery {
       if (!isHalted(event)) this.forget();
       if (!this.isLive) this.connection.forgetServer();
     }
+    if (event.type === 'stopped') this.wasDeliberate = DELIBERATE.includes(event.stop.reason.kind);
     if (event.type === 'stopped' || event.type === 'lost')
       for (const resolve of this.onStop.splice(0)) resolve();
     if (!ORDERED.includes(event.type)) return this.emit(event);
@@ -190,8 +195,12 @@ export class Recovery {
       const link = known && isSamePlace ? known : await connection.link({ threadId, pc: top!.pc });
       if (moves !== this.moves) return;
       connection.client.use(link);
-      const overview = await connection.client.call('overview');
-      let report = overview.isInFault ? await connection.client.call('report') : null;
+      const overview = await connection.client.call(
+        'overview',
+        !this.wasDeliberate || this.hadReport,
+      );
+      let report = overview.hasReport ? await connection.client.call('report') : null;
+      this.hadReport = overview.hasReport;
       // A server with threads of its own has the tasks already.
       if (latest.threads.length > 1 || threadId !== 1) {
         overview.taskThreads = [];
@@ -212,11 +221,13 @@ export class Recovery {
   private async explain(stop: Stop): Promise<Stop> {
     const isTrap = this.gdb.remote.isTrap(stop);
     const { report, threadId } = this.halt ?? {};
-    if (!report?.exception || (DELIBERATE.includes(stop.reason.kind) && !isTrap))
+    const found = report && stopOfReport(report);
+    if (!found || (DELIBERATE.includes(stop.reason.kind) && !isTrap))
       return isTrap ? { ...stop, reason: { kind: 'other' } } : stop;
-    const { exception, summary } = report;
-    const frame = await this.nativeFrame(levelToShow(report));
-    return { reason: { kind: 'fault', exception, summary }, threadId, frame: frame ?? stop.frame };
+    const { reason, place } = found;
+    const frame = await this.native.stack.select(place).catch(() => undefined);
+    const isTask = frame && this.isTask(place.threadId);
+    return { reason, threadId: isTask ? place.threadId : threadId, frame: frame ?? stop.frame };
   }
 
   /** gdb repeats its selection after every command, and knows nothing of the recovered frames. */
@@ -232,10 +243,4 @@ export class Recovery {
   private nativeFrame(level: number): Promise<Frame | undefined> {
     return this.native.stack.select({ threadId: 1, level }).catch(() => undefined);
   }
-}
-
-/** The frame that faulted or, if that has no source, the nearest caller that has. */
-export function levelToShow({ frames, faultFrame }: FaultReport): number {
-  if (faultFrame === undefined) return 0;
-  return frames.find(({ index, file }) => index >= faultFrame && file)?.index ?? faultFrame;
 }

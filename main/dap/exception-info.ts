@@ -1,10 +1,11 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { z } from 'zod';
 import type { CrashReport } from '../../app/crash-report';
-import { headline, stackLines, summaryRows } from '../../app/crash-report-text';
+import { headline, printable, stackLines, summaryRows } from '../../app/crash-report-text';
 import { describeReason } from '../../app/describe-stop';
 import { UserError } from '../../app/errors';
 import type { FaultReport } from '../../app/fault-report';
+import { evidenceLines, markedFrame, subjectOf, verdictOf } from '../../app/fault-report-text';
 import type { StopReason } from '../../app/model/execution';
 import type { Parts } from './adapter';
 import { type Body, type Handlers, handle } from './handler';
@@ -38,16 +39,18 @@ function describeCrash(report: CrashReport): Info {
 }
 
 function describeFault(report: FaultReport): Info {
-  const { exception, summary, faultAddress, explanations, frames, end, warnings } = report;
+  const { exception, summary, halt, faultAddress, explanations, warnings } = report;
   const causes = explanations.map(({ name, text }) => `${name}: ${text}`);
-  const thread = { id: 1, frames, frameCount: frames.length, end };
+  const [verdict, { task, frame }] = [verdictOf(report), subjectOf(report)];
+  const stack = task ? stackLines(task, frame?.index) : stackLines(report, markedFrame(report));
+  const gist = halt?.text ?? verdict?.detail ?? summary;
   return {
-    exceptionId: exception ?? 'No fault',
-    description: lines(summary, faultAddress && `Address: ${faultAddress}`),
+    exceptionId: exception ?? verdict?.title ?? 'No fault',
+    description: lines(printable(gist), faultAddress && `Address: ${faultAddress}`),
     breakMode: 'unhandled',
     details: {
-      message: lines(...causes, ...warningLines(warnings)),
-      stackTrace: lines(...stackLines(thread, report.faultFrame)),
+      message: lines(...evidenceLines(report).map(printable), ...causes, ...warningLines(warnings)),
+      stackTrace: lines(...stack),
     },
   };
 }

@@ -1,6 +1,8 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { DebugProtocol } from '@vscode/debugprotocol';
+import { printable } from '../../app/crash-report-text';
 import type { ThreadDetails } from '../../app/model/execution';
+import { describeWait, priorityText } from '../../app/task-text';
 import type { Parts } from './adapter';
 import { type Body, type Handlers, handle } from './handler';
 
@@ -21,8 +23,18 @@ interface Named {
 
 function nameOf({ id, name, systemId, task }: ThreadDetails): string {
   if (!task) return `${name ?? `Thread ${id}`} (${systemId})`;
-  const overflow = task.overflowed ? ', stack overflowed' : '';
-  return `${task.name} (${task.state}, priority ${task.priority}${overflow})`;
+  const { state, waitsFor, overflowed, deadlocked } = task;
+  const facts = [
+    deadlocked ? 'deadlocked' : state,
+    priorityText(task),
+    overflowed && 'stack overflowed',
+  ].filter(Boolean);
+  // A plain delay says no more than "blocked" does.
+  const wait =
+    waitsFor && waitsFor.kind !== 'delay'
+      ? ` ${describeWait({ ...waitsFor, ticks: undefined })}`
+      : '';
+  return printable(`${task.name} (${facts.join(', ')})${wait}`);
 }
 
 /** Editors ask for every thread at every stop, and a name costs a round trip to the target. */

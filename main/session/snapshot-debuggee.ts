@@ -1,13 +1,17 @@
 import { resolve } from 'node:path';
 import type { FaultReport } from '../../app/fault-report';
-import type { StopReason } from '../../app/model/execution';
 import type { CoreTarget } from '../../app/model/target';
 import { FirmwareClient } from '../cortex-m/firmware-client';
 import { Peripherals } from '../cortex-m/peripherals';
-import { levelToShow } from '../cortex-m/recovery';
+import { stopOfReport } from '../cortex-m/report-stop';
 import { type OpenSnapshot, openSnapshot } from '../cortex-m/snapshots';
 import { NativeEngine } from '../native/native-engine';
 import { Debuggee, type SessionServices } from './debuggee';
+
+const NO_FAULT = {
+  reason: { kind: 'core', crashed: false, cause: 'A snapshot of a processor in no fault' },
+  place: { threadId: 1, level: 0 },
+} as const;
 
 /** A snapshot that has been read, so it is worth ending the current session for. */
 interface SnapshotPlan {
@@ -55,11 +59,8 @@ export class SnapshotDebuggee extends Debuggee<NativeEngine> {
     const threads = [...ids].map((id) => ({ id, inferiorId: 1, running: false }));
     this.run.onThreads([{ id: 1, program }], threads);
 
-    const { exception, summary } = report;
-    const reason: StopReason = exception
-      ? { kind: 'fault', exception, summary }
-      : { kind: 'core', crashed: false, cause: 'A snapshot of a processor in no fault' };
-    const frame = await this.engine.stack.select({ threadId: 1, level: levelToShow(report) });
+    const { reason, place } = stopOfReport(report) ?? NO_FAULT;
+    const frame = await this.engine.stack.select(place);
     this.store.set({
       program,
       faultReport: report,
@@ -67,7 +68,7 @@ export class SnapshotDebuggee extends Debuggee<NativeEngine> {
       engine: this.engine.name,
       noConsole: { reason: 'A snapshot opens without gdb.', canRetry: false },
     });
-    await this.run.onStopped({ reason, threadId: 1, frame });
+    await this.run.onStopped({ reason, threadId: place.threadId, frame });
   }
 
   protected override get programBuiltAt(): number | undefined {

@@ -22,6 +22,7 @@ import type { Firmware } from './firmware';
 import { savedRegisters } from './freertos/context';
 import { fillsStacks, stackUse } from './freertos/headroom';
 import { NO_TASKS, readTasks, type Task, type Tasks } from './freertos/tasks';
+import { TaskWaits } from './freertos/waits';
 import type { StackSetting } from './guesses';
 import { readFaultStatus, readFloatContext, readProcessor } from './system-control';
 import type { TargetCache } from './target-cache';
@@ -44,6 +45,7 @@ export interface UnwoundStack {
 export class HaltedTarget {
   /** An SVD file may be loaded at any time, so nothing that is kept has these in it. */
   interruptNames: InterruptNames = {};
+  readonly waits = new TaskWaits(this);
   private readonly stacks = new Map<Task | undefined, UnwoundStack>();
 
   constructor(
@@ -160,13 +162,13 @@ export class HaltedTarget {
   }
 
   factsOf(task: Task): TaskFacts {
-    const { name, state, priority } = task;
+    const { name, state, priority, basePriority } = task;
     const use = stackUse(this.cache.memory, task, this.lowestUse(task), this.isFilled());
     const fault = task === this.runningTask() ? this.fault : undefined;
     const wasStopped =
       fault?.stack === 'psp' && hasCause(this.status(), 'STKOF', 'MSTKERR', 'STKERR');
     const overflow = wasStopped && { headroom: 0, moreHeadroom: undefined, overflowed: true };
-    return { name, state, priority, ...use, ...overflow };
+    return { name, state, priority, basePriority, ...use, ...overflow, ...this.waits.of(task) };
   }
 
   /** How far down its stack a task is now. */

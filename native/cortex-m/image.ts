@@ -21,13 +21,15 @@ export type PlacedSection = Section & AddressRange;
 export class Image {
   readonly file: ElfFile;
   readonly module: Module;
+  readonly builtAt: number | undefined;
   /** Those that take up memory, by address. */
   readonly sections: PlacedSection[];
   readonly kernel = lazy(() => kernelLayout(new LoadedProgram(cortexM, [this.module])));
   private readonly debugFiles = new OpenFiles();
   private readonly codeAddresses = new Map<bigint, boolean>();
 
-  constructor({ bytes, path }: FirmwareFile) {
+  constructor({ bytes, path, modified }: FirmwareFile) {
+    this.builtAt = modified;
     const file = (this.file = new ElfFile(bytesSource(bytes), path));
     checkFirmware(file);
     this.sections = file.sections

@@ -6,6 +6,7 @@ import { CORE_REGISTERS, PC, XPSR, exceptionName, hasBit } from './architecture'
 import { explainStatus, hasCause } from './causes';
 import type { Task } from './freertos/tasks';
 import type { HaltedTarget } from './halted-target';
+import { readHalt } from './halts/read-halt';
 import { readInstruction, readJump } from './instruction-reading';
 import { BLOCK_SIZE } from './target-cache';
 import type { Crossing } from './unwinder';
@@ -101,6 +102,7 @@ export function buildFaultReport(target: HaltedTarget, foldFrom: number): FaultR
   const { address, ...statusRegisters } = status;
   const { causes } = explainStatus(status);
   const own = target.unwound();
+  const halt = readHalt(target);
   const running = target.runningTask();
   const others = target.tasks().all.filter((task) => task !== running);
   const tasks = [...(running ? [running] : []), ...others].map((task): ReportTask => ({
@@ -119,6 +121,7 @@ export function buildFaultReport(target: HaltedTarget, foldFrom: number): FaultR
     processor: target.processor().name,
     exception: isLockedUp ? 'Lockup' : faultNumber ? exceptionName(faultNumber) : null,
     summary: summaryOf(target),
+    halt,
     causes: causes.map(({ name }) => name),
     explanations: causes,
     faultAddress: address === undefined ? undefined : hex(address),
@@ -131,6 +134,7 @@ export function buildFaultReport(target: HaltedTarget, foldFrom: number): FaultR
     status: hexValues(Object.entries(statusRegisters)),
     ...backtrace(),
     tasks,
+    deadlocks: target.waits.deadlocks().map((cycle) => cycle.map(({ name }) => name)),
     warnings: [
       ...(pcDoubt ? [pcDoubt] : []),
       ...buildWarning(target),
@@ -139,6 +143,7 @@ export function buildFaultReport(target: HaltedTarget, foldFrom: number): FaultR
         : []),
       ...own.warnings,
       ...target.tasks().warnings,
+      ...target.waits.warnings(),
       ...others.flatMap((task) =>
         target.unwound(task).warnings.map((warning) => `Task ${task.name}: ${warning}`),
       ),

@@ -3,7 +3,13 @@ import './fault-report.css';
 import { Fragment, type ReactNode } from 'react';
 import { printable } from '../../app/crash-report-text';
 import type { FaultReport } from '../../app/fault-report';
-import { faultHeadline, faultRows, faultingFrame } from '../../app/fault-report-text';
+import {
+  evidenceLines,
+  faultHeadline,
+  faultRows,
+  subjectOf,
+  verdictOf,
+} from '../../app/fault-report-text';
 import { CommandButton } from '../commands/command-button';
 import { FrameLink, Warnings } from '../crash-report/report-parts';
 import { useSession } from '../store/session';
@@ -12,23 +18,33 @@ import { Empty } from '../ui/messages';
 import { FaultTree, useProcessorThread } from './fault-tree';
 
 function Summary({ report }: { report: FaultReport }): ReactNode {
-  const threadId = useProcessorThread();
-  const frame = faultingFrame(report);
-  const { exception, explanations, pcDoubt, warnings } = report;
+  const processor = useProcessorThread(report);
+  const { frame, task } = subjectOf(report);
+  const threadId = task ? task.threadId : processor;
+  const isWrong = !!verdictOf(report);
+  const evidence = evidenceLines(report);
+  const { explanations, pcDoubt, warnings } = report;
   return (
     // It can scroll, so the keyboard must be able to reach it.
     <div className="report-summary fault-summary" tabIndex={0}>
-      <h2 className={exception ? 'crashed' : ''}>
-        <Icon name={exception ? 'error' : 'info'} />
+      <h2 className={isWrong ? 'crashed' : ''}>
+        <Icon name={isWrong ? 'error' : 'info'} />
         {printable(faultHeadline(report))}
       </h2>
+      {evidence.length > 0 && (
+        <div className="fault-evidence">
+          {evidence.map((line, at) => (
+            <p key={at}>{printable(line)}</p>
+          ))}
+        </div>
+      )}
       <Warnings warnings={pcDoubt ? [pcDoubt] : []} />
       <dl>
         {faultRows(report).map(([label, value]) => (
           <Fragment key={label}>
             <dt className="caption">{label}</dt>
             <dd className="code">
-              {label === 'Where' && frame ? (
+              {label === 'Where' && frame && threadId ? (
                 <FrameLink threadId={threadId} frame={frame} />
               ) : (
                 printable(value)
@@ -59,7 +75,8 @@ export function FaultReportPanel(): ReactNode {
   if (!report) {
     return (
       <Empty icon="flame">
-        When the target stops in a fault, its cause and its stack appear here.
+        When the target stops in a fault, a failed assertion or a deadlock, the cause and the stack
+        appear here.
       </Empty>
     );
   }

@@ -1,7 +1,7 @@
 import { type ReactNode, useMemo, useState } from 'react';
 import { printable } from '../../app/crash-report-text';
 import type { FaultReport, ReportTask } from '../../app/fault-report';
-import { REGISTER_HEADINGS, asWord } from '../../app/fault-report-text';
+import { REGISTER_HEADINGS, asWord, markedFrame, subjectOf } from '../../app/fault-report-text';
 import { menuEntry } from '../commands/run';
 import { type ReportRow, frameRows } from '../crash-report/report-rows';
 import { RowView, selectReportFrame } from '../crash-report/report-threads';
@@ -27,7 +27,9 @@ const [REGISTER_WIDTH, ROW_MARGINS] = [96, 34];
 const registersAcross = (width: number) =>
   Math.max(1, Math.min(3, Math.floor((width - ROW_MARGINS) / REGISTER_WIDTH)));
 
-export const useProcessorThread = () => useSession(({ stop }) => stop?.threadId ?? 1);
+/** Where the tasks are our threads, the stop may be in one of them, and the processor is the first. */
+export const useProcessorThread = ({ tasks }: FaultReport) =>
+  useSession(({ stop }) => (tasks[0]?.threadId ? 1 : (stop?.threadId ?? 1)));
 
 function rowsOf(
   report: FaultReport,
@@ -52,17 +54,20 @@ function rowsOf(
       registers: registers.slice(at * across, (at + 1) * across),
     }),
   );
+  const subject = subjectOf(report);
   const taskRows = report.tasks.flatMap((task): Row[] => {
     const key = `task ${task.address}`;
-    const expanded = toggled[key] ?? false;
-    const frames = expanded ? frameRows(key, task.threadId ? [task.threadId] : [], task) : [];
+    const expanded = toggled[key] ?? task === subject.task;
+    const marked = task === subject.task ? subject.frame?.index : undefined;
+    const threadIds = task.threadId ? [task.threadId] : [];
+    const frames = expanded ? frameRows(key, threadIds, task, marked) : [];
     return [
       { kind: 'task', key, depth: 1, expanded, task },
       ...frames.map((row) => ({ ...row, depth: 2 })),
     ];
   });
   return [
-    ...section('stack', 'Stack', frameRows('stack', [processor], report, report.faultFrame)),
+    ...section('stack', 'Stack', frameRows('stack', [processor], report, markedFrame(report))),
     ...section('registers', REGISTER_HEADINGS[report.registersOf], registerRows),
     ...section('tasks', 'Tasks', taskRows),
   ];
@@ -99,7 +104,7 @@ function FaultRowView({ row }: { row: Row }): ReactNode {
 /** The stack, the registers and the tasks. Picking a frame selects it in every panel. */
 export function FaultTree({ report }: { report: FaultReport }): ReactNode {
   const [toggled, setToggled] = useState<Record<string, boolean>>({});
-  const processor = useProcessorThread();
+  const processor = useProcessorThread(report);
   const selected = useSelectedFrame();
   const [ruler, { width }] = useSize();
   const across = registersAcross(width);

@@ -1,16 +1,9 @@
 import type { TaskFacts } from '../../../app/fault-report';
-import { NO_BYTES } from '../../binary/source';
-import type { Datum } from '../../values/datum';
-import { FrameNames } from '../../values/frame-names';
-import { pathToMember } from '../../values/members';
+import { lazy } from '../../binary/lazy';
 import type { Program } from '../../values/program';
-import { bareTypeOf, sizeOf, type Type } from '../../values/types';
-
-/** A member's or a variable's place, and its size in bytes. */
-export interface Field {
-  offset: bigint;
-  size: number;
-}
+import { sizeOf } from '../../values/types';
+import { allOf, fieldOf, globalNames, innermost, placeOf, type Field } from './fields';
+import { objectLayout, type ObjectLayout } from './object-layout';
 
 export interface TaskList {
   name: string;
@@ -24,11 +17,15 @@ export interface KernelLayout {
   current: Field;
   taskCount?: Field;
   isRunning?: Field;
+  tickCount?: Field;
   lists: TaskList[];
   list: Record<'count' | 'end' | 'first', Field>;
   item: Record<'next' | 'owner', Field>;
   task: Record<'topOfStack' | 'stateItem' | 'priority' | 'stack' | 'name', Field> &
-    Partial<Record<'endOfStack' | 'eventList' | 'notifications' | 'context', Field>>;
+    Partial<Record<'endOfStack' | 'context' | 'basePriority', Field>> &
+    Partial<Record<'wakeTime' | 'eventList' | 'eventValue' | 'notifications', Field>>;
+  /** Worked out only once a task waits for one. */
+  objects(): ObjectLayout;
 }
 
 const MAX_PRIORITIES = 1024;
@@ -40,40 +37,12 @@ const OTHER_LISTS: [string, TaskFacts['state']][] = [
   ['xTasksWaitingTermination', 'deleted'],
 ];
 
-function fieldOf(type: Type | undefined, ...names: string[]): (Field & { type: Type }) | undefined {
-  let offset = 0;
-  for (const wanted of names) {
-    const path = type && pathToMember(type, ({ name }) => name === wanted);
-    for (const member of path ?? []) offset += member.offset ?? 0;
-    type = path?.at(-1)?.type;
-  }
-  return type && { offset: BigInt(offset), size: sizeOf(type), type };
-}
-
-function placeOf(variable: Datum | undefined): Field | undefined {
-  const offset = variable?.storage.address;
-  return variable && offset ? { offset, size: variable.size } : undefined;
-}
-
-/** What an array holds, or a pointer points at, however many of those there are. */
-function innermost(type: Type | undefined): Type | undefined {
-  const bare = type && bareTypeOf(type);
-  if (bare?.kind === 'array') return innermost(bare.element);
-  return bare?.kind === 'pointer' ? innermost(bare.target) : bare;
-}
-
-function allOf<Name extends string>(fields: Record<Name, Field | undefined>) {
-  return Object.values(fields).every(Boolean) ? (fields as Record<Name, Field>) : undefined;
-}
-
 /** Undefined for firmware with no FreeRTOS, and `undescribed` if DWARF does not cover it. */
 export function kernelLayout(program: Program): KernelLayout | 'undescribed' | undefined {
   // Link-time optimisation renames the variables, and may inline any function but this one.
   const symbols = ['pxCurrentTCB', 'pxCurrentTCBs', 'vTaskSwitchContext'];
   if (!symbols.some((name) => program.addressOfSymbol(name) !== undefined)) return undefined;
-  const machine = { memory: { read: () => NO_BYTES }, registers: { get: () => undefined } };
-  const frame = { program, machine, lookupAddress: -1n, cfa: undefined, caller: () => undefined };
-  const names = new FrameNames(frame, 0);
+  const names = globalNames(program);
   const current = names.value('pxCurrentTCB') ?? names.value('pxCurrentTCBs');
   const ready = names.value('pxReadyTasksLists');
   const [taskType, listType] = [innermost(current?.type), innermost(ready?.type)];
@@ -105,6 +74,7 @@ export function kernelLayout(program: Program): KernelLayout | 'undescribed' | u
     current: places.current,
     taskCount: placeOf(names.value('uxCurrentNumberOfTasks')),
     isRunning: placeOf(names.value('xSchedulerRunning')),
+    tickCount: placeOf(names.value('xTickCount')),
     lists: [
       ...Array.from({ length: priorities }, (_, priority) => ({
         name: `pxReadyTasksLists[${priority}]`,
@@ -119,11 +89,15 @@ export function kernelLayout(program: Program): KernelLayout | 'undescribed' | u
     task: {
       ...task,
       endOfStack: fieldOf(taskType, 'pxEndOfStack'),
+      basePriority: fieldOf(taskType, 'uxBasePriority'),
+      wakeTime: fieldOf(taskType, 'xStateListItem', 'xItemValue'),
+      eventValue: fieldOf(taskType, 'xEventListItem', 'xItemValue'),
       eventList:
         fieldOf(taskType, 'xEventListItem', 'pxContainer') ??
         fieldOf(taskType, 'xEventListItem', 'pvContainer'),
       notifications: fieldOf(taskType, 'ucNotifyState'),
       context: fieldOf(taskType, 'xMPUSettings', 'ulContext'),
     },
+    objects: lazy(() => objectLayout(program)),
   };
 }

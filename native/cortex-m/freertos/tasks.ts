@@ -1,12 +1,13 @@
 import type { TaskFacts } from '../../../app/fault-report';
 import { countOf } from '../../../app/wording';
 import { hex } from '../../binary/hex';
-import { readString, readWord, readWords } from '../../binary/words';
+import { readString, readWords } from '../../binary/words';
 import type { Memory } from '../../machine';
 import { cortexM } from '../architecture';
-import type { Field, KernelLayout, TaskList } from './layout';
+import { readField, type Field } from './fields';
+import type { KernelLayout, TaskList } from './layout';
 
-export interface Task extends Pick<TaskFacts, 'name' | 'state' | 'priority'> {
+export interface Task extends Pick<TaskFacts, 'name' | 'state' | 'priority' | 'basePriority'> {
   /** Of its control block. */
   address: bigint;
   /** Where its context was last saved. */
@@ -14,6 +15,8 @@ export interface Task extends Pick<TaskFacts, 'name' | 'state' | 'priority'> {
   /** The ends of its stack. Unless the kernel records the top, it is only an upper bound. */
   bottom: bigint;
   top: bigint | undefined;
+  /** It is in a delayed list, so it wakes by itself. */
+  isDelayed: boolean;
 }
 
 export interface Tasks {
@@ -28,6 +31,13 @@ const MAX_TASKS = 1000;
 const MAX_NAME = 256;
 const WAITING_FOR_NOTIFICATION = 1;
 
+/** Whether the task at the address waits for a notification. */
+export function awaitsNotice(memory: Memory, layout: KernelLayout, address: bigint): boolean {
+  const states = layout.task.notifications;
+  const bytes = states && memory.read(address + states.offset, states.size);
+  return !!bytes?.includes(WAITING_FOR_NOTIFICATION);
+}
+
 /** Reads the kernel's lists. Whatever is in them, it ends, and keeps the tasks that are sound. */
 class TaskReader {
   readonly found = new Map<bigint, Task>();
@@ -39,18 +49,19 @@ class TaskReader {
   ) {}
 
   read(base: bigint, field: Field | undefined): bigint | undefined {
-    return field && readWord(this.memory, cortexM, base + field.offset, Math.min(field.size, 8));
+    return readField(this.memory, base, field);
   }
 
   add(address: bigint, state: Task['state']): boolean {
     if (this.found.has(address)) return true;
     const { task } = this.layout;
     if (!address || address % 4n || this.found.size >= MAX_TASKS) return false;
-    const [savedAt, priority, bottom, end] = [
+    const [savedAt, priority, bottom, end, base] = [
       task.topOfStack,
       task.priority,
       task.stack,
       task.endOfStack,
+      task.basePriority,
     ].map((field) => this.read(address, field));
     if (savedAt === undefined || priority === undefined || bottom === undefined) return false;
     const nameSize = Math.min(task.name.size, MAX_NAME);
@@ -59,6 +70,8 @@ class TaskReader {
       name: readString(this.memory, address + task.name.offset, nameSize) || hex(address),
       state: state === 'suspended' && this.waitsForever(address) ? 'blocked' : state,
       priority: Number(priority),
+      basePriority: base !== undefined && base < priority ? Number(base) : undefined,
+      isDelayed: state === 'blocked',
       savedAt,
       bottom,
       top: end && end > bottom ? end + 4n : undefined,
@@ -91,10 +104,8 @@ class TaskReader {
 
   /** The kernel keeps tasks that block with no time limit among the suspended ones. */
   private waitsForever(address: bigint): boolean {
-    const { eventList, notifications: states } = this.layout.task;
-    if (this.read(address, eventList)) return true;
-    const bytes = states && this.memory.read(address + states.offset, states.size);
-    return !!bytes?.includes(WAITING_FOR_NOTIFICATION);
+    const { memory, layout } = this;
+    return !!this.read(address, layout.task.eventList) || awaitsNotice(memory, layout, address);
   }
 }
 

@@ -1,0 +1,69 @@
+import { baseName } from '../../../app/paths';
+import type { Finding, Scene } from './scene';
+import { formattedMessage, rustString } from './rust-text';
+
+const LAST_LINE = 1_000_000n;
+const RUNTIME = /^<?(core|alloc)::/;
+const MOST_FRAMES = 40;
+
+/** These make their message from nothing that outlasts optimisation, or from a constant. */
+const MESSAGES: [RegExp, string][] = [
+  [/panic_bounds_check/, 'index out of bounds'],
+  [/option::unwrap_failed/, 'called `Option::unwrap()` on a `None` value'],
+];
+
+/** `core::panic::Location`: the file's name and its length, the line and the column. */
+function locationAt(scene: Scene, address: bigint | undefined) {
+  if (!address || address % 4n || !scene.firmware.constantAt(address, 16, false).length) return;
+  const [name, length, line] = scene.words(address, 4);
+  const file = rustString(scene, name, length);
+  return file?.endsWith('.rs') && line && line < LAST_LINE
+    ? { file, line: Number(line) }
+    : undefined;
+}
+
+/**
+ * The layout of `PanicInfo` changes from one compiler to the next, and libcore has no debug
+ * information for its variables. So it is found by its `Location`, which looks like nothing else.
+ */
+function panicInfoIn(scene: Scene, words: bigint[]) {
+  const found = words.flatMap((word, at) => {
+    const location = locationAt(scene, word);
+    if (!location) return [];
+    const message = [words[at - 1], words[at + 1]]
+      .map((address) => formattedMessage(scene, address))
+      .find((text) => text !== undefined);
+    return { ...location, message };
+  });
+  return found.find(({ message }) => message) ?? found[0];
+}
+
+export function readPanic(scene: Scene, index: number, name: string): Finding {
+  const { sites } = scene;
+  let last = index;
+  while (last + 1 < scene.end && RUNTIME.test(sites[last + 1]!.function ?? '')) last++;
+  const frames = scene.indexes(MOST_FRAMES).filter((each) => each <= last);
+  const held = frames.flatMap((each) => panicInfoIn(scene, scene.heldBy(each).stack) ?? []);
+  const info = held.find(({ message }) => message) ?? held[0];
+
+  // Where the handler uses none of it, the optimiser may leave only the arguments of the call.
+  const [way, other] =
+    frames.map((each) => scene.waysTo(each)).findLast(({ length }) => length) ?? [];
+  const passed = way && !other ? way.constants.slice(0, 4) : [];
+  const location = info ?? passed.map((value) => locationAt(scene, value)).find(Boolean);
+  const caller = sites.slice(last + 1, scene.end).find(({ file }) => file);
+  const { file, line } = location ?? caller ?? {};
+  const names = frames.map((each) => sites[each]!.function).join();
+  const message =
+    info?.message ??
+    MESSAGES.find(([pattern]) => pattern.test(names))?.[1] ??
+    (/::(panic|expect_failed)$/.test(name) ? rustString(scene, passed[0], passed[1]) : undefined);
+  const place = file && `at ${baseName(file)}:${line}`;
+  return {
+    kind: 'panic',
+    detail: [message, place].filter(Boolean).join(', '),
+    evidence: `${name} was called.`,
+    ...{ message, file: file && caller?.file?.endsWith(file) ? caller.file : file, line },
+    caller: last + 1,
+  };
+}
