@@ -3,6 +3,7 @@ import type { Stop, TargetState } from '../../app/model/execution';
 import { hexAddress } from '../../app/model/machine';
 import { Refusal, type Server, ask, outputOf } from '../targets/probe/monitor';
 import type { HiddenBreakpoints } from './breakpoints/hidden';
+import { InsistentPause } from './insistent-pause';
 import { GdbError, type MiConnection } from './mi/connection';
 import { numberOf } from './mi/fields';
 import type { MiTuple } from './mi/parser';
@@ -35,7 +36,8 @@ export class GdbRemote implements Server {
   constructor(private readonly parts: Parts) {}
 
   async prepare(): Promise<void> {
-    const { gdb } = this.parts;
+    const { gdb, monitor, hidden } = this.parts;
+    monitor.insistence ??= new InsistentPause(gdb, hidden);
     await gdb.send(mi`-gdb-set remotetimeout ${TIMEOUT_SECONDS}`);
     // pyOCD's memory map leaves the peripherals out.
     await gdb.send(mi`-gdb-set mem inaccessible-by-default off`);

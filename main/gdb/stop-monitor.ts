@@ -3,6 +3,7 @@ import { messageOf } from '../../app/errors';
 import type { Stop, StopReason } from '../../app/model/execution';
 import { processExists, tracerOf } from '../targets/processes';
 import { parseFrame } from './frames';
+import type { InsistentPause } from './insistent-pause';
 import { BUSY_AFTER_MS, type MiConnection } from './mi/connection';
 import { numberOf, tupleOf } from './mi/fields';
 import type { MiTuple } from './mi/parser';
@@ -34,6 +35,8 @@ export class StopMonitor {
   knownFailure?: { pattern: RegExp; explain(): Promise<StopReason> };
   /** Fills in what gdb left out of a stop, before the filters see it. */
   completeStop?: (stop: Stop) => Promise<void> | undefined;
+  /** For a server that may drop an interrupt. */
+  insistence?: InsistentPause;
   readonly pauseWait: PauseWait;
   private readonly filters = new Set<StopFilter>();
   private pauseRequests = new Set<'user' | 'engine'>();
@@ -104,6 +107,7 @@ export class StopMonitor {
       process.kill(pid, 'SIGSTOP');
       if (tracerOf(pid)?.name === 'gdbserver') this.inBackground(this.repeatStop(pid));
     } else {
+      if (this.insistence) this.inBackground(this.insistence.begin());
       // gdb may be waiting for a server that has gone silent.
       await Promise.race([this.gdb.send(mi`-exec-interrupt --all`), delay(BUSY_AFTER_MS)]);
     }
@@ -213,6 +217,7 @@ export class StopMonitor {
     } else if (this.isLocal) {
       reason = { kind: pid && processExists(pid) ? 'detached' : 'killed' };
     }
+    this.insistence?.end();
     const { expected } = this;
     this.expected = undefined;
     this.stack.selected = undefined;
@@ -255,6 +260,7 @@ export class StopMonitor {
       }
       if (reason.name !== 'SIGINT' || this.pauseRequests.size > 0) stop.reason = { kind: 'pause' };
     }
+    if (this.insistence?.end() && reason.kind === 'other') stop.reason = { kind: 'pause' };
     if (this.expected?.kind === 'attach' || this.expected?.kind === 'entry') {
       if (['other', 'pause'].includes(stop.reason.kind)) stop.reason = this.expected;
       this.expected = undefined;
@@ -317,6 +323,7 @@ export class StopMonitor {
   }
 
   private publish(stop: Stop): void {
+    this.insistence?.end();
     this.pauseRequests = new Set();
     this.pauseWait.end();
     this.table.publish();
