@@ -1,3 +1,5 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { LoadedModule } from '../../app/model/code';
 import { type FirmwareFile, readFirmwareFiles } from '../../native/cortex-m/firmware-file';
 import type { GdbRemote } from '../gdb/remote';
 import type { Server } from '../targets/probe/monitor';
@@ -10,17 +12,34 @@ import { RemoteTarget, type ServerTraits, learnTraits } from './remote-target';
 export class Connection {
   readonly client = new FirmwareClient();
   firmware?: FirmwareFile[];
-  /** The ELF files that are on the target beside the program. */
-  otherPrograms: string[] = [];
   /** The server answers a read that failed with zeros. */
   hidesBusErrors = false;
   private traits?: ServerTraits;
+  /** The ELF files that gdb has beside the program. */
+  private others: string[] = [];
 
   constructor(private readonly remote: GdbRemote) {}
 
   async load(path: string): Promise<void> {
     this.firmware = undefined;
-    const firmware = readFirmwareFiles([path, ...this.otherPrograms]);
+    await this.open([path, ...this.others], []);
+  }
+
+  get otherPrograms(): FirmwareFile[] {
+    return this.firmware?.slice(1) ?? [];
+  }
+
+  /** Takes the files that gdb has. Those that were read stay as they are, like the target. */
+  async follow(added: LoadedModule[]): Promise<void> {
+    const { firmware } = this;
+    const paths = added.filter(({ loadBias }) => !BigInt(loadBias)).map(({ path }) => path);
+    if (!firmware || isDeepStrictEqual(paths, this.others)) return;
+    this.others = paths;
+    await this.open([firmware[0]!.path, ...paths], firmware);
+  }
+
+  private async open(paths: string[], known: FirmwareFile[]): Promise<void> {
+    const firmware = readFirmwareFiles(paths, known);
     await this.client.open(firmware);
     this.firmware = firmware;
   }

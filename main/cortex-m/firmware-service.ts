@@ -63,6 +63,16 @@ export class FirmwareService extends ReadingService<TargetView> {
     });
   }
 
+  /** The ELF file of one of the processor's frames, if another file has one of these names too. */
+  homeOfSharedName(level: number, names: string[]): string | undefined {
+    const home = this.halted.unwound().stack.sites[level]?.module;
+    const { modules } = this.halted.firmware.program;
+    const isShared = (name: string) =>
+      home?.symbolNamed(name)?.isFunction === false &&
+      modules.some((module) => module !== home && module.symbolNamed(name));
+    return names.some(isShared) ? home?.parts.path : undefined;
+  }
+
   /** How many of the processor's frames come before the first exception. */
   handlerDepth = () => this.halted.unwound().crossings[0]?.index ?? Infinity;
 }

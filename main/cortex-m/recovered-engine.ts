@@ -28,6 +28,20 @@ async function recovered(recovery: Recovery, ref: FrameRef | null): Promise<Fram
   return agree ? undefined : { threadId, level };
 }
 
+/** Where two ELF files have a variable of one name, gdb reads the program's in the frames of both. */
+async function misread(
+  recovery: Recovery,
+  ref: FrameRef | null,
+  expression: string,
+): Promise<FrameRef | undefined> {
+  const { client, firmware, otherPrograms } = recovery.connection;
+  if (!ref || ref.threadId !== recovery.halt?.threadId || otherPrograms.length === 0)
+    return undefined;
+  const names = expression.match(/(?<![\w$.]|->)[a-z_]\w*/gi) ?? [];
+  const home = await client.call('homeOfSharedName', ref.level, names);
+  return home && home !== firmware![0]!.path ? { threadId: 1, level: ref.level } : undefined;
+}
+
 function stackOf(recovery: Recovery): StackReader {
   const { gdb, native } = recovery;
   /** So that the tasks keep their names while the target runs. */
@@ -76,7 +90,8 @@ function valuesOf(recovery: Recovery): ValueReader {
       return own ? (await native.values.locals(own)).map(shifted) : gdb.values.locals(frame);
     },
     async evaluate(frame, expression, allowCalls) {
-      const own = await recovered(recovery, frame);
+      const own =
+        (await recovered(recovery, frame)) ?? (await misread(recovery, frame, expression));
       if (!own) return gdb.values.evaluate(frame, expression, allowCalls);
       return shifted(await native.values.evaluate(own, expression));
     },

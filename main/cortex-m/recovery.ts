@@ -116,6 +116,16 @@ export class Recovery {
     }
   }
 
+  /** gdb is the truth of which ELF files there are, since `add-symbol-file` may add one. */
+  async followFiles(): Promise<void> {
+    try {
+      await this.connection.follow(await this.gdb.modules.addedFiles());
+    } catch (error) {
+      const message = `Faults are read without the added symbols. ${messageOf(error)}`;
+      this.emit({ type: 'notice', severity: 'warning', message });
+    }
+  }
+
   /** All that was read is out of date. */
   forget(): void {
     this.moves++;
@@ -155,6 +165,7 @@ export class Recovery {
       const selection = await this.follow(event.selection);
       if (selection) this.publish({ type: 'selected', selection });
     } else {
+      await this.followFiles();
       // The command may have written to the target, or reset it.
       if (halt) await this.recover(halt.link);
       if (halt && latest) this.publishThreads(latest);

@@ -14,6 +14,8 @@ export class TargetControl {
   catchesFaults = false;
   /** Whether the user has been told how the target was left. */
   hasLeft = false;
+  /** Runs the project's own commands. */
+  afterReset = () => Promise.resolve();
   private dialect: Dialect = SERVERS.running;
   private isOurs = false;
   private readonly advised = new Set<string>();
@@ -59,15 +61,17 @@ export class TargetControl {
     const answer = await this.remote.monitor(this.dialect.resetAndHalt).catch(keepRefusal);
     if (answer instanceof Refusal)
       throw new UserError(`${answer.message} Reset the target from the gdb console.`);
+    await this.remote.forgetState();
+    await this.afterReset();
     // A reset can clear the catches, and new firmware has its handlers elsewhere.
     if (this.catchesFaults) await this.applyCatch(true);
     await this.announce('entry');
   }
 
-  async flash(onProgress: (fraction: number) => void): Promise<void> {
+  async flash(path: string, onProgress: (fraction: number) => void): Promise<void> {
     await this.reset();
     try {
-      await this.remote.download(onProgress);
+      await this.remote.download(path, onProgress);
     } catch (error) {
       if (!(error instanceof GdbError)) throw error;
       throw new UserError(
@@ -118,7 +122,8 @@ export class TargetControl {
     return { state: await observe(this.remote) };
   }
 
-  private async announce(kind: 'attach' | 'entry'): Promise<void> {
+  /** Shows the target afresh, after commands that gdb may not have followed. */
+  async announce(kind: 'attach' | 'entry'): Promise<void> {
     this.recovery.forget();
     await this.remote.forgetState();
     await this.remote.announce({ kind });

@@ -7,7 +7,7 @@ import { InsistentPause } from './insistent-pause';
 import { GdbError, type MiConnection } from './mi/connection';
 import { numberOf } from './mi/fields';
 import type { MiTuple } from './mi/parser';
-import { cli, mi, oneLine } from './mi/quoting';
+import { cli, cliWord, mi, oneLine } from './mi/quoting';
 import type { GdbStack } from './stack';
 import type { StopMonitor } from './stop-monitor';
 import type { ThreadTable } from './thread-table';
@@ -110,8 +110,8 @@ export class GdbRemote implements Server {
     await this.parts.monitor.resynchronise(reason);
   }
 
-  /** Writes the program to the target. */
-  async download(onProgress: (fraction: number) => void): Promise<void> {
+  /** Writes a file to the target. */
+  async download(path: string, onProgress: (fraction: number) => void): Promise<void> {
     const { gdb } = this.parts;
     const listen = (name: string, data: MiTuple) => {
       const facts = Object.values(data).find((value) => typeof value === 'object') ?? data;
@@ -121,7 +121,11 @@ export class GdbRemote implements Server {
       if (name === 'download' && sent && size) onProgress(sent / size);
     };
     gdb.on('status', listen);
-    await gdb.send(mi`-target-download`, 'Flashing').finally(() => gdb.off('status', listen));
+    // Only MI's command tells its progress, but it does not undo MI's escapes.
+    const command = /^[ -~]*$/.test(path)
+      ? mi`-target-download ${path}`
+      : cli(`load ${cliWord(path)}`);
+    await gdb.send(command, 'Flashing').finally(() => gdb.off('status', listen));
   }
 
   /** Replaces the breakpoints that stand in for a vector catch. The user never sees them. */

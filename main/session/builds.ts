@@ -32,7 +32,7 @@ export class Builds {
   }
 
   /** Notes the builds that a run is about to load. */
-  watch(libraries: LoadedModule[]): void {
+  watch(libraries: { path: string }[]): void {
     for (const { path } of libraries) this.of(path);
   }
 

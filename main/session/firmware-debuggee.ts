@@ -1,14 +1,18 @@
 import type { EngineEvent, FirstStop } from '../../app/engine';
 import { UserError } from '../../app/errors';
-import type { ProbeTarget } from '../../app/model/target';
+import type { ProbeSetup, ProbeTarget } from '../../app/model/target';
+import { type FlashPlan, planFlash } from '../cortex-m/flash-plan';
 import { NOT_SEEN_RUNNING } from '../cortex-m/leaving';
 import { Peripherals } from '../cortex-m/peripherals';
+import { flashesOnConnecting } from '../cortex-m/probe-plan';
 import { recoveredEngine } from '../cortex-m/recovered-engine';
 import { Recovery } from '../cortex-m/recovery';
+import { runSetupCommands } from '../cortex-m/setup-commands';
 import { saveSnapshot } from '../cortex-m/snapshots';
 import { TargetControl } from '../cortex-m/target-control';
 import { withOverrides } from '../cortex-m/overrides';
 import { SERVERS } from '../targets/probe/servers';
+import { withSetupSaved } from '../targets/probe/setup';
 import { type StartedServer, startServer } from '../targets/probe/start-server';
 import type { SessionServices } from './debuggee';
 import { LiveDebuggee } from './live-debuggee';
@@ -41,6 +45,7 @@ export class FirmwareDebuggee extends LiveDebuggee {
       return withOverrides(engine, { execution: withOverrides(engine.execution, { end }) });
     });
     ({ recovery: this.recovery, control: this.control } = parts);
+    this.control.afterReset = () => this.runCommands(this.setup.afterReset);
     this.peripherals = new Peripherals(this.recovery.connection.client, () => this.haltedLink());
   }
 
@@ -50,7 +55,9 @@ export class FirmwareDebuggee extends LiveDebuggee {
     this.publishFirmware();
   }
 
-  override start(stopAtMain: FirstStop, signal: AbortSignal): Promise<void> {
+  override async start(stopAtMain: FirstStop, signal: AbortSignal): Promise<void> {
+    // The target that is open must not be given up for files that are not there.
+    if (this.target.kind === 'probe' && flashesOnConnecting(this.target)) this.planFlash();
     return this.joining(() => super.start(stopAtMain, signal));
   }
 
@@ -68,9 +75,10 @@ export class FirmwareDebuggee extends LiveDebuggee {
 
   flashAndRun(): Promise<void> {
     return this.changeTarget(async () => {
+      const plan = this.planFlash();
       await this.recovery.stop();
       await this.reloadIfRebuilt();
-      await this.flash();
+      await this.flash(plan);
     }, true);
   }
 
@@ -92,6 +100,7 @@ export class FirmwareDebuggee extends LiveDebuggee {
   protected override async join(signal: AbortSignal): Promise<void> {
     const { target, control } = this;
     await this.recovery.gdb.remote.prepare();
+    await this.addOtherPrograms();
     if (target.kind === 'probe') return this.joinProbe(target, signal);
     await super.join(signal);
     await control.greet();
@@ -103,10 +112,47 @@ export class FirmwareDebuggee extends LiveDebuggee {
     const program = event.type === 'console-command' && event.changes.program;
     // A program that is no firmware is left to gdb alone.
     if (program) this.recovery.connection.load(program).catch(() => {});
+    if (event.type === 'console-command') this.builds.watch(this.recovery.connection.otherPrograms);
     super.onEvent(event);
   }
 
+  protected override async reloadIfRebuilt(): Promise<boolean> {
+    const { gdb, connection } = this.recovery;
+    const rebuilt = this.builds.rebuiltLibraries;
+    for (const path of rebuilt) await gdb.modules.addFile(path);
+    if (rebuilt.length > 0) await connection.load(this.program!.path);
+    return super.reloadIfRebuilt();
+  }
+
+  /** A plain connection has the firmware's files, and no server's commands. */
+  private get setup(): ProbeSetup {
+    return this.target.kind === 'probe'
+      ? this.target
+      : (this.binding.workspace?.data.firmware ?? {});
+  }
+
+  private async addOtherPrograms(): Promise<void> {
+    const { gdb, connection } = this.recovery;
+    const known = [this.program!, ...(await gdb.modules.addedFiles())].map(({ path }) => path);
+    for (const path of new Set(this.setup.otherPrograms))
+      if (!known.includes(path)) await gdb.modules.addFile(path);
+    await this.recovery.followFiles();
+    this.builds.watch(connection.otherPrograms);
+    this.code.reviseModules();
+  }
+
+  private async runCommands(lines: string[] = []): Promise<void> {
+    if (lines.length === 0) return;
+    await runSetupCommands(lines, {
+      gdb: this.recovery.gdb.commands,
+      log: (line) => this.log(line),
+      warn: (message) => this.store.notify('warning', message),
+    });
+    await this.addOtherPrograms();
+  }
+
   private async joinProbe(target: ProbeTarget, signal: AbortSignal): Promise<void> {
+    this.binding.save(withSetupSaved(this.binding.workspace!.data, target));
     await this.stopServer();
     this.store.set({
       busy: SERVERS[target.server].launcher ? "Starting the probe's server" : null,
@@ -154,12 +200,14 @@ export class FirmwareDebuggee extends LiveDebuggee {
     await control.greet(kind.launcher && kind);
     if (target.interface === 'jtag' && kind.launcher) await control.checkJtag();
 
-    const flashes = target.mode === 'flash';
-    if (flashes || kind.isEmulator) await this.flash();
+    await this.runCommands(target.afterConnect);
+    if (target.afterConnect?.length) await control.announce('attach');
+
+    if (flashesOnConnecting(target)) await this.flash(this.planFlash());
     await control.catchFaults(
       this.store.state.firmware?.catchesFaults ?? target.catchFaults ?? true,
     );
-    this.runsOnceJoined = flashes && !target.staysHalted;
+    this.runsOnceJoined = target.mode === 'flash' && !target.staysHalted;
     // Connecting again must not wipe out a fault.
     if (!kind.isEmulator) this.target = { ...target, mode: 'attach' };
   }
@@ -183,8 +231,16 @@ export class FirmwareDebuggee extends LiveDebuggee {
     );
   }
 
-  private flash(): Promise<void> {
-    return this.showingProgress('Flashing', (onProgress) => this.control.flash(onProgress));
+  private planFlash(): FlashPlan {
+    const { otherPrograms = [], flashFiles } = this.setup;
+    return planFlash([this.program!.path, ...otherPrograms], flashFiles);
+  }
+
+  private async flash(plan: FlashPlan): Promise<void> {
+    await this.showingProgress('Flashing', (onProgress) =>
+      plan.withFile((path) => this.control.flash(path, onProgress)),
+    );
+    for (const warning of plan.warnings) this.store.notify('warning', warning);
   }
 
   private async showingProgress(

@@ -57,9 +57,11 @@ function checkApart(files: FirmwareFile[]): void {
   }
 }
 
-/** A file that is named twice, or under two names, is taken once. */
-export function readFirmwareFiles(paths: string[]): FirmwareFile[] {
-  const files = paths.map(readFirmwareFile);
+/** A file that is named twice, or under two names, is taken once. A `known` one is not read. */
+export function readFirmwareFiles(paths: string[], known: FirmwareFile[] = []): FirmwareFile[] {
+  const files = paths.map(
+    (path) => known.find((file) => file.path === path) ?? readFirmwareFile(path),
+  );
   const distinct = files.filter(
     (file, at) => at === files.findIndex(({ bytes }) => Buffer.compare(bytes, file.bytes) === 0),
   );
