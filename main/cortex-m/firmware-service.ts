@@ -5,6 +5,7 @@ import { HaltedTarget } from '../../native/cortex-m/halted-target';
 import { mayHaveDied, readHalt } from '../../native/cortex-m/halts/read-halt';
 import { ramRanges } from '../../native/cortex-m/ram-ranges';
 import { buildFaultReport } from '../../native/cortex-m/report';
+import { stepObstacle } from '../../native/cortex-m/step-obstacle';
 import type { TargetCache } from '../../native/cortex-m/target-cache';
 import { TargetView } from '../../native/cortex-m/target-view';
 import { ReadingService } from '../native/reading-service';
@@ -49,6 +50,7 @@ export class FirmwareService extends ReadingService<TargetView> {
 
   report = (foldFrom = FOLD_FROM) => buildFaultReport(this.halted, foldFrom);
   ramRanges = () => ramRanges(this.halted);
+  stepObstacle = (level: number, isOut: boolean) => stepObstacle(this.halted, level, isOut);
 
   threadDetails(threadIds: number[]): ThreadDetails[] {
     return threadIds.map((id) => {

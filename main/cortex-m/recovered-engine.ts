@@ -203,8 +203,19 @@ export function recoveredEngine(recovery: Recovery): GdbEngine {
       jumpTo: async (line, threadId) => execution.jumpTo(line, onProcessor(threadId)),
       async step(kind, frame) {
         onProcessor(frame.threadId);
+        const isByLine = ['over', 'into', 'out'].includes(kind);
+        if (!isByLine || frame.threadId !== recovery.halt?.threadId)
+          return execution.step(kind, frame);
+        const obstacle = await connection.client.call('stepObstacle', frame.level, kind === 'out');
+        if (obstacle) throw new UserError(obstacle);
         if (kind === 'out') await inGdb(frame, 'there is no stepping out of it');
-        return execution.step(kind, frame);
+        const own = await recovered(recovery, frame);
+        if (!own) return execution.step(kind, frame);
+        // gdb cannot finish the frames within this one, so a breakpoint waits for them to return.
+        const { frames } = await native.stack.frames(own.threadId, own.level, 2);
+        const address = frames.find((each) => each.kind !== 'exception')?.pc;
+        if (!address) throw new UserError('It is not known where this returns to. Use Continue.');
+        return execution.runTo({ address }, frame.threadId);
       },
       returnNow: async (frame, value) =>
         execution.returnNow(await inGdb(frame, 'it cannot be made to return'), value),
