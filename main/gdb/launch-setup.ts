@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { UserError } from '../../app/errors';
 import { DEFAULT_LAUNCH_SETTINGS, type LaunchSettings } from '../../app/model/target';
+import { Turns } from '../../app/turns';
 import type { HangupGuard } from './hangup-guard';
 import { InferiorSettings } from './inferior-settings';
 import { LEAKS_NOT_CHECKED } from './leak-check';
@@ -24,7 +25,8 @@ export class LaunchSetup {
   private fromConsole: Partial<LaunchSettings> = {};
   private ofInitFile: Partial<LaunchSettings> = {};
   private readonly fork = { mode: 'parent', detach: 'on' };
-  private turn: Promise<unknown> = Promise.resolve();
+  /** Reading and writing both take several commands, and either would misread the other's half. */
+  private readonly turns = new Turns();
 
   constructor(
     private readonly gdb: MiConnection,
@@ -38,7 +40,7 @@ export class LaunchSetup {
       if (name === 'cmd-param-changed') this.onParameter(data);
       // The last chance, for `run` at the console. A parent that exits at once may be quicker.
       if (name === 'thread-group-started')
-        monitor.inBackground(this.inTurn(() => this.guardChildren()));
+        monitor.inBackground(this.turns.take(() => this.guardChildren()));
     });
     monitor.addFilter(({ frame }) => {
       if (frame) monitor.inBackground(this.applyLocking());
@@ -62,7 +64,7 @@ export class LaunchSetup {
   async configure(settings: LaunchSettings): Promise<void> {
     checkNames([...settings.env.map(({ name }) => name), ...(settings.removedEnv ?? [])]);
     const modes = this.takeModesOfInitFile(settings);
-    await this.inTurn(async () => {
+    await this.turns.take(async () => {
       this.wanted = { ...settings, ...modes };
       await this.inferior.apply(settings);
       await this.update('followFork', () => this.setFollowFork(this.wanted.followFork));
@@ -74,12 +76,12 @@ export class LaunchSetup {
 
   /** A new build may have gained or lost a sanitizer. */
   afterLoad(): Promise<void> {
-    return this.inTurn(() => this.inferior.apply(this.wanted));
+    return this.turns.take(() => this.inferior.apply(this.wanted));
   }
 
   /** For the settings that gdb takes only while there is no process. */
   async beforeProcess(): Promise<void> {
-    await this.inTurn(() => this.inferior.apply(this.wanted).then(() => this.guardChildren()));
+    await this.turns.take(() => this.inferior.apply(this.wanted).then(() => this.guardChildren()));
     const { nonStop } = this.wanted;
     await this.update('nonStop', async () => {
       await this.gdb.send(mi`-gdb-set non-stop ${onOff(nonStop)}`);
@@ -102,7 +104,7 @@ export class LaunchSetup {
 
   /** What the user has changed at the console since this was last asked. */
   async takeConsoleChanges(): Promise<Partial<LaunchSettings>> {
-    await this.inTurn(async () => {
+    await this.turns.take(async () => {
       if (this.table.isLive || this.fromConsole.followFork) await this.guardChildren();
       this.adopt(await this.inferior.takeConsoleChanges());
     });
@@ -128,13 +130,6 @@ export class LaunchSetup {
     if (Object.keys(settings).length === 0) return;
     this.wanted = { ...this.wanted, ...settings };
     this.emit({ type: 'console-command', changes: { settings, signals: [] } });
-  }
-
-  /** Reading and writing both take several commands, and either would misread the other's half. */
-  private inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
-    const done = this.turn.then(work);
-    this.turn = done.catch(() => {});
-    return done;
   }
 
   private adopt(changes: Partial<LaunchSettings>): void {

@@ -84,7 +84,7 @@ export class FirmwareDebuggee extends LiveDebuggee {
 
   async catchFaults(on: boolean): Promise<void> {
     this.requireLive();
-    await this.inTurn(() => this.control.catchFaults(on));
+    await this.turns.take(() => this.control.catchFaults(on));
     this.publishFirmware();
   }
 
@@ -223,7 +223,7 @@ export class FirmwareDebuggee extends LiveDebuggee {
 
   private changeTarget(work: () => Promise<void>, thenRun: boolean): Promise<void> {
     this.requireLive();
-    return this.inTurn(() =>
+    return this.turns.take(() =>
       this.recovery.hold(async () => {
         await work();
         if (thenRun) await this.engine.execution.resume();

@@ -2,6 +2,7 @@ import { dirname, resolve } from 'node:path';
 import type { ConsoleChanges, EngineEvent, FirstStop } from '../../app/engine';
 import { UserError } from '../../app/errors';
 import { baseName } from '../../app/paths';
+import { Turns } from '../../app/turns';
 import { countOf } from '../../app/wording';
 import { isUsersSource } from '../../native/symbols/own-source';
 import { runsHere } from '../gdb/find-gdb';
@@ -29,10 +30,10 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
   readonly controls = new RunControls(this.run, this.engine.execution, this.engine.reverse);
   readonly breakpoints: BreakpointActions;
   override readonly tracing: LiveTracing;
+  protected readonly turns = new Turns();
   private readonly keeper: BreakpointKeeper;
   protected readonly builds = new Builds(this.code, () => this.program);
   private readonly stopWait = new StopWait(this.store);
-  private turn = Promise.resolve();
   private ending?: Promise<void>;
   private heldInput?: string;
   private followsAtMain = false;
@@ -105,7 +106,7 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
   }
 
   override refresh(): Promise<void> {
-    return this.inTurn(async () => {
+    return this.turns.take(async () => {
       await super.refresh();
       // The linker may be half done, and the next run will look again.
       if (['ready', 'exited'].includes(this.run.phase))
@@ -115,7 +116,7 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
 
   /** Starts the program, or starts it over, or joins its target again. */
   start(stopAtMain: FirstStop, signal: AbortSignal): Promise<void> {
-    return this.inTurn(async () => {
+    return this.turns.take(async () => {
       const isLaunch = this.target.kind === 'launch';
       if (isLaunch) this.checkRunnable();
       if (this.run.isLive) await this.end(isLaunch ? 'kill' : 'detach');
@@ -157,7 +158,7 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
   protected override onEvent(event: EngineEvent): void {
     if (event.type === 'lost') this.engine.tracing.onLost();
     if (event.type === 'stopped' && !this.run.isLive && this.target.kind === 'launch')
-      this.inBackground(this.inTurn(() => this.afterEnd()));
+      this.inBackground(this.turns.take(() => this.afterEnd()));
     if (event.type === 'breakpoint') this.keeper.onChanged(event.breakpoint);
     else if (event.type === 'breakpoint-deleted') this.keeper.onDeleted(event.id);
     else if (event.type === 'console-command')
@@ -171,12 +172,6 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
     if (this.program?.hasDebugInfo && !(entry && isUsersSource(entry.file)))
       entry = (await this.code.firstOwnFunction().catch(() => undefined)) ?? entry;
     this.store.set({ entry: entry ?? null });
-  }
-
-  protected inTurn(work: () => Promise<void>): Promise<void> {
-    const done = this.turn.then(work);
-    this.turn = done.catch(() => {});
-    return done;
   }
 
   /** Takes on a workspace; its breakpoints come last, as some need the process. */
@@ -321,7 +316,9 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
     else if (pid && (target.kind === 'attach' || target.kind === 'wait'))
       this.target = { kind: 'attach', pid, program: program.path, gdb: target.gdb };
     else this.target = { kind: 'launch', program: program.path, gdb: target.gdb };
-    await this.inTurn(() => this.adopt(this.services.workspaceOf(program.realPath), !hadProgram));
+    await this.turns.take(() =>
+      this.adopt(this.services.workspaceOf(program.realPath), !hadProgram),
+    );
     this.reviseSources();
   }
 }

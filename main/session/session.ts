@@ -5,6 +5,7 @@ import type { TerminalName } from '../../app/ipc';
 import { NO_TARGET } from '../../app/model/session-state';
 import type { CoreTarget, Target } from '../../app/model/target';
 import type { Theme } from '../../app/model/workspace';
+import { Turns } from '../../app/turns';
 import { isSnapshotFile } from '../../native/cortex-m/snapshot-note';
 import { CORE_DEMOS } from '../targets/core-demos';
 import { buildDemo } from '../targets/demo';
@@ -33,7 +34,7 @@ export class Session implements SessionServices {
   coreOptions: CoreOptions = {};
   private debuggee?: Debuggee;
   private cancellation = new AbortController();
-  private turn = Promise.resolve();
+  private readonly turns = new Turns();
 
   /** With no folders, it neither reads nor saves workspaces and preferences. */
   constructor(private readonly home?: SessionFolders) {
@@ -239,9 +240,6 @@ export class Session implements SessionServices {
   }
 
   private inTurn(work: (signal: AbortSignal) => Promise<void>): Promise<void> {
-    const previous = this.turn;
-    const done = this.cancellable((signal) => previous.then(() => work(signal)));
-    this.turn = done.catch(() => {});
-    return done;
+    return this.cancellable((signal) => this.turns.take(() => work(signal)));
   }
 }
