@@ -2,7 +2,7 @@ import type { HiddenBreakpoints } from './breakpoints/hidden';
 import type { BreakpointTable } from './breakpoints/table';
 import type { MiConnection } from './mi/connection';
 import { numberOf } from './mi/fields';
-import { python } from './mi/quoting';
+import { lastLineOf, python } from './mi/quoting';
 import type { StopMonitor } from './stop-monitor';
 
 /** The condition drops that one signal, and stops for any other just as `handle` says. */
@@ -83,7 +83,7 @@ export class HangupGuard {
     const reply = await this.gdb.attempt(python(INSTALL, this.isDefined ? 'again' : 'first'));
     if (!reply) return;
     this.isDefined = true;
-    this.id = Number(reply.output.trim().split('\n').pop());
+    this.id = Number(lastLineOf(reply));
     this.hidden.hide(this.id);
     this.table.drop(this.id);
   }

@@ -4,7 +4,7 @@ import type { SourceLine, Stop } from '../../../app/model/execution';
 import { parseFrame } from '../frames';
 import type { MiConnection } from '../mi/connection';
 import { numberOf, tupleOf } from '../mi/fields';
-import { type Argument, flag, mi, python, within } from '../mi/quoting';
+import { type Argument, flag, lastLineOf, mi, python, within } from '../mi/quoting';
 
 export function lineOptions({ file, line }: SourceLine): Argument[] {
   return [flag('--source'), file, flag('--line'), line];
@@ -152,7 +152,7 @@ export class HiddenBreakpoints {
     else if ('address' in at) place = { spec: `*${at.address}` };
     else place = { function: at.function, qualified: true };
     const reply = await this.gdb.attempt(python(INSERT, JSON.stringify({ place, ...options })));
-    return reply && Number(reply.output.trim().split('\n').pop());
+    return reply && Number(lastLineOf(reply));
   }
 
   /** This also gives gdb's own reason for refusing a place, which costs no number. */
@@ -179,8 +179,8 @@ export class HiddenBreakpoints {
   /** gdb says nothing of a stop at a silent breakpoint but that there was one. */
   private async complete(stop: Stop): Promise<void> {
     const { hits } = this;
-    const { output } = await this.gdb.request(python(TAKE_HITS, ''));
-    for (const [id, threadId] of hitsSchema.parse(JSON.parse(output.trim().split('\n').pop()!))) {
+    const reply = await this.gdb.request(python(TAKE_HITS, ''));
+    for (const [id, threadId] of hitsSchema.parse(JSON.parse(lastLineOf(reply)))) {
       const options = this.made.get(id);
       if (!options) continue;
       hits.set(id, threadId);

@@ -3,7 +3,7 @@ import { UserError } from '../../../app/errors';
 import type { CodeLocation, Place } from '../../../app/model/breakpoints';
 import { GdbError, type MiConnection } from '../mi/connection';
 import { numberOf, textOf, textsOf, tupleOf, tuplesOf } from '../mi/fields';
-import { mi, oneLine, python } from '../mi/quoting';
+import { lastLineOf, mi, oneLine, python } from '../mi/quoting';
 import { mayHaveEffects } from '../values/value-text';
 import { createBreakpoint } from './create';
 import { type HiddenBreakpoints, MAKE_INTERNAL } from './hidden';
@@ -108,9 +108,9 @@ export class Locator {
     const keywords = 'spec' in place ? place : { source: place.file, line: place.line };
     const command = python(LOCATE, JSON.stringify(keywords), ['python print-stack message']);
     try {
-      const { output } = await this.gdb.request(command);
+      const reply = await this.gdb.request(command);
       return foundSchema
-        .parse(JSON.parse(output.trim().split('\n').pop()!))
+        .parse(JSON.parse(lastLineOf(reply)))
         .map(([address, name, file, line]) => ({
           address,
           function: name ?? undefined,

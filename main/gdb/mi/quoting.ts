@@ -81,3 +81,6 @@ export function python(code: string, text: string, settings: string[] = []): MiC
     `bytearray.fromhex('${Buffer.from(source).toString('hex')}').decode('utf-8')`;
   return cli(`python exec(${decode(code)}, {'gdb': gdb, 'text': ${decode(text)}})`, settings);
 }
+
+/** What our Python printed last. gdb's own warnings may come before it. */
+export const lastLineOf = ({ output }: { output: string }) => output.trim().split('\n').pop()!;

@@ -3,7 +3,7 @@ import type { Place } from '../../../app/model/breakpoints';
 import type { TraceScope } from '../../../app/model/tracing';
 import type { Locator } from '../breakpoints/locator';
 import type { MiConnection } from '../mi/connection';
-import { cli, python } from '../mi/quoting';
+import { cli, lastLineOf, python } from '../mi/quoting';
 import type { AgentCompiler } from './agent';
 import { isOptimisedOut } from './refusals';
 
@@ -77,7 +77,7 @@ export class TraceScopes {
       return [...symbols].map(([, name = '']) => ({ name, type: '', argument: false }));
     }
     const reply = await this.gdb.attempt(python(LIST, address));
-    const rows = rowsSchema.parse(JSON.parse(reply?.output.trim().split('\n').pop() ?? '[]'));
+    const rows = rowsSchema.parse(JSON.parse(reply ? lastLineOf(reply) : '[]'));
     return rows.map(([name, type, argument]) => ({ name, type, argument }));
   }
 }

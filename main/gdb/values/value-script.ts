@@ -1,7 +1,7 @@
 import type { FrameRef } from '../../../app/model/execution';
 import { GdbError, type MiReply } from '../mi/connection';
 import { textOf } from '../mi/fields';
-import { mi, python } from '../mi/quoting';
+import { lastLineOf, mi, python } from '../mi/quoting';
 import type { GdbStack } from '../stack';
 import { EXPRESSIONS } from './script/expressions';
 import { LOCALS } from './script/locals';
@@ -40,8 +40,8 @@ export class ValueScript {
       loaded.output && settings.length === 0
         ? mi`-faultline-values ${request}`
         : python('print("\\n" + gdb._faultline_values(text))', request, settings);
-    const { data, output } = await this.stack.request(frame, command);
-    const reply = textOf(data, 'json') ?? output.trim().split('\n').pop()!;
+    const response = await this.stack.request(frame, command);
+    const reply = textOf(response.data, 'json') ?? lastLineOf(response);
     const { answer, error } = JSON.parse(reply) as { answer?: Answer | null; error?: string };
     if (error !== undefined) throw new GdbError(error);
     return answer ?? undefined;
