@@ -15,8 +15,7 @@ const coreOf = (way: string, program = crash()) => makeCore(program, { args: [wa
 
 const reportOf = ({ page }: Faultline) => page.getByRole('region', { name: 'Crash report' });
 const selectedIn = (tree: Locator) => tree.getByRole('treeitem', { selected: true });
-const engineOf = ({ page }: Faultline) => page.locator('.status-bar > :last-child');
-const servedByGdb = (window: Faultline) => expect(engineOf(window)).toHaveText(/^gdb \d/);
+const servedByGdb = (window: Faultline) => expect(window.engine).toHaveText(/^gdb \d/);
 
 /** A core whose program has since moved, under another name, to where nothing would look. */
 function coreOfMovedProgram() {
@@ -70,7 +69,7 @@ test('a dropped core says why it died, in the first frame of its own code', asyn
 
   await window.gdb('detach');
   await expect(window.console).toContainText('made gdb leave the core');
-  await expect(engineOf(window)).toHaveText('Native engine');
+  await expect(window.engine).toHaveText('Native engine');
   await expect(window.variable('doubled')).toContainText('= 6');
   await window.console.getByRole('button', { name: 'Start gdb' }).click();
   await servedByGdb(window);
@@ -129,7 +128,7 @@ test('gdb gets only the right build of a library, and runs no script', async ({ 
   const window = await open([program, core], { userData: home });
   const report = reportOf(window);
   await expect(report.getByRole('listitem')).toContainText('libstore.so another build');
-  await expect(engineOf(window)).toContainText('gdb');
+  await expect(window.engine).toContainText('gdb');
   await window.gdb('info address library_store');
   await window.gdb(
     'python print("loaded:", sum("libstore" in o.filename for o in gdb.objfiles()))',
@@ -244,7 +243,7 @@ test('half a million frames are folded, and the outermost is a click away', asyn
   const report = reportOf(window);
   await expect(report).toContainText(/Stack overflow.* 5\d\d,\d{3} frames/);
   await expect(report).toContainText(/These 2 frames repeat [\d,]+ times/);
-  await expect(engineOf(window)).toContainText('at the console');
+  await expect(window.engine).toContainText('at the console');
   await report.getByRole('treeitem').filter({ hasText: 'main' }).click();
   await expect(window.variable('argc')).toContainText('= 2');
   await window.gdb('print sizeof(struct node) * 100');
