@@ -4,6 +4,7 @@ import { CORE_REGISTERS } from '../../native/cortex-m/architecture';
 import type { FirmwareFile } from '../../native/cortex-m/firmware-file';
 import { ElfFile } from '../../native/elf/elf-file';
 import { SectionFlag } from '../../native/elf/headers';
+import { type DeviceBus, deviceBus, qemuBus } from './device-bus';
 import type { TargetLink } from './link';
 import type { RemoteTarget } from './remote-target';
 import { type Places, SPECIAL_REGISTERS, encodeMrs, stepMrs } from './step-mrs';
@@ -52,6 +53,12 @@ export class LiveLink implements TargetLink {
 
   read(address: bigint, length: number): Promise<Uint8Array> {
     return this.target.read(address, length);
+  }
+
+  /** `isQemu` is for one that must be reached in ways of its own. */
+  devices(isQemu: boolean): DeviceBus {
+    const { target, places } = this;
+    return isQemu ? qemuBus(target, () => this.coreRegisters(), places.ram) : deviceBus(target);
   }
 
   async registers(name: string): Promise<Map<string, bigint | undefined>> {

@@ -1,7 +1,14 @@
 import { statSync } from 'node:fs';
 import { UserError } from '../../app/errors';
 import { hexAddress } from '../../app/model/machine';
-import type { Device, DeviceOutline, PeripheralRegister } from '../../app/model/peripherals';
+import {
+  type Device,
+  type DeviceOutline,
+  type PeripheralPlace,
+  type PeripheralRegister,
+  SVD_CHANGED,
+  isHarmlessToRead,
+} from '../../app/model/peripherals';
 import { integerOfBytes } from '../../native/dwarf/reader';
 import type { FirmwareClient } from './firmware-client';
 import type { TargetLink } from './link';
@@ -20,6 +27,12 @@ function runsOf(registers: PeripheralRegister[]): PeripheralRegister[][] {
   return runs;
 }
 
+/** A copy that keeps its original's time still has a time of change of its own. */
+function versionOf(path: string): string {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  return `${path} ${stats?.size} ${stats?.ctimeMs}`;
+}
+
 /** The peripherals of an SVD file, and their values on the target. */
 export class Peripherals {
   private loaded?: { version: string; device: Promise<Device> };
@@ -30,22 +43,25 @@ export class Peripherals {
   ) {}
 
   async outline(svd: string): Promise<DeviceOutline> {
-    const { peripherals, ...device } = await this.device(svd);
-    return { ...device, peripherals: peripherals.map(({ registers, ...rest }) => rest) };
+    const version = versionOf(svd);
+    const { peripherals, ...device } = await this.device(svd, version);
+    return { ...device, version, peripherals: peripherals.map(({ registers, ...rest }) => rest) };
   }
 
-  async registers(svd: string, peripheral: number): Promise<PeripheralRegister[]> {
-    const found = (await this.device(svd)).peripherals[peripheral];
-    if (!found) throw new UserError('The SVD file no longer has this peripheral.');
-    return found.registers;
+  async peripheral({ svd, version, peripheral }: PeripheralPlace) {
+    const current = versionOf(svd);
+    if (version !== undefined && version !== current) throw new UserError(SVD_CHANGED);
+    const found = (await this.device(svd, current)).peripherals[peripheral];
+    if (!found) throw new UserError(SVD_CHANGED);
+    return found;
   }
 
   /**
    * A value for each register that is named by its place, or null where there is none. Unless
    * `onRequest`, that is also so for a register that a read would change.
    */
-  async read(svd: string, peripheral: number, places: number[], onRequest: boolean) {
-    const all = await this.registers(svd, peripheral);
+  async read(peripheral: PeripheralPlace, places: number[], onRequest: boolean) {
+    const all = (await this.peripheral(peripheral)).registers;
     const link = this.link();
     const values = new Map<PeripheralRegister | undefined, string>();
     const readRun = async (run: PeripheralRegister[]) => {
@@ -63,18 +79,17 @@ export class Peripherals {
     const wanted = places
       .flatMap((place) => all[place] ?? [])
       .filter(({ writeOnly }) => !writeOnly);
-    for (const run of runsOf(wanted.filter(({ readEffect }) => !readEffect))) await readRun(run);
+    for (const run of runsOf(wanted.filter(isHarmlessToRead))) await readRun(run);
     for (const register of wanted) if (register.readEffect && onRequest) await readRun([register]);
     return places.map((place) => values.get(all[place]) ?? null);
   }
 
-  private device(path: string): Promise<Device> {
-    const version = `${path} ${statSync(path, { throwIfNoEntry: false })?.mtimeMs}`;
+  private device(path: string, version: string): Promise<Device> {
     if (this.loaded?.version !== version) {
       const device = Promise.resolve().then(() => this.client.readSvd(path));
       this.loaded = { version, device };
       // It may have been cancelled.
-      device.catch(() => (this.loaded = undefined));
+      device.catch(() => this.loaded?.device === device && (this.loaded = undefined));
     }
     return this.loaded.device;
   }

@@ -7,14 +7,14 @@ import { BUSY_AFTER_MS } from '../gdb/mi/connection';
 import { NativeEngine } from '../native/native-engine';
 import { Connection } from './connection';
 import type { Overview } from './firmware-service';
-import type { TargetLink } from './link';
+import type { LiveLink } from './live-link';
 import { stopOfReport } from './report-stop';
 
 type ThreadsEvent = Extract<EngineEvent, { type: 'threads' }>;
 
 /** What is known of the target while it stays halted. */
 export interface Halt extends Overview {
-  link: TargetLink;
+  link: LiveLink;
   /** gdb's thread for the processor, which the native engine knows as thread 1. */
   threadId: number;
   report: FaultReport | null;
@@ -116,6 +116,18 @@ export class Recovery {
     }
   }
 
+  /** For work that may change the halted target's memory. It is read again afterwards. */
+  changing<Result>(work: () => Promise<Result>): Promise<Result> {
+    return this.hold(async () => {
+      try {
+        return await work();
+      } finally {
+        await this.gdb.remote.forgetState();
+        this.recoveredAt = -1;
+      }
+    });
+  }
+
   /** gdb is the truth of which ELF files there are, since `add-symbol-file` may add one. */
   async followFiles(): Promise<void> {
     try {
@@ -189,7 +201,7 @@ export class Recovery {
   }
 
   /** If this fails, gdb's own view is better than none. */
-  private async recover(known?: TargetLink): Promise<void> {
+  private async recover(known?: LiveLink): Promise<void> {
     const { gdb, connection, moves, latest } = this;
     if (!connection.firmware || !latest || !isHalted(latest)) return;
     this.recoveredAt = moves;

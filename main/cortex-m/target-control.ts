@@ -25,6 +25,10 @@ export class TargetControl {
     private readonly notify: (severity: Notice['severity'], message: string) => void,
   ) {}
 
+  get isEmulated(): boolean {
+    return !!this.dialect.isEmulator;
+  }
+
   private get remote() {
     return this.recovery.gdb.remote;
   }

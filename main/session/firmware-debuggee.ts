@@ -1,8 +1,11 @@
 import type { EngineEvent, FirstStop } from '../../app/engine';
 import { UserError } from '../../app/errors';
+import type { Payload } from '../../app/ipc';
+import type { WriteOutcome } from '../../app/model/peripheral-read-back';
 import type { ProbeSetup, ProbeTarget } from '../../app/model/target';
 import { type FlashPlan, planFlash } from '../cortex-m/flash-plan';
 import { NOT_SEEN_RUNNING } from '../cortex-m/leaving';
+import { planWrite } from '../cortex-m/peripheral-writing';
 import { Peripherals } from '../cortex-m/peripherals';
 import { flashesOnConnecting } from '../cortex-m/probe-plan';
 import { recoveredEngine } from '../cortex-m/recovered-engine';
@@ -95,6 +98,16 @@ export class FirmwareDebuggee extends LiveDebuggee {
       saveSnapshot(path, { client, link, firmware: firmware!, onProgress, signal }),
     );
     this.store.notify('info', `The snapshot was saved as ${path}.`);
+  }
+
+  async writePeripheral({ seen, ...order }: Payload<'writePeripheral'>): Promise<WriteOutcome> {
+    const peripheral = await this.peripherals.peripheral(order);
+    return this.turns.take(() => {
+      const known = seen?.generation === this.store.state.generation ? seen.value : undefined;
+      const bus = this.haltedLink().devices(this.control.isEmulated);
+      const write = planWrite(peripheral, { ...order, seen: known });
+      return this.recovery.changing(() => write(bus)).finally(() => this.run.invalidate());
+    });
   }
 
   protected override async join(signal: AbortSignal): Promise<void> {

@@ -1,5 +1,7 @@
 import { UserError, attempt } from '../../app/errors';
+import { baseName } from '../../app/paths';
 import type { firmwareRequests } from '../../app/requests/firmware';
+import { isSvdFile } from '../../native/cortex-m/svd/text';
 import { buildFaultDemo } from '../cortex-m/demo';
 import { expandHome } from '../targets/home-paths';
 import { savedSetup } from '../targets/probe/setup';
@@ -38,11 +40,20 @@ export function firmwareHandlers(session: Session): Handlers<keyof typeof firmwa
     catchFaults: (on) => live().catchFaults(on),
     saveSnapshot: (path) => session.cancellable((signal) => live().saveSnapshot(path, signal)),
 
-    deviceOutline: (svd) => peripherals().outline(svd),
-    peripheralRegisters: ({ svd, peripheral }) => peripherals().registers(svd, peripheral),
-    readPeripheral: ({ generation, svd, peripheral, registers, onRequest }) =>
-      session.current.run.query(generation, () =>
-        peripherals().read(svd, peripheral, registers, onRequest),
-      ),
+    svdFilesAmong: (paths) => paths.filter((path) => attempt(() => isSvdFile(path))),
+    deviceOutline(svd) {
+      if (session.store.state.firmware) return peripherals().outline(svd);
+      throw new UserError(
+        `${baseName(svd)} describes a microcontroller's peripherals. Use Connect to Probe or open a snapshot, then load it again.`,
+      );
+    },
+    peripheralRegisters: async (place) => (await peripherals().peripheral(place)).registers,
+    readPeripheral: ({ generation, registers, onRequest, ...place }) =>
+      session.current.run.query(generation, () => peripherals().read(place, registers, onRequest)),
+    writePeripheral(order) {
+      if (hasPeripherals(session.current) && !isLiveFirmware(session.current))
+        throw new UserError('A snapshot cannot be written. Use Connect to Probe.');
+      return live().writePeripheral(order);
+    },
   };
 }

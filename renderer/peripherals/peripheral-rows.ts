@@ -7,20 +7,30 @@ export interface RegisterPlace {
   place: number;
 }
 
-export type PeripheralRow = TreeRow &
-  (
-    | { kind: 'peripheral'; peripheral: number; about: DeviceOutline['peripherals'][number] }
-    | ({ kind: 'register'; register: PeripheralRegister } & RegisterPlace)
-    | ({ kind: 'field'; register: PeripheralRegister; field: RegisterField } & RegisterPlace)
+/** Its `path` is of names, which outlast an edit of the file as places do not. */
+type Named = TreeRow & { path: string };
+
+export type ValueRow = Named &
+  RegisterPlace & { register: PeripheralRegister } & (
+    | { kind: 'register'; field?: undefined; fieldPlace?: undefined }
+    | { kind: 'field'; field: RegisterField; fieldPlace: number }
   );
+
+export type PeripheralRow =
+  | ValueRow
+  | (Named & {
+      kind: 'peripheral';
+      peripheral: number;
+      about: DeviceOutline['peripherals'][number];
+    });
 
 export const registerKey = ({ peripheral, place }: RegisterPlace) => `${peripheral} ${place}`;
 
 /** `filter` is a peripheral's name, or part of it, and after a dot the same of a register's. */
 export function peripheralRows(
   { peripherals }: DeviceOutline,
-  registers: Map<number, PeripheralRegister[]>,
-  open: Record<string, boolean>,
+  registers: Map<number, PeripheralRegister[]> | undefined,
+  open: ReadonlySet<string>,
   filter: string,
 ): PeripheralRow[] {
   const [outer = '', ...inner] = filter.trim().toLowerCase().split('.');
@@ -28,16 +38,19 @@ export function peripheralRows(
   const rows: PeripheralRow[] = [];
   for (const [peripheral, about] of peripherals.entries()) {
     if (!has(about.name, outer)) continue;
-    const expanded = open[peripheral] ?? false;
-    rows.push({ kind: 'peripheral', key: `${peripheral}`, depth: 0, expanded, peripheral, about });
-    for (const [place, register] of ((expanded && registers.get(peripheral)) || []).entries()) {
+    const expanded = open.has(about.name);
+    const head = { key: `${peripheral}`, path: about.name, depth: 0, expanded };
+    rows.push({ kind: 'peripheral', ...head, peripheral, about });
+    for (const [place, register] of ((expanded && registers?.get(peripheral)) || []).entries()) {
       if (!has(register.name, inner.join('.'))) continue;
       const at = { peripheral, place, register };
-      const key = registerKey(at);
-      const showsFields = register.fields.length > 0 ? (open[key] ?? false) : undefined;
-      rows.push({ kind: 'register', key, depth: 1, expanded: showsFields, ...at });
-      for (const [index, field] of (showsFields ? register.fields : []).entries())
-        rows.push({ kind: 'field', key: `${key} ${index}`, depth: 2, field, ...at });
+      const [key, path] = [registerKey(at), `${about.name}.${register.name}`];
+      const showsFields = register.fields.length > 0 ? open.has(path) : undefined;
+      rows.push({ kind: 'register', key, path, depth: 1, expanded: showsFields, ...at });
+      for (const [fieldPlace, field] of (showsFields ? register.fields : []).entries()) {
+        const own = { key: `${key} ${fieldPlace}`, path: `${path}.${field.name}`, depth: 2 };
+        rows.push({ kind: 'field', ...own, field, fieldPlace, ...at });
+      }
     }
   }
   return rows;

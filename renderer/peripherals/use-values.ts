@@ -1,13 +1,24 @@
 import { useCallback, useMemo, useState } from 'react';
+import { isHarmlessToRead } from '../../app/model/peripherals';
 import { reportFailure, request } from '../store/requests';
 import { useSession } from '../store/session';
 import { useQuery } from '../store/use-query';
 import { type PeripheralRow, type RegisterPlace, registerKey } from './peripheral-rows';
+import { type SvdFile, noticeEdit } from './svd';
+
+export interface Reading {
+  /** Of the stop that the values are from. */
+  generation?: number;
+  /** Undefined until it is read, and null if it refused. */
+  valueOf: (place: RegisterPlace) => string | null | undefined;
+  /** Absent while the target runs. */
+  readNow?: (place: RegisterPlace) => void;
+}
 
 type Values = Map<string, string | null>;
 
 async function readRegisters(
-  svd: string,
+  file: SvdFile,
   generation: number,
   places: RegisterPlace[],
   onRequest: boolean,
@@ -17,11 +28,11 @@ async function readRegisters(
     const registers = places.flatMap((each) => (each.peripheral === peripheral ? each.place : []));
     const read = await request('readPeripheral', {
       generation,
-      svd,
+      ...file,
       peripheral,
       registers,
       onRequest,
-    });
+    }).catch(noticeEdit);
     registers.forEach((place, at) =>
       values.set(registerKey({ peripheral, place }), read[at] ?? null),
     );
@@ -30,16 +41,14 @@ async function readRegisters(
 }
 
 /** Reads the registers that are in sight, each once for every stop. */
-export function useValues(svd: string, inSight: PeripheralRow[]) {
+export function useValues(file: SvdFile, inSight: PeripheralRow[]): Reading {
   const generation = useSession(({ phase, generation }) =>
     phase === 'stopped' ? generation : undefined,
   );
   const known = useMemo(() => ({ generation, values: new Map() as Values }), [generation]);
   const [, setRequests] = useState(0);
   const harmless = inSight.flatMap((row) =>
-    row.kind === 'peripheral' || row.register.readEffect || row.register.writeOnly
-      ? []
-      : registerKey(row),
+    row.kind !== 'peripheral' && isHarmlessToRead(row.register) ? registerKey(row) : [],
   );
   const wanted = [...new Set(harmless)].join();
   const read = useCallback(
@@ -49,11 +58,11 @@ export function useValues(svd: string, inSight: PeripheralRow[]) {
         .filter((key) => key && (onRequest || !known.values.has(key)))
         .map((key) => key.split(' ').map(Number))
         .map(([peripheral = 0, place = 0]) => ({ peripheral, place }));
-      for (const [key, value] of await readRegisters(svd, known.generation, places, onRequest))
+      for (const [key, value] of await readRegisters(file, known.generation, places, onRequest))
         known.values.set(key, value);
       return known;
     },
-    [svd, known],
+    [file, known],
   );
   // The last stop's values stay until the new ones are in, so that nothing flickers.
   const { value: shown = known } = useQuery(
@@ -64,5 +73,9 @@ export function useValues(svd: string, inSight: PeripheralRow[]) {
   );
   const readNow = (place: RegisterPlace) =>
     reportFailure(read([registerKey(place)], true).then(() => setRequests((count) => count + 1)));
-  return { values: shown.values, readNow: generation === undefined ? undefined : readNow };
+  return {
+    generation: shown.generation,
+    valueOf: (place) => shown.values.get(registerKey(place)),
+    readNow: generation === undefined ? undefined : readNow,
+  };
 }

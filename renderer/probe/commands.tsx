@@ -2,6 +2,7 @@ import type { CommandId } from '../../app/commands';
 import { faultReportAsText } from '../../app/fault-report-text';
 import { baseName } from '../../app/paths';
 import { afterConfirmingEnd } from '../launch/confirm-end';
+import { loadSvd } from '../peripherals/svd';
 import { showPanel } from '../shell/layout';
 import { request } from '../store/requests';
 import { followSession, useSession } from '../store/session';
@@ -21,13 +22,9 @@ async function saveSnapshot(): Promise<void> {
   if (path) await request('saveSnapshot', path);
 }
 
-async function loadSvd(): Promise<void> {
+async function chooseSvd(): Promise<void> {
   const svd = await request('choosePath', { title: 'Load SVD File', kind: 'file' });
-  if (!svd) return;
-  // One that cannot be read must not take the place of the one in use.
-  await request('deviceOutline', svd);
-  await request('setSettings', { svd });
-  showPanel('peripherals');
+  if (svd) await loadSvd(svd);
 }
 
 async function copyFaultReport(): Promise<void> {
@@ -45,7 +42,7 @@ export const PROBE_ACTIONS = {
   ignoreFaults: () => request('catchFaults', false),
   saveSnapshot,
   copyFaultReport,
-  loadSvd,
+  loadSvd: chooseSvd,
   showFaultReport: () => showPanel('fault'),
   showPeripherals: () => showPanel('peripherals'),
   showProbeLog: () => showPanel('probeLog'),

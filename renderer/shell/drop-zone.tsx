@@ -20,6 +20,7 @@ function openDropped(files: File[]): void {
 export function DropZone(): ReactNode {
   const [hovering, setHovering] = useState(false);
   const hasCore = useSession(({ crashReport }) => crashReport !== null);
+  const hasFirmware = useSession(({ firmware }) => !!firmware);
 
   useEffect(() => {
     // Crossing from one element to another enters the next before it leaves the last.
@@ -55,7 +56,9 @@ export function DropZone(): ReactNode {
         <span className="muted">
           {hasCore
             ? "This core's program, libraries or sysroot, or something else to debug"
-            : 'A program, a core dump or a trace'}
+            : hasFirmware
+              ? "Your device's SVD file, or something else to debug"
+              : 'A program, a core dump or a trace'}
         </span>
       </div>
     </div>

@@ -40,11 +40,19 @@ export function textOf(element: Element | undefined, tag: string): string | unde
     .trim();
 }
 
-/** Decimal, 0x hex, or binary after # or 0b. */
+export const isTrue = (element: Element | undefined, tag: string) =>
+  /^(true|1)$/i.test(textOf(element, tag) ?? '');
+
+/** Decimal, 0x hex, or binary after # or 0b, and then perhaps a scale, as in `4k`. */
 export function numberOf(element: Element | undefined, tag: string): bigint | undefined {
-  const text = textOf(element, tag)?.toLowerCase().replace(/^\+/, '').replace(/^#/, '0b');
-  return /^(0x[\da-f]{1,16}|0b[01]{1,64}|\d{1,20})$/.test(text ?? '') ? BigInt(text!) : undefined;
+  const text = textOf(element, tag)?.toLowerCase().replace(/^\+/, '').replace(/^#/, '0b') ?? '';
+  const [, digits, scale] = /^(0x[\da-f]{1,16}|0b[01]{1,64}|\d{1,20})([kmgt])?$/.exec(text) ?? [];
+  return digits ? BigInt(digits) << BigInt(10 * ' kmgt'.indexOf(scale ?? ' ')) : undefined;
 }
+
+/** The children in all of an element's lists, such as each `field` in its `fields`. */
+export const listedIn = (parent: Element | undefined, list: string, tag: string): Element[] =>
+  childrenOf(parent, list).flatMap((each) => childrenOf(each, tag));
 
 /** An element with whatever it does not say itself taken from the one that it is derived from. */
 export function derived(
@@ -65,22 +73,28 @@ export function derived(
     const inherited = { ...base };
     if (textOf(whole, 'bitRange') ?? textOf(whole, 'lsb'))
       for (const tag of BIT_POSITIONS) delete inherited[tag];
-    whole = { ...inherited, ...whole, ...mergedRegisters(base, whole) };
+    whole = { ...inherited, ...whole, ...mergedMembers(base, whole) };
     from = base;
   }
 }
 
-/** A derived peripheral's own registers add to its base's, and replace those of the same name. */
-function mergedRegisters(base: Element, own: Element): Element {
-  const [theirs] = childrenOf(base, 'registers');
-  const [ours] = childrenOf(own, 'registers');
-  if (!theirs) return {};
-  const merged = (tag: string) => {
-    const all = [...childrenOf(theirs, tag), ...childrenOf(ours, tag)];
-    return [...new Map(all.map((each) => [textOf(each, 'name'), each])).values()];
+/** A derived element's own members add to its base's, and replace those of the same name. */
+function mergedMembers(base: Element, own: Element): Element {
+  const merged = (theirs: Element[], ours: Element[]) => {
+    const replaced = new Set(ours.map((each) => textOf(each, 'name')));
+    return [...theirs.filter((each) => !replaced.has(textOf(each, 'name'))), ...ours];
   };
+  const direct = (tag: string) => merged(childrenOf(base, tag), childrenOf(own, tag));
+  const listed = (list: string, tag: string) =>
+    merged(listedIn(base, list, tag), listedIn(own, list, tag));
   return {
-    registers: ours ? { register: merged('register'), cluster: merged('cluster') } : theirs,
+    register: direct('register'),
+    cluster: direct('cluster'),
+    registers: {
+      register: listed('registers', 'register'),
+      cluster: listed('registers', 'cluster'),
+    },
+    fields: { field: listed('fields', 'field') },
   };
 }
 
@@ -104,11 +118,17 @@ export interface Instance {
 }
 
 /** The elements that one with a `dim` stands for. */
-export function instancesOf(element: Element): Instance[] {
+export function instancesOf(element: Element, warn: (trouble: string) => void): Instance[] {
   const [name = '?', description] = [textOf(element, 'name'), textOf(element, 'description')];
   const count = numberOf(element, 'dim');
+  const increment = numberOf(element, 'dimIncrement');
+  const isArray = name.includes('%s');
   // One that is derived from an array, under a name of its own, is no array.
-  if (count === undefined || !name.includes('%s')) return [{ name, description, shift: 0n }];
+  if (count && count > 1 && !isArray && !element['@_derivedFrom'])
+    warn('has a dim but no %s in its name, so only the first is shown');
+  if (isArray && (!count || increment === undefined))
+    warn('lacks a dim or a dimIncrement, so only the first is shown');
+  if (!isArray || !count || increment === undefined) return [{ name, description, shift: 0n }];
   if (count > MAX_DIM)
     throw new UserError(
       `${name} has a dim of ${count}, and the limit is 65,536. Check the SVD file.`,
@@ -116,6 +136,6 @@ export function instancesOf(element: Element): Instance[] {
   return indexesOf(element, Number(count)).map((index, at) => ({
     name: name.replaceAll('%s', () => index),
     description: description?.replaceAll('%s', () => index),
-    shift: BigInt(at) * (numberOf(element, 'dimIncrement') ?? 0n),
+    shift: BigInt(at) * increment,
   }));
 }

@@ -3,34 +3,25 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { UserError } from '../../../app/errors';
-import { readField } from '../../../app/model/peripherals';
+import { type RegisterField, readField } from '../../../app/model/peripherals';
 import { projectRoot } from '../../../e2e/support/compile';
+import {
+  bits,
+  enumeration,
+  cluster,
+  device,
+  element,
+  field,
+  parse,
+  peripheral,
+  register,
+  registersOf,
+  tags,
+  timer,
+  value,
+} from '../../../e2e/support/svd';
 import { parseSvd } from './device';
 
-const tags = (children: Record<string, string | number>) =>
-  Object.entries(children)
-    .map(([tag, text]) => `<${tag}>${text}</${tag}>`)
-    .join('');
-const element =
-  (tag: string) =>
-  (children: Record<string, string | number>, from?: string, inner = '') =>
-    `<${tag}${from ? ` derivedFrom="${from}"` : ''}>${tags(children)}${inner}</${tag}>`;
-const [peripheral, cluster, register, field, value] = [
-  'peripheral',
-  'cluster',
-  'register',
-  'field',
-  'enumeratedValue',
-].map(element) as [Make, Make, Make, Make, Make];
-type Make = ReturnType<typeof element>;
-
-const device = (...peripherals: string[]) =>
-  `<?xml version="1.0"?><device>${tags({ name: 'X', size: 32, peripherals: peripherals.join('') })}</device>`;
-const parse = (text: string) => parseSvd(Buffer.from(text), 'x.svd');
-const timer = (...registers: string[]) =>
-  peripheral({ name: 'T', baseAddress: '0x40000000', registers: registers.join('') });
-const registersOf = (...registers: string[]) =>
-  parse(device(timer(...registers))).peripherals[0]!.registers;
 const placed = (registers: { name: string; address: string; size: number }[]) =>
   registers.map(({ name, address, size }) => `${name} ${address} ${size}`);
 
@@ -137,6 +128,131 @@ test('a register is harmful to read if it, a field or another view of it says so
   expect(
     registers.map(({ readEffect, writeOnly }) => readEffect?.split(' ', 3).join(' ') ?? writeOnly),
   ).toEqual(['A read clears', 'It shares its', 'Going by its', undefined, true]);
+});
+
+/** Those of a peripheral's registers that are read only on request. */
+function heldBack(name: string, registers: Record<string, string>, baseAddress = 0x4000_0000) {
+  const each = Object.entries(registers).map(([own, description], at) =>
+    register({ name: own, addressOffset: 4 * at, fields: bits('F', 0, { description }) }),
+  );
+  const [only] = parse(
+    device(peripheral({ name, baseAddress, registers: each.join('') })),
+  ).peripherals;
+  return only!.registers.flatMap((one) => (one.readEffect ? one.name : []));
+}
+
+test.each([
+  ['SPI0', 'POPR', 'SR PUSHR RXFR0 FIFORDNOPOP'],
+  ['OTG_HS', 'OTG_HS_GRXSTSP_Host GRXSTSP', 'OTG_HS_GRXSTSR_Host GRXFSIZ USBCMD_D'],
+  ['I2C1', 'SR1 I2C_SR2 DR', 'CR1 OAR1 ISR'],
+  ['PWR', '', 'SR1 SR2'],
+  ['UART0', 'UARTDR IIR LSR D', 'SR LCR FDR'],
+  ['ADC1', 'DR JDR1 CDR', 'SR SQR1'],
+  ['SIO', 'FIFO_RD SPINLOCK3 INTERP0_POP_LANE0', 'FIFO_ST SPINLOCK_ST INTERP0_PEEK_LANE0'],
+  ['GPIOA', '', 'DATA DOUT IDR'],
+  ['RTC', '', 'DR'],
+])('by their names, %s has "%s" held back, and "%s" read', (name, held, read) => {
+  const names = `${held} ${read}`.trim().split(' ');
+  expect(heldBack(name, Object.fromEntries(names.map((each) => [each, ''])))).toEqual(
+    held.split(' ').filter(Boolean),
+  );
+});
+
+test('a description holds back the register that it says a read changes, and no other', () => {
+  const changed = [
+    'Status read and pop register',
+    'Read and pop (host mode)',
+    'Overrun (cleared on read)',
+    'Clear-on-read overflow flag',
+    'Read-to-clear.',
+    'It is cleared by hardware when this register is read.',
+    'Cleared by reading this register, then the data register.',
+    'Reading this register clears the flag.',
+    'Each read pops one word from the FIFO.',
+    'Reading a frame will remove it from the queue.',
+  ];
+  const harmless = [
+    'FIFO data read with no FIFO pop',
+    'Reading a frame will NOT remove it from the queue.',
+    'This bit is not cleared on read.',
+    'It is cleared when the data register is read.',
+    'This bit is read only, and is cleared by writing 1.',
+    'Read / write one to clear',
+    'Reset after read enable',
+    'Once it is cleared, it is read-only.',
+  ];
+  const held = (description: string) => heldBack('T', { R: description }).length > 0;
+  expect([...changed, ...harmless].filter(held)).toEqual(changed);
+  const others = { A: 'Cleared by reading I2C_LAST', B: 'It is cleared when SAMPLEx is read' };
+  expect(heldBack('T', { ...others, LAST: '', SAMPLE0: '', C: '' })).toEqual(['LAST', 'SAMPLE0']);
+  expect(heldBack('STK', { CTRL: '', LOAD: '' }, 0xe000_e010)).toEqual(['CTRL']);
+});
+
+test('write-one-to-clear is known from plain words, from twin names, and from the architecture', () => {
+  const effectOf = (description: string) =>
+    registersOf(
+      register({ name: 'R', addressOffset: 0, fields: bits('F', 0, { description }) }),
+    )[0]!.fields[0]!.writeEffect;
+  const clear = [
+    "Write '1' to clear",
+    'It is cleared by software writing 1 to it.',
+    'Writing a one to this bit clears it.',
+  ];
+  const plain = [
+    'It is cleared by writing 1 to the ADDRCF bit.',
+    'Set and cleared by software.',
+    'Write 10 to clear',
+  ];
+  expect([...clear, ...plain].filter(effectOf)).toEqual(clear);
+  const names = ['OUTSET', 'OUTCLR', 'OUTTGL', 'OFFSET'];
+  expect(
+    registersOf(...names.map((name, at) => register({ name, addressOffset: 4 * at }))).map(
+      (each) => each.writeEffect,
+    ),
+  ).toEqual(['oneToSet', 'oneToClear', 'oneToToggle', undefined]);
+});
+
+test('a field is found however its bits are spelled, and in whichever element it is inherited from', () => {
+  const fields =
+    bits('A', '0 : 0') +
+    field({ name: 'B', bitRange: ' [ 0x3:\n1 ] ' }) +
+    field({ name: 'C', bitOffset: 8 }, 'B') +
+    field({ name: 'D', bitRange: '[12]' });
+  const [first, , derived] = registersOf(
+    register({ name: 'P%s', addressOffset: 0, dim: 2, dimIncrement: 4, fields }),
+    register({ name: 'Q', addressOffset: '1k', fields: bits('E', 16) }, 'P1'),
+  );
+  const places = ({ name, offset, width }: RegisterField) => `${name} ${offset} ${width}`;
+  expect(first?.fields.map(places)).toEqual(['A 0 1', 'B 1 3', 'C 8 3', 'D 12 1']);
+  expect(derived?.fields.map(places)).toEqual([...first!.fields.map(places), 'E 16 1']);
+  expect(derived?.address).toBe('0x40000400');
+});
+
+test('nothing is left out without a word', () => {
+  const fields =
+    bits('BACK', '0:7') +
+    field({ name: 'NONE' }) +
+    bits('F', 0, { access: 'rw' }, enumeration({ Big: 2, Odd: '?' }));
+  const { warnings } = parse(
+    device(
+      timer(
+        register({ name: 'R', addressOffset: 0, fields }),
+        register({ name: 'LOST' }),
+        register({ name: 'MANY', addressOffset: 4, dim: 2, dimIncrement: 4 }),
+        register({ name: 'ZERO%s', addressOffset: 12, dim: 0, dimIncrement: 4 }),
+      ),
+    ),
+  );
+  expect(warnings.map((warning) => warning.split(' ', 5).join(' '))).toEqual([
+    'T.R.BACK does not say which',
+    'T.R.NONE does not say which',
+    'T.R.F has no value for',
+    'T.R.F has no value for',
+    'T.R.F has "rw" for its',
+    'T.LOST has no offset.',
+    'T.MANY has a dim but',
+    'T.ZERO%s lacks a dim or',
+  ]);
 });
 
 test('interrupts go by number, with every name that a shared one has', () => {
