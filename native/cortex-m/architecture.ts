@@ -1,6 +1,7 @@
 import type { Device } from '../../app/model/peripherals';
 import { UNNUMBERED, numbered, type Architecture, type RegisterInfo } from '../arch/architecture';
 import { D0, arm } from '../arch/arm';
+import { Cursor } from '../binary/cursor';
 import type { Registers } from '../machine';
 
 export const [SP, LR, PC] = [13, 14, 15];
@@ -48,6 +49,11 @@ export const cortexM: Architecture = {
   ],
   frameRecords: [],
   signalTrampolines: [],
+  endsWithCall(code) {
+    const cursor = new Cursor(code, true, code.length - 4);
+    const [first, last] = [cursor.u16(), cursor.u16()];
+    return (first >> 11 === 0b11110 && (last & 0xd000) === 0xd000) || (last & 0xff87) === 0x4780;
+  },
 };
 
 const NAMES = new Map(cortexM.registers.map(({ dwarfNumber, name }) => [dwarfNumber, name]));

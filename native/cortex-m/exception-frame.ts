@@ -3,6 +3,7 @@ import { readWords } from '../binary/words';
 import type { Frame, FrameRegisters, UnwindTarget } from '../unwind/frame';
 import { isReturnAddress } from '../unwind/without-tables';
 import { FPSCR, LR, PC, S0, SP, XPSR, cortexM, exceptionIn, hasBit } from './architecture';
+import { contentAt, type FirmwareTarget } from './outside-code';
 import type { FloatContext } from './system-control';
 
 export const BASIC_FRAME_SIZE = 0x20n;
@@ -58,7 +59,7 @@ export interface Likeness {
 }
 
 /** Whether the words at an address look like those that the processor stacks. */
-export function likenessAt(target: UnwindTarget, address: bigint): Likeness | undefined {
+export function likenessAt(target: FirmwareTarget, address: bigint): Likeness | undefined {
   if (address % 4n) return undefined;
   const [lr, pc, xpsr] = readWords(target.memory, cortexM, address + 20n, 3);
   if (pc === undefined || xpsr === undefined || xpsr & XPSR_RESERVED) return undefined;
@@ -66,7 +67,8 @@ export function likenessAt(target: UnwindTarget, address: bigint): Likeness | un
   // A kernel may leave the Thumb bit on the entry of a task that has yet to run.
   const isEntry = target.moduleAt(pc)?.symbolAt(pc)?.address === pc - 1n;
   if (pc % 2n && !isEntry) return undefined;
-  if (hasBit(xpsr, XPSR_THUMB) && target.moduleAt(pc)) return { kind: 'whole', pc, isThread };
+  const isCode = () => target.moduleAt(pc) ?? contentAt(target, pc) === 'code';
+  if (hasBit(xpsr, XPSR_THUMB) && isCode()) return { kind: 'whole', pc, isThread };
   const wasCalled = hasBit(lr, 0) && !isExceptionReturn(lr) && isReturnAddress(target, lr);
   return wasCalled ? { kind: 'bad-jump', pc, isThread } : undefined;
 }

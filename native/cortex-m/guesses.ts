@@ -12,16 +12,20 @@ import {
   isExceptionReturn,
   likenessAt,
 } from './exception-frame';
+import type { FirmwareTarget } from './outside-code';
 import { wordAt, type FloatContext } from './system-control';
 
 /** A search gives up after this many bytes with nothing in them. */
 const LONGEST_GAP = 4096n;
 /** As much as a handler in assembly pushes without saying so in an unwind table. */
 export const UNDECLARED_PUSHES = 128n;
+/** As the smallest guard of an MPU, and a block of the cache. */
+const [SHORTEST_HOP, LONGEST_HOP] = [32n, 1024n];
+const XPSR_OFFSET = 28n;
 const TASK_EXIT = /TaskExitError|ThreadExit|thread_exit/;
 
 /** The target, and what else is known about the stack that is being unwound. */
-export interface StackSetting extends UnwindTarget {
+export interface StackSetting extends FirmwareTarget {
   moduleAt(address: bigint): Module | undefined;
   /** The first two vectors. */
   mainTop(): bigint | undefined;
@@ -32,6 +36,8 @@ export interface StackSetting extends UnwindTarget {
   /** Whether the processor says that it could not write the frame of a fault. */
   stackingFailed(): boolean;
   overranLimit(): boolean;
+  /** Whether it says that it could not fetch the instruction at fault. */
+  fetchFailed(): boolean;
 }
 
 export const halfwordAt = ({ memory }: UnwindTarget, address: bigint) =>
@@ -49,6 +55,16 @@ export function isTaskExit(setting: StackSetting, value: bigint): boolean {
   const symbol = symbolAt(setting, address);
   if (symbol?.address !== address) return false;
   return TASK_EXIT.test(symbol.name) || !isReturnAddress(setting, value);
+}
+
+/** Each word that the server refuses costs a round trip, so a hole is crossed in growing hops. */
+export function* readableWords({ memory }: UnwindTarget, start: bigint, end: bigint) {
+  for (let at = start, hop = SHORTEST_HOP; at < end;) {
+    const word = wordAt(memory, at);
+    if (word !== undefined) yield [at, word] as const;
+    at = word === undefined ? (at + hop) & -hop : at + 4n;
+    hop = word !== undefined ? SHORTEST_HOP : hop < LONGEST_HOP ? 2n * hop : hop;
+  }
 }
 
 /** The place between a handler and what it interrupted. Its lr keeps all of EXC_RETURN. */
@@ -91,7 +107,8 @@ function returnToProcessStack(setting: StackSetting, handler: FrameRegisters, sp
 export function inferBoundary(setting: StackSetting, handler: FrameRegisters, sp: bigint) {
   let afterSupervisorCall: Frame | undefined;
   const top = setting.mainTop() ?? sp + UNDECLARED_PUSHES;
-  for (let at = sp; at < sp + UNDECLARED_PUSHES && (at < top || sp > top); at += 4n) {
+  const end = sp > top || top > sp + UNDECLARED_PUSHES ? sp + UNDECLARED_PUSHES : top;
+  for (const [at] of readableWords(setting, sp, end)) {
     const pushed = pushedReturn(setting, handler, at);
     if (pushed) return pushed;
     const likeness = likenessAt(setting, at);
@@ -110,13 +127,12 @@ export function inferBoundary(setting: StackSetting, handler: FrameRegisters, sp
 export function scanStack(setting: StackSetting, known: FrameRegisters, from: bigint) {
   const inHandler = exceptionOf(known) !== 0;
   const top = inHandler || !setting.task ? setting.mainTop() : setting.task.top;
-  const isBelowTop = (slot: bigint) => top === undefined || slot < top || from > top;
   const registers = known.copy();
   for (let number = 0; number <= LR; number++) registers.set(number, undefined);
   registers.set(Note.scanning, 1n);
 
-  for (let slot = from & -4n; slot < from + LONGEST_GAP && isBelowTop(slot); slot += 4n) {
-    const word = wordAt(setting.memory, slot);
+  const end = top === undefined || from > top || top > from + LONGEST_GAP ? from + LONGEST_GAP : top;
+  for (const [slot, word] of readableWords(setting, from & -4n, end)) {
     if (!inHandler && word && TASK_EXIT.test(symbolAt(setting, word - 1n)?.name ?? '')) break;
     if (isThumbReturn(setting, word))
       return { ...callerFrame(cortexM, registers, word, slot + 4n), guessed: true };
@@ -131,9 +147,11 @@ export function searchForFrame(setting: StackSetting): bigint | undefined {
   const { task } = setting;
   if (task?.top === undefined) return undefined;
   // A frame that was returned through is soon overwritten, unless it lies deeper than the live one.
-  for (let at = (task.top & -8n) - BASIC_FRAME_SIZE; at >= task.bottom; at -= 8n) {
+  const highest = (task.top & -8n) - BASIC_FRAME_SIZE;
+  for (let at = highest, hop = 8n; at >= task.bottom; at -= hop) {
     const likeness = likenessAt(setting, at);
     if (likeness?.kind === 'whole' && likeness.isThread) return at;
+    hop = wordAt(setting.memory, at + XPSR_OFFSET) === undefined ? 2n * hop : 8n;
   }
   return undefined;
 }

@@ -24,6 +24,7 @@ import { fillsStacks, stackUse } from './freertos/headroom';
 import { NO_TASKS, readTasks, type Task, type Tasks } from './freertos/tasks';
 import { TaskWaits } from './freertos/waits';
 import type { StackSetting } from './guesses';
+import { isOutsideFiles } from './outside-code';
 import { readFaultStatus, readFloatContext, readProcessor } from './system-control';
 import type { TargetCache } from './target-cache';
 import { FUNCTION_RETURN, FirmwareUnwinder, UNKNOWN_EXCEPTION, type Crossing } from './unwinder';
@@ -119,6 +120,7 @@ export class HaltedTarget {
       task,
       moduleAt: (address) => firmware.moduleAt(address),
       mayBeCode: (address) => firmware.isCode(address) || address >= FUNCTION_RETURN - 1n,
+      isOutside: (address) => isOutsideFiles(firmware, this.mainTop, address),
       mainTop: this.mainTop,
       resetHandler: () => this.vectors()[1],
       floatContext: () =>
@@ -126,6 +128,7 @@ export class HaltedTarget {
           ? { isPending: false, isSecureWide: false }
           : readFloatContext(cache.anyMemory),
       stackingFailed: () => hasCause(this.status(), 'STKERR', 'MSTKERR'),
+      fetchFailed: () => hasCause(this.status(), 'IACCVIOL', 'IBUSERR'),
       overranLimit: () => hasCause(this.status(), 'STKOF'),
     };
   }

@@ -3,7 +3,8 @@ import type { Registers } from '../machine';
 import type { UnwindTarget } from '../unwind/frame';
 import { PC, XPSR, hasBit } from './architecture';
 import { XPSR_THUMB } from './exception-frame';
-import { halfwordAt } from './guesses';
+import { halfwordAt, type StackSetting } from './guesses';
+import { OUTSIDE_ELF, contentAt } from './outside-code';
 
 /** By the operation's number, for the loads and stores that add two registers. */
 const INDEXED_SIZES = [4, 2, 1, 1, 4, 2, 1, 2];
@@ -23,10 +24,14 @@ function accessOf(instruction: number, registers: Registers) {
 }
 
 /** A few words for a jump that went astray, which say more than the status bits do. */
-export function readJump(target: UnwindTarget, registers: Registers): string | undefined {
+export function readJump(setting: StackSetting, registers: Registers): string | undefined {
   const pc = registers.get(PC);
-  if (pc === undefined || target.moduleAt(pc)) return undefined;
-  return pc === 0n ? 'jump through a null pointer' : `jump to ${hex(pc)}, which is not code`;
+  if (pc === undefined || setting.moduleAt(pc)) return undefined;
+  if (pc === 0n) return 'jump through a null pointer';
+  const content = contentAt(setting, pc);
+  if (content === 'code' && !setting.fetchFailed()) return undefined;
+  const isUnknown = content === 'code' || (content === 'unknown' && !setting.fetchFailed());
+  return `jump to ${hex(pc)}, which is ${isUnknown ? OUTSIDE_ELF : 'not code'}`;
 }
 
 /** Where the processor records no cause: what the instruction at fault suggests. */

@@ -32,6 +32,12 @@ const BASELINE = 0xcn;
 /** From a system register to its Non-secure twin, as Secure code sees it. */
 const NON_SECURE = 0x2_0000n;
 
+/** Of the registers that follow an address, those at `places`. A dump may hold some and not all. */
+function readRegisters(memory: Memory, address: bigint, places: number[]) {
+  const together = readWords(memory, cortexM, address, places.at(-1)! + 1);
+  return places.map((place) => together[place] ?? wordAt(memory, address + BigInt(4 * place)));
+}
+
 export interface Processor {
   name?: string;
   /** ARMv6-M and ARMv8-M Baseline, which keep no record of why they faulted. */
@@ -41,7 +47,7 @@ export interface Processor {
 }
 
 export function readProcessor(memory: Memory): Processor {
-  const [cpuid = 0n, , vectorTable] = readWords(memory, cortexM, SystemAddress.cpuid, 3);
+  const [cpuid = 0n, vectorTable] = readRegisters(memory, SystemAddress.cpuid, [0, 2]);
   const part = Number((cpuid >> 4n) & 0xfffn);
   return {
     name: PROCESSORS[part] && `Cortex-${PROCESSORS[part]}`,
@@ -61,10 +67,10 @@ export interface FaultStatus {
 
 export function readFaultStatus(memory: Memory, { isBaseline, isV8 }: Processor): FaultStatus {
   if (isBaseline) return {};
-  const read = (alias = 0n) => readWords(memory, cortexM, SystemAddress.cfsr + alias, 5);
-  const [ownCfsr, HFSR, , ownMmfar, bfar] = read();
+  const read = (alias = 0n) => readRegisters(memory, SystemAddress.cfsr + alias, [0, 1, 3, 4]);
+  const [ownCfsr, HFSR, ownMmfar, bfar] = read();
   // A Non-secure fault that became a Secure HardFault is recorded in the Non-secure bank.
-  const [CFSR = ownCfsr, , , mmfar = ownMmfar] = isV8 && ownCfsr === 0n ? read(NON_SECURE) : [];
+  const [CFSR = ownCfsr, , mmfar = ownMmfar] = isV8 && ownCfsr === 0n ? read(NON_SECURE) : [];
   const [SFSR, sfar] = isV8 ? readWords(memory, cortexM, SystemAddress.sfsr, 2) : [];
   const addresses = [
     [hasBit(SFSR, 6), sfar],

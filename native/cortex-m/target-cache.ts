@@ -1,6 +1,7 @@
 import { NO_BYTES } from '../binary/source';
 import type { Memory, Registers } from '../machine';
 import { isPlainMemory, registersByNumber } from './architecture';
+import { Block } from './block';
 import type { Firmware } from './firmware';
 
 export const BLOCK_SIZE = 1024;
@@ -33,7 +34,7 @@ export class TargetCache {
   /** For what is asked for by address, such as a watch or a system register. */
   readonly anyMemory: Memory = { read: (address, length) => this.read(address, length, true) };
   private readonly named = new Map<string, bigint | undefined>();
-  private readonly blocks = new Map<bigint, Uint8Array>();
+  private readonly blocks = new Map<bigint, Block>();
   private readonly deviceReads = new Map<string, Uint8Array>();
 
   constructor(private readonly firmware: Firmware) {}
@@ -43,11 +44,11 @@ export class TargetCache {
     return this.named.get(name);
   }
 
-  /** As the target has it, even where the firmware's file could say. */
+  /** As the target has it, even where the firmware's file could say. It asks only for whole blocks. */
   targetBlock(address: bigint, length = 1): Uint8Array {
     const start = address & -BLOCK;
     const block = this.blocks.get(start);
-    if (block) return block.subarray(Number(address - start));
+    if (block) return block.from(Number(address - start));
     let end = start + BLOCK;
     while (end < address + BigInt(length) && !this.blocks.has(end) && this.isMemory(end))
       end += BLOCK;
@@ -57,11 +58,14 @@ export class TargetCache {
   supply(fact: Fact): void {
     if ('register' in fact) return void this.named.set(fact.register, fact.value);
     const { address, length, bytes } = fact;
-    if (!this.isMemory(address) || address % BLOCK || length % BLOCK_SIZE)
-      return void this.deviceReads.set(`${address} ${length}`, bytes);
+    if (!this.isMemory(address)) return void this.deviceReads.set(`${address} ${length}`, bytes);
+    const [first, offset] = [address & -BLOCK, Number(address % BLOCK)];
     // Nothing is known of what follows the block in which the reading failed.
-    for (let at = 0; at < length && at <= bytes.length; at += BLOCK_SIZE)
-      this.blocks.set(address + BigInt(at), bytes.subarray(at, at + BLOCK_SIZE));
+    for (let at = 0; at < length && at <= bytes.length; at += BLOCK_SIZE) {
+      const block = this.blocks.get(first + BigInt(at)) ?? new Block(BLOCK_SIZE);
+      this.blocks.set(first + BigInt(at), block);
+      block.learn(offset, Math.min(length - at, BLOCK_SIZE), bytes.subarray(at, at + BLOCK_SIZE));
+    }
   }
 
   /** External memory counts only where the firmware has put something in it. */
@@ -92,7 +96,11 @@ export class TargetCache {
     const code = this.firmware.constantAt(address, length, true);
     if (code.length > 0 || !this.isMemory(address)) return code;
     const bytes = this.targetBlock(address, length).subarray(0, length);
-    return bytes.length > 0 ? bytes : this.firmware.constantAt(address, length, false);
+    const known = bytes.length > 0 ? bytes : this.firmware.constantAt(address, length, false);
+    if (known.length > 0) return known;
+    const size = this.blocks.get(address & -BLOCK)!.sizeToTry(Number(address % BLOCK), length);
+    if (size) throw new Unfetched({ address, length: size });
+    return NO_BYTES;
   }
 
   private readDevice(address: bigint, length: number): Uint8Array {

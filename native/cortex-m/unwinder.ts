@@ -1,19 +1,31 @@
 import { hex } from '../binary/hex';
-import { readWords } from '../binary/words';
 import {
   OUTERMOST,
   callerFrame,
   lookupAddress,
   type Frame,
   type FrameRegisters,
+  type Plan,
   type StackEnd,
   type Step,
 } from '../unwind/frame';
-import { Unwinder } from '../unwind/unwinder';
-import { LR, Note, PC, SP, XPSR, cortexM, exceptionOf, isFault, isLockup } from './architecture';
+import { Unwinder, fromTable } from '../unwind/unwinder';
+import {
+  LR,
+  Note,
+  PC,
+  SP,
+  XPSR,
+  cortexM,
+  exceptionOf,
+  hasBit,
+  isFault,
+  isLockup,
+} from './architecture';
 import { locateFrame, readBanked } from './banked-stacks';
 import {
   BASIC_FRAME_SIZE,
+  XPSR_THUMB,
   basicFrameAt,
   decodeExceptionReturn,
   isExceptionReturn,
@@ -23,28 +35,37 @@ import {
 import {
   UNDECLARED_PUSHES,
   inferBoundary,
-  isTaskExit,
   isThumbReturn,
+  readableWords,
   scanStack,
   searchForFrame,
   symbolAt,
   wasCalledThere,
   type StackSetting,
 } from './guesses';
+import { isOutermost, isStartUp } from './outermost';
+import { OUTSIDE_ELF, adviceFor, contentAt, returnsOutside } from './outside-code';
+import { returnToSecure } from './secure-call';
+import { checkedPlan } from './thumb/checked-plan';
 
 /** What Non-secure code returns to when Secure code has called it, without its lowest bit. */
 export const FUNCTION_RETURN = 0xfefffffen;
-/** lr after a reset, without its lowest bit. */
-const NO_CALLER = 0xfffffffen;
 export const UNKNOWN_EXCEPTION = 0x1ffn;
-const START_UP = /^(main|Reset(_Handler)?|_start)$/;
-/** A stack is taken to start within this many bytes of its top. */
-const FIRST_FRAME_SLACK = 64n;
 
 const SCANNED: StackEnd = {
   reason: 'corrupt',
   message: 'A search of the stack found no more return addresses.',
 };
+
+const UNSAVED: StackEnd = {
+  reason: 'no-unwind-info',
+  message: 'The return address was not saved.',
+};
+
+const outsideEnd = (pc: bigint): StackEnd => ({
+  reason: 'no-unwind-info',
+  message: `${hex(pc)} is ${OUTSIDE_ELF}, and its caller was not found.`,
+});
 
 /** One exception that the unwinder went through. */
 export interface Crossing {
@@ -71,33 +92,40 @@ export class FirmwareUnwinder extends Unwinder {
   override step(frame: Frame): Step {
     const { pc, registers, interrupted } = frame;
     if (!interrupted && isExceptionReturn(pc)) return this.leaveException(frame);
-    if (!interrupted && pc === FUNCTION_RETURN) return this.returnToSecure(frame);
+    if (!interrupted && pc === FUNCTION_RETURN) return returnToSecure(this.setting, frame);
     const sp = registers.get(SP) ?? 0n;
     if (registers.get(Note.scanning)) {
-      const caller = this.isStartUp(frame) ? undefined : scanStack(this.setting, registers, sp);
+      const caller = isStartUp(this.setting, frame)
+        ? undefined
+        : scanStack(this.setting, registers, sp);
       // A function pushes lr first, so its frame begins where that was found.
       const cfa = registers.get(LR) === undefined ? caller?.registers.get(SP) : undefined;
       return caller ? { cfa, caller } : { end: SCANNED };
     }
-    if (interrupted && !this.setting.moduleAt(pc)) return this.leaveBadAddress(frame, sp);
+    const isOutside = !this.setting.moduleAt(lookupAddress(frame));
+    if (isOutside && interrupted && !this.ranOutside(frame)) return this.leaveBadAddress(frame, sp);
+    // One is enough, as the frames that follow are likely in the same file.
+    if (isOutside && ![...this.warnings].some((each) => each.includes(OUTSIDE_ELF)))
+      this.warnings.add(adviceFor(pc));
 
     const step = super.step(frame);
     const { cfa, caller } = step;
     const inHandler = exceptionOf(registers) !== 0;
-    if (!inHandler && this.isOutermost(frame, step)) return { cfa, end: OUTERMOST };
+    if (!inHandler && isOutermost(this.setting, frame, step)) return { cfa, end: OUTERMOST };
     if (caller && this.isBoundary(caller.pc, inHandler))
-      return { cfa, caller: { ...caller, guessed: false } };
+      return { cfa, caller: { ...caller, guessed: isOutside && caller.guessed } };
     const isLost = !caller || this.returnsToItself(frame, caller);
-    if (!isLost && isThumbReturn(this.setting, caller.pc | 1n)) return step;
+    if (!isLost && this.isReturn(caller.pc | 1n)) return step;
 
     const boundary = isLost && inHandler && inferBoundary(this.setting, registers, cfa ?? sp);
     if (boundary) return { cfa, caller: boundary };
-    const why: StackEnd = isLost
-      ? (step.end ?? { reason: 'no-unwind-info', message: 'The return address was not saved.' })
-      : {
-          reason: 'corrupt',
-          message: `The return address ${hex(caller.pc)} follows no call, so the stack was probably overwritten.`,
-        };
+    const why = isOutside
+      ? outsideEnd(pc)
+      : isLost
+        ? (step.end ?? UNSAVED)
+        : this.badReturn(caller.pc);
+    // A search finds only the calls of known code, which may all be left from a bootloader.
+    if (isOutside && !inHandler) return (isLost && this.guessFromLink(frame, why)) || { end: why };
     // A smashed frame pointer makes for a frame address that is nowhere near the stack.
     return {
       cfa,
@@ -105,31 +133,44 @@ export class FirmwareUnwinder extends Unwinder {
     };
   }
 
+  protected override choosePlan(frame: Frame): Plan {
+    const table = fromTable('cfiPlan')(this.setting, frame);
+    const isLikely = (value: bigint | undefined) =>
+      isExceptionReturn(value) || value === FUNCTION_RETURN + 1n || this.isReturn(value);
+    return checkedPlan(this.setting, table, () => super.choosePlan(frame), isLikely);
+  }
+
+  /** `step` has checked every return address, and knows of code outside the files. */
+  protected override checkCaller = () => undefined;
+
+  private isReturn(value: bigint | undefined): boolean {
+    return isThumbReturn(this.setting, value) || returnsOutside(this.setting, value);
+  }
+
+  private badReturn(address: bigint): StackEnd {
+    const subject = `The return address ${hex(address)}`;
+    if (contentAt(this.setting, address) !== 'unknown') {
+      const message = `${subject} follows no call, so the stack was probably overwritten.`;
+      return { reason: 'corrupt', message };
+    }
+    const message = `${subject} is ${OUTSIDE_ELF}, and cannot be read. If there is code there, add its ELF file.`;
+    return { reason: 'no-unwind-info', message };
+  }
+
+  /** Whether nothing speaks against there being code at a pc that no file knows. */
+  private ranOutside({ pc, registers }: Frame): boolean {
+    if (!hasBit(registers.get(XPSR), XPSR_THUMB) || !contentAt(this.setting, pc)) return false;
+    const fault = [...this.crossings.values()].find(({ exception }) => isFault(exception));
+    return fault?.registers.get(PC) !== pc || !this.setting.fetchFailed();
+  }
+
   private isBoundary(address: bigint, inHandler: boolean): boolean {
     return address === FUNCTION_RETURN || (inHandler && isExceptionReturn(address));
   }
 
-  private isStartUp(frame: Frame): boolean {
-    const symbol = symbolAt(this.setting, lookupAddress(frame));
-    if (!symbol) return false;
-    return START_UP.test(symbol.name) || symbol.address + 1n === this.setting.resetHandler();
-  }
-
-  private isOutermost(frame: Frame, { cfa, caller, end }: Step): boolean {
-    if (end?.reason === 'outermost' || this.isStartUp(frame)) return true;
-    if (caller && isTaskExit(this.setting, caller.pc)) return true;
-    if (caller && caller.pc !== 0n && caller.pc !== NO_CALLER) return false;
-    const { task } = this.setting;
-    const top = task ? task.top : this.setting.mainTop();
-    if (top === undefined || cfa === undefined) return !!caller;
-    const isAtTop = cfa <= top && top - cfa <= FIRST_FRAME_SLACK;
-    // With no kernel to ask, a process stack can be anywhere.
-    return isAtTop || (!task && caller?.pc === NO_CALLER);
-  }
-
   /** As a function does that has made a call, and has not saved lr or does not say where. */
   private returnsToItself(frame: Frame, caller: Frame): boolean {
-    const start = (each: Frame) => symbolAt(this.setting, lookupAddress(each))?.address;
+    const start = (each: Frame) => symbolAt(this.setting, lookupAddress(each))?.address ?? each.pc;
     return caller.registers.get(SP) === frame.registers.get(SP) && start(caller) === start(frame);
   }
 
@@ -155,8 +196,7 @@ export class FirmwareUnwinder extends Unwinder {
     const message = isLockup(pc)
       ? 'The processor does not say where it locked up.'
       : `${hex(pc)} is not code and was not called, so a return address was probably overwritten.`;
-    if (isThumbReturn(this.setting, lr) && wasCalledThere(this.setting, frame))
-      return { cfa: sp, caller };
+    if (this.isReturn(lr) && wasCalledThere(this.setting, frame)) return { cfa: sp, caller };
     const why: StackEnd = { reason: 'corrupt', message };
     return this.guessFromLink(frame, why) ?? this.search(registers, sp, why);
   }
@@ -240,25 +280,8 @@ export class FirmwareUnwinder extends Unwinder {
   private pastUndeclaredPushes(address: bigint, basicOffset: bigint): bigint {
     const likeness = (at: bigint) => likenessAt(this.setting, at + basicOffset);
     if (likeness(address)) return address;
-    for (let at = address + 4n; at <= address + UNDECLARED_PUSHES; at += 4n)
+    for (const [at] of readableWords(this.setting, address + 4n, address + 4n + UNDECLARED_PUSHES))
       if (likeness(at)?.kind === 'whole') return at;
     return address;
-  }
-
-  /** A call to Non-secure code leaves its return address and exception number on a Secure stack. */
-  private returnToSecure({ registers: callee }: Frame): Step {
-    const registers = callee.copy();
-    if (registers.get(Note.homeIsSecure) === undefined) registers.set(Note.homeIsSecure, 0n);
-    const inThread = exceptionOf(callee) === 0;
-    const usesPsp = inThread && ((readBanked(registers, 'control', true) ?? 0n) & 2n) !== 0n;
-    const sp = readBanked(registers, usesPsp ? 'psp' : 'msp', true);
-    const [returnAddress, xpsr] = sp ? readWords(this.setting.memory, cortexM, sp, 2) : [];
-    if (!sp || !returnAddress || !this.setting.moduleAt(returnAddress - 2n)) {
-      const message = 'Secure code called this, and its stack or its code is not available.';
-      return { end: { reason: 'unreadable', message } };
-    }
-    for (let number = 0; number < SP; number++) registers.set(number, undefined);
-    registers.set(XPSR, xpsr);
-    return { caller: callerFrame(cortexM, registers, returnAddress, sp + 8n) };
   }
 }

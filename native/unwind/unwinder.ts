@@ -18,7 +18,7 @@ const MAX_FRAMES = 1 << 22;
 /** Signal stacks and coroutines make the stack pointer jump back, but not often. */
 const MAX_STACK_SWITCHES = 1024;
 
-const fromTable =
+export const fromTable =
   (table: 'cfiPlan' | 'exidxPlan'): UnwindMethod =>
   (target, frame) => {
     const address = lookupAddress(frame);
@@ -90,7 +90,7 @@ export class Unwinder {
     return { reason: 'too-deep', message: `Unwinding stopped after ${MAX_FRAMES} frames.` };
   }
 
-  private choosePlan(frame: Frame): Plan {
+  protected choosePlan(frame: Frame): Plan {
     for (const method of METHODS) {
       const plan = method(this.target, frame);
       if (plan) return plan;
@@ -98,7 +98,7 @@ export class Unwinder {
     return (each) => guess(this.target, each);
   }
 
-  private checkCaller(caller: Frame): StackEnd | undefined {
+  protected checkCaller(caller: Frame): StackEnd | undefined {
     const { target } = this;
     // An interrupted pc may be anything: a bad one is often why the signal came.
     if (caller.interrupted || this.callerPlans.has(caller.pc)) return undefined;

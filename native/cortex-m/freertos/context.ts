@@ -1,5 +1,5 @@
 import { readWords } from '../../binary/words';
-import { FrameRegisters, type UnwindTarget } from '../../unwind/frame';
+import { FrameRegisters } from '../../unwind/frame';
 import { cortexM } from '../architecture';
 import {
   decodeExceptionReturn,
@@ -9,6 +9,7 @@ import {
   setFloats,
   unstack,
 } from '../exception-frame';
+import type { FirmwareTarget } from '../outside-code';
 import { wordAt } from '../system-control';
 import type { KernelLayout } from './layout';
 import type { Task } from './tasks';
@@ -53,7 +54,7 @@ interface Saved {
   frameAt: bigint;
 }
 
-function onStack({ memory }: UnwindTarget, { savedAt }: Task, port: Port): Saved | undefined {
+function onStack({ memory }: FirmwareTarget, { savedAt }: Task, port: Port): Saved | undefined {
   const at = (index: number) => savedAt + BigInt(4 * index);
   const excReturn =
     port.excReturn === undefined
@@ -73,14 +74,14 @@ function onStack({ memory }: UnwindTarget, { savedAt }: Task, port: Port): Saved
  * ARMv8-M's ports with the MPU, from 10.6, fill `ulContext` upwards: the floats if any, r4 to r11,
  * a copy of the hardware's frame, then PSP, PSPLIM, CONTROL and EXC_RETURN.
  */
-function inControlBlock({ memory }: UnwindTarget, { savedAt }: Task, start: bigint) {
+function inControlBlock({ memory }: FirmwareTarget, { savedAt }: Task, start: bigint) {
   const [frameAt, , , excReturn] = readWords(memory, cortexM, savedAt - 16n, 4);
   if (!isExceptionReturn(excReturn) || !frameAt) return undefined;
   return { excReturn, r4At: savedAt - 80n, upperFloatsAt: start, frameAt, copyAt: savedAt - 48n };
 }
 
 /** The registers of a task that is switched out. Undefined if its context fits no known port. */
-export function savedRegisters(target: UnwindTarget, layout: KernelLayout, task: Task) {
+export function savedRegisters(target: FirmwareTarget, layout: KernelLayout, task: Task) {
   const { context } = layout.task;
   const candidates: ((Saved & { copyAt?: bigint }) | undefined)[] = context
     ? [inControlBlock(target, task, task.address + context.offset)]

@@ -1,0 +1,53 @@
+import { decodeNarrow } from './decode-narrow';
+import { decodeWide } from './decode-wide';
+import { clobber, goes, type Instruction } from './instruction';
+import { PC } from '../architecture';
+
+const FIRST_WIDE = 0xe800;
+const MAX_CASES = 1024;
+
+/** Thumb code, decoded as it is asked for. */
+export class Code {
+  /** The constants that lie among the instructions, as far as those read so far show. */
+  private readonly literals = new Set<number>();
+
+  /**
+   * @param read Gives the readable prefix of a range.
+   * @param isSwitch Whether a function is one of those that gcc calls with a table after the call.
+   */
+  constructor(
+    private readonly read: (address: number, length: number) => Uint8Array,
+    private readonly isSwitch: (address: number) => boolean = () => false,
+  ) {}
+
+  numberAt(address: number, size: number): number | undefined {
+    const bytes = this.read(address, size);
+    return bytes.length < size ? undefined : bytes.reduceRight((sum, byte) => sum * 256 + byte, 0);
+  }
+
+  /** Undefined where there is no code, as after a call that never returns. */
+  at(address: number): (Instruction & { next: number }) | undefined {
+    const first = this.literals.has(address) ? undefined : this.numberAt(address, 2);
+    const isWide = first !== undefined && first >= FIRST_WIDE;
+    const second = isWide ? this.numberAt(address + 2, 2) : 0;
+    if (first === undefined || second === undefined) return undefined;
+    let instruction = isWide ? decodeWide(first, second, address) : decodeNarrow(first, address);
+    const { effects, flow } = instruction;
+    if (effects[0]?.kind === 'literal') this.literals.add(effects[0].address);
+    if (flow?.kind === 'call' && flow.target !== undefined && this.isSwitch(flow.target))
+      instruction = goes({ kind: 'jump' }, clobber(PC));
+    return { ...instruction, next: address + (isWide ? 4 : 2) };
+  }
+
+  /** Where a `tbb` or `tbh` may go. Its table ends where the first case begins. */
+  casesAt(table: number, entrySize: number): number[] {
+    const targets = new Set<number>();
+    for (let at = table, end = table + MAX_CASES * entrySize; at < end; at += entrySize) {
+      const target = table + 2 * (this.numberAt(at, entrySize) ?? 0);
+      if (target <= at) break;
+      targets.add(target);
+      end = Math.min(end, target);
+    }
+    return [...targets];
+  }
+}
