@@ -3,6 +3,8 @@ import type { TargetLink } from './link';
 
 /** Progress is told, and a cancellation noticed, after each piece. */
 const PIECE_SIZE = 16n << 10n;
+/** A link that is refused has tried pieces of twice this size. */
+const FIRST_HALF = 128n;
 /** The smallest region that an MPU protects. */
 const SHORTEST_HOP = 32n;
 /** Near readable memory a hole is probed closely. Far from it, there is likely none at all. */
@@ -47,7 +49,7 @@ export class RunReader {
       this.onProgress((at += BigInt(bytes.length)));
       if (bytes.length === Number(wanted)) continue;
       const isAtHole = size === PIECE_SIZE && !(await this.isReadable(at));
-      size = isAtHole ? 0n : wanted / 2n;
+      size = isAtHole ? 0n : least(wanted / 2n, FIRST_HALF);
     }
     return Buffer.concat(pieces);
   }

@@ -5,14 +5,12 @@ import { CORE_REGISTERS } from '../../native/cortex-m/architecture';
 import { type FirmwareFile, readFirmwareFiles } from '../../native/cortex-m/firmware-file';
 import { joinRanges } from '../../native/cortex-m/ram-ranges';
 import { Snapshot, type SnapshotContent, encodeSnapshot } from '../../native/cortex-m/snapshot';
-import { BLOCK_SIZE } from '../../native/cortex-m/target-cache';
 import { ElfFile } from '../../native/elf/elf-file';
 import type { FirmwareClient } from './firmware-client';
 import type { TargetLink } from './link';
+import { type Run, RunReader } from './readable-runs';
 
 const MAX_RAM_MB = 128;
-/** Progress is told, and a cancellation noticed, after each piece. */
-const PIECE_SIZE = 16 << 10;
 
 const sizeOf = ({ start, end }: AddressRange) => Number(end - start);
 
@@ -24,30 +22,24 @@ interface Saving {
   signal?: AbortSignal;
 }
 
-async function readRam(ranges: AddressRange[], { link, onProgress, signal }: Saving) {
+async function readRam(ranges: AddressRange[], landmarks: bigint[], saving: Saving) {
+  const { link, onProgress, signal } = saving;
   const total = ranges.reduce((sum, range) => sum + sizeOf(range), 0);
   if (total > MAX_RAM_MB << 20)
     throw new UserError(
       `This firmware has over ${MAX_RAM_MB} MB of RAM, which is too much to save.`,
     );
-  const runs: { address: bigint; pieces: Uint8Array[] }[] = [];
+  const runs: Run[] = [];
   let done = 0;
-  for (const { start, end } of ranges) {
-    let run: (typeof runs)[number] | undefined;
-    for (let address = start; address < end;) {
+  for (const range of ranges) {
+    const reader = new RunReader(link, landmarks, (reached) => {
       signal?.throwIfAborted();
-      const wanted = Math.min(PIECE_SIZE, Number(end - address));
-      const bytes = await link.read(address, wanted);
-      if (bytes.length > 0 && !run) runs.push((run = { address, pieces: [] }));
-      run?.pieces.push(bytes);
-      // There may be a hole between two banks of RAM.
-      if (bytes.length < wanted) run = undefined;
-      const passed = run ? wanted : bytes.length - (bytes.length % BLOCK_SIZE) + BLOCK_SIZE;
-      address += BigInt(passed);
-      onProgress?.(Math.min(1, (done += passed) / total));
-    }
+      onProgress?.((done + Number(reached - range.start)) / total);
+    });
+    runs.push(...(await reader.read(range)));
+    done += sizeOf(range);
   }
-  return runs.map(({ address, pieces }) => ({ address, bytes: Buffer.concat(pieces) }));
+  return runs;
 }
 
 /** Saves the registers, the RAM, and whatever else the report is made from. */
@@ -69,7 +61,8 @@ export async function saveSnapshot(path: string, saving: Saving): Promise<void> 
       ? { start: fact.address, end: fact.address + BigInt(fact.bytes.length) }
       : [],
   );
-  const memory = await readRam(joinRanges([...ram, ...seen]), saving);
+  const landmarks = [registers.get('sp')!, ...seen.map(({ start }) => start)];
+  const memory = await readRam(joinRanges([...ram, ...seen]), landmarks, saving);
   if (client.link !== link)
     throw new UserError(
       'The target ran while it was being saved. Leave it halted, and save again.',

@@ -53,10 +53,10 @@ export class Block {
 
   /** Whether a range takes in all that is still unknown of some refusal. */
   private isRefused(start: number, end: number): boolean {
-    return this.refusals.some(
-      (refusal) =>
-        this.next(0, refusal.start) >= start && this.next(0, end) >= refusal.end,
-    );
+    return this.refusals.some((refusal) => {
+      const first = this.next(0, refusal.start);
+      return start <= first && first < refusal.end && this.next(0, end) >= refusal.end;
+    });
   }
 
   private next(isKnown: 0 | 1, from: number): number {

@@ -84,12 +84,20 @@ export class FirmwareUnwinder extends Unwinder {
   /** Innermost first, by the handler's stack pointer at its entry. */
   readonly crossings = new Map<bigint | undefined, Crossing>();
   readonly warnings = new Set<string>();
+  private readonly steps = new WeakMap<Frame, Step>();
 
   constructor(private readonly setting: StackSetting) {
     super(setting);
   }
 
+  /** A frame is unwound again whenever one beyond it is looked at, and reading code takes time. */
   override step(frame: Frame): Step {
+    let step = this.steps.get(frame);
+    if (!step) this.steps.set(frame, (step = this.findCaller(frame)));
+    return step;
+  }
+
+  private findCaller(frame: Frame): Step {
     const { pc, registers, interrupted } = frame;
     if (!interrupted && isExceptionReturn(pc)) return this.leaveException(frame);
     if (!interrupted && pc === FUNCTION_RETURN) return returnToSecure(this.setting, frame);

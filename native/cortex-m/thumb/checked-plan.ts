@@ -3,8 +3,9 @@ import { callerFrame, type Frame, type Plan, type Step } from '../../unwind/fram
 import { LR, cortexM } from '../architecture';
 import { setFloats } from '../exception-frame';
 import type { StackSetting } from '../guesses';
-import { readFrame, type Reading } from './reading';
+import { readFrame } from './reading';
 import { CALLEE_SAVED_FLOATS } from './state';
+import type { Reading } from './undo';
 
 function stepBy(reading: Reading, returnAddress: bigint, frame: Frame, byTable?: Frame): Step {
   const { cfa, saved, floats, isGuess } = reading;

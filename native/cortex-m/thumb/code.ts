@@ -1,22 +1,40 @@
+import type { Module } from '../../modules/module';
+import { PC } from '../architecture';
 import { decodeNarrow } from './decode-narrow';
 import { decodeWide } from './decode-wide';
 import { clobber, goes, type Instruction } from './instruction';
-import { PC } from '../architecture';
 
 const FIRST_WIDE = 0xe800;
 const MAX_CASES = 1024;
+const PIECE_SIZE = 64;
+/** Of a function that gives no size, and of code that has no symbol: how far from the pc to read. */
+export const REACH = 2048;
+
+export const isSwitchIn = (module: Module | undefined) => (address: number) =>
+  !!module?.symbolAt(BigInt(address))?.name.startsWith('__gnu_thumb1_case_');
+
+/** Gives the readable prefix of a range. */
+type Read = (address: number, length: number) => Uint8Array;
+
+/** For where finding the bytes takes longer than decoding them. */
+export function inPieces(read: Read): Read {
+  const pieces = new Map<number, Uint8Array>();
+  return (address, length) => {
+    const start = address - (address % PIECE_SIZE);
+    if (!pieces.has(start)) pieces.set(start, read(start, PIECE_SIZE));
+    const bytes = pieces.get(start)!.subarray(address - start, address - start + length);
+    return bytes.length === length ? bytes : read(address, length);
+  };
+}
 
 /** Thumb code, decoded as it is asked for. */
 export class Code {
   /** The constants that lie among the instructions, as far as those read so far show. */
   private readonly literals = new Set<number>();
 
-  /**
-   * @param read Gives the readable prefix of a range.
-   * @param isSwitch Whether a function is one of those that gcc calls with a table after the call.
-   */
+  /** @param isSwitch Whether a function is one of those that gcc calls with a table after the call. */
   constructor(
-    private readonly read: (address: number, length: number) => Uint8Array,
+    private readonly read: Read,
     private readonly isSwitch: (address: number) => boolean = () => false,
   ) {}
 

@@ -23,6 +23,14 @@ export interface Exit extends Omit<Point, 'block'> {
   isExchange: boolean;
 }
 
+interface Limits {
+  maxSteps: number;
+  /** Whether an address is in the function, so that a `bl` there is just a jump. */
+  isOwn?: (address: number) => boolean;
+  /** Whether there is no need to look beyond any more calls. */
+  isEnough?: (exits: Exit[]) => boolean;
+}
+
 /** Follows every path from one instruction, with the state at each that it reaches. */
 export class Paths {
   /** The jumps through a register or the stack, with their targets in pc. */
@@ -33,17 +41,20 @@ export class Paths {
   private readonly pending = new Set<Point>();
   private readonly afterCalls: Point[] = [];
 
-  /** @param isOwn Whether an address is in the function, so that a `bl` there is just a jump. */
   constructor(
     private readonly code: Code,
     start: Pick<Point, 'address' | 'state' | 'block'>,
-    private readonly isOwn: (address: number) => boolean,
-    maxSteps: number,
+    private readonly limits: Limits,
   ) {
+    const { maxSteps, isEnough } = limits;
     this.afterCalls.push({ ...start, calls: 0 });
     let steps = 0;
     // The paths with the fewest calls go first, as they are the surest to exist.
-    while (this.afterCalls.length > 0 && steps < maxSteps) {
+    while (
+      this.afterCalls.length > 0 &&
+      steps < maxSteps &&
+      !isEnough?.([...this.exits.values()])
+    ) {
       for (const point of this.afterCalls.splice(0)) this.reach(point);
       for (const point of this.pending) {
         if (++steps >= maxSteps) break;
@@ -103,7 +114,7 @@ export class Paths {
         return;
       case 'call':
         this.afterCalls.push({ address: next, state: state.afterCall(), calls: calls + 1 });
-        if (flow.target !== undefined && this.isOwn(flow.target))
+        if (flow.target !== undefined && this.limits.isOwn?.(flow.target))
           this.afterCalls.push({
             address: flow.target,
             state: state.without([LR]),
