@@ -14,7 +14,7 @@ const MAX_REFUSALS = 64;
  * its pointer up, and a region may be protected. Some give the start of a read, and some nothing.
  */
 export class Block {
-  private bytes = NO_BYTES;
+  private bytes: Uint8Array = NO_BYTES;
   /** For each byte, whether it is known. Absent for a block that is whole. */
   private isKnown?: Uint8Array;
   /** Each has a byte in it that cannot be read. */

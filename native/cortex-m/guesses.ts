@@ -22,7 +22,7 @@ export const UNDECLARED_PUSHES = 128n;
 /** As the smallest guard of an MPU, and a block of the cache. */
 const [SHORTEST_HOP, LONGEST_HOP] = [32n, 1024n];
 const XPSR_OFFSET = 28n;
-const TASK_EXIT = /TaskExitError|ThreadExit|thread_exit/;
+export const TASK_EXIT = /TaskExitError|ThreadExit|thread_exit/;
 
 /** The target, and what else is known about the stack that is being unwound. */
 export interface StackSetting extends FirmwareTarget {

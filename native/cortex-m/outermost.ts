@@ -1,5 +1,5 @@
 import { lookupAddress, type Frame, type Step } from '../unwind/frame';
-import { isTaskExit, symbolAt, type StackSetting } from './guesses';
+import { TASK_EXIT, isTaskExit, symbolAt, type StackSetting } from './guesses';
 
 /** lr after a reset, without its lowest bit. */
 const NO_CALLER = 0xfffffffen;
@@ -17,6 +17,8 @@ export function isStartUp(setting: StackSetting, frame: Frame): boolean {
 export function isOutermost(setting: StackSetting, frame: Frame, step: Step): boolean {
   const { cfa, caller, end } = step;
   if (end?.reason === 'outermost' || isStartUp(setting, frame)) return true;
+  // A task that returned got there by no call.
+  if (TASK_EXIT.test(symbolAt(setting, lookupAddress(frame))?.name ?? '')) return true;
   if (caller && isTaskExit(setting, caller.pc)) return true;
   if (caller && caller.pc !== 0n && caller.pc !== NO_CALLER) return false;
   const { task } = setting;
