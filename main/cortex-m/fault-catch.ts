@@ -1,6 +1,8 @@
 import { countOf } from '../../app/wording';
 import { Exception, hasBit } from '../../native/cortex-m/architecture';
+import type { FirmwareFile } from '../../native/cortex-m/firmware-file';
 import { SystemAddress, readProcessor } from '../../native/cortex-m/system-control';
+import { vectorsIn } from '../../native/cortex-m/vector-table';
 import { bytesOfInteger } from '../../native/dwarf/reader';
 import type { GdbRemote } from '../gdb/remote';
 import { Refusal, keepRefusal } from '../targets/probe/monitor';
@@ -14,8 +16,11 @@ const CATCH_BITS: Record<number, number> = { 3: 10, 4: 4, 5: 8, 6: 7, 7: 11 };
 /** The breakpoint unit of an M0, M3 or M4 reaches no further. */
 const END_OF_CODE = 0x2000_0000n;
 
-/** Of the faults that this processor has, and that DEMCR does not catch. */
-async function uncaughtHandlers(target: RemoteTarget): Promise<bigint[]> {
+/**
+ * Of the faults that this processor has, and that DEMCR does not catch. The table in force at
+ * reset may be a bootloader's, so `tables` has those of the ELF files.
+ */
+async function uncaughtHandlers(target: RemoteTarget, tables: bigint[][]): Promise<bigint[]> {
   const [demcr] = await target.words(SystemAddress.demcr);
   const identity = await target.read(SystemAddress.cpuid, 12);
   const { isBaseline, isV8, vectorTable = 0n } = readProcessor({ read: () => identity });
@@ -24,7 +29,9 @@ async function uncaughtHandlers(target: RemoteTarget): Promise<bigint[]> {
     .filter(([exception, bit]) => Number(exception) <= last && !hasBit(demcr, bit))
     .map(([exception]) => Number(exception));
   const vectors = uncaught.length > 0 ? await target.words(vectorTable, last + 1) : [];
-  const handlers = vectors.filter((vector, at) => uncaught.includes(at) && hasBit(vector, 0));
+  const handlers = [vectors, ...tables].flatMap((table) =>
+    table.filter((vector, at) => uncaught.includes(at) && hasBit(vector, 0)),
+  );
   return [...new Set(handlers)].map((vector) => vector - 1n);
 }
 
@@ -35,9 +42,9 @@ async function uncaughtHandlers(target: RemoteTarget): Promise<bigint[]> {
  */
 export async function setFaultCatch(
   on: boolean,
-  parts: { remote: GdbRemote; target: RemoteTarget; dialect: Dialect },
+  parts: { remote: GdbRemote; target: RemoteTarget; dialect: Dialect; firmware: FirmwareFile[] },
 ): Promise<string | undefined> {
-  const { remote, target, dialect } = parts;
+  const { remote, target, dialect, firmware } = parts;
   const command = dialect.catchFaults?.(on);
   const answer = command && (await remote.monitor(command).catch(keepRefusal));
   if (!command) {
@@ -45,7 +52,11 @@ export async function setFaultCatch(
     const wanted = on ? demcr | FAULT_CATCHES : demcr & ~FAULT_CATCHES;
     await target.ask(writePacket(SystemAddress.demcr, bytesOfInteger(wanted, 4, true)));
   }
-  const handlers = on ? await uncaughtHandlers(target) : [];
+  // A real processor has too few breakpoints for more than a second HardFault handler.
+  const tables = firmware.map((file) =>
+    vectorsIn(file).slice(0, command ? Exception.hardFault + 1 : undefined),
+  );
+  const handlers = on ? await uncaughtHandlers(target, tables) : [];
   const isHardware = (address: bigint) => !!command && address < END_OF_CODE;
   await remote.setTraps(handlers.map((address) => ({ address, hardware: isHardware(address) })));
   if (!on || !(answer instanceof Refusal)) return undefined;

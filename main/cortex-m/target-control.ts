@@ -135,8 +135,9 @@ export class TargetControl {
 
   private async applyCatch(on: boolean): Promise<void> {
     const { remote, dialect } = this;
-    const target = await this.recovery.connection.target();
-    const advice = await setFaultCatch(on, { remote, target, dialect });
+    const { connection } = this.recovery;
+    const [target, firmware = []] = [await connection.target(), connection.firmware];
+    const advice = await setFaultCatch(on, { remote, target, dialect, firmware });
     if (advice) this.advise(advice);
   }
 
