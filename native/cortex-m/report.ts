@@ -6,7 +6,7 @@ import { CORE_REGISTERS, PC, XPSR, exceptionName, hasBit } from './architecture'
 import { explainStatus, hasCause } from './causes';
 import type { Task } from './freertos/tasks';
 import type { HaltedTarget } from './halted-target';
-import { readHalt } from './halts/read-halt';
+import { frameToShow, readHalt } from './halts/read-halt';
 import { readInstruction, readJump } from './instruction-reading';
 import { BLOCK_SIZE } from './target-cache';
 import type { Crossing } from './unwinder';
@@ -93,7 +93,10 @@ export function buildFaultReport(target: HaltedTarget, foldFrom: number): FaultR
   const backtrace = (task?: Task) => {
     const { sites, end } = target.unwound(task).stack;
     const folds = foldStack(new Int32Array(sites.map(({ id }) => id)), foldFrom);
-    return { frames: folds.map((fold) => ({ ...target.frame(task, fold.index), ...fold })), end };
+    return {
+      frames: folds.map((fold) => ({ ...frameToShow(target, task, fold.index), ...fold })),
+      end,
+    };
   };
   const { fault, faultNumber, isLockedUp } = target;
   const isInFault = isLockedUp || faultNumber !== undefined;

@@ -5,6 +5,7 @@ import { SectionFlag } from '../elf/headers';
 import type { FrameScope } from '../values/frame-scope';
 import { CORE_REGISTERS, FLOAT_REGISTERS, SYSTEM_REGISTERS, cortexM } from './architecture';
 import type { HaltedTarget } from './halted-target';
+import { frameToShow } from './halts/read-halt';
 
 /** Shows a halted Cortex-M as a core dump shows a process. Threads go by `placeOf`. */
 export class TargetView {
@@ -29,7 +30,7 @@ export class TargetView {
     const { sites, end } = this.halted.unwound(task).stack;
     const frames = sites
       .slice(start, start + count)
-      .map((_, at) => this.halted.frame(task, start + at));
+      .map((_, at) => frameToShow(this.halted, task, start + at));
     return { frames, total: sites.length, end };
   }
 

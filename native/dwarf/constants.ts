@@ -61,6 +61,7 @@ export const At = {
   compDir: 0x1b,
   constValue: 0x1c,
   containingType: 0x1d,
+  inline: 0x20,
   lowerBound: 0x22,
   prototyped: 0x27,
   upperBound: 0x2f,

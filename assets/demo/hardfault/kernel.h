@@ -26,6 +26,10 @@ typedef struct {
   uint32_t *pxStack;
   char pcTaskName[12];
   uint32_t *pxEndOfStack;
+#ifdef WITH_MUTEXES
+  uint32_t uxBasePriority;
+  uint8_t ucNotifyState[2];
+#endif
 } TCB_t;
 
 extern TCB_t *volatile pxCurrentTCB;

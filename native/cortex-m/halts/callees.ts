@@ -6,7 +6,7 @@ import { callBefore, codeOf } from './code-paths';
 import type { Scene } from './scene';
 
 /** The hooks that these call are often one `for (;;)` after linking. */
-const HOOK_OF_CALLER: Partial<Record<string, string>> = {
+export const HOOK_OF_CALLER: Partial<Record<string, string>> = {
   vTaskSwitchContext: 'vApplicationStackOverflowHook',
   pvPortMalloc: 'vApplicationMallocFailedHook',
 };

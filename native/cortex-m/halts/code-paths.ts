@@ -1,4 +1,5 @@
 import type { Memory } from '../../machine';
+import { hasBit } from '../architecture';
 import type { Firmware } from '../firmware';
 import { decode, type Constants, type Instruction } from './thumb';
 
@@ -25,6 +26,14 @@ export function idleLoopAt(code: Memory, pc: bigint): Instruction[] | undefined 
     if (at === pc) return loop.sort((a, b) => Number(a.address - b.address));
   }
   return undefined;
+}
+
+/** What runs from an address until it next tests, calls or leaves. */
+export function straightFrom(code: Memory, address: bigint): Instruction[] {
+  const run = [decode(code, address)];
+  for (let last = run[0]!; /next|jump/.test(last.flow) && run.length < LONGEST_LOOP;)
+    run.push((last = decode(code, last.target ?? last.next)));
+  return run;
 }
 
 /** Whether no path from `pc` leaves its function, but by a call. */
@@ -136,4 +145,18 @@ export function waysInto(firmware: Firmware, end: bigint, within: Instruction[] 
   };
   follow([]);
   return ways;
+}
+
+function holds(condition: number, xpsr: bigint): boolean {
+  const [n, z, c, v] = [31, 30, 29, 28].map((bit) => hasBit(xpsr, bit));
+  const isMet = [z, c, n, v, c && !z, n === v, n === v && !z, true][condition >> 1];
+  return isMet !== !!(condition & 1);
+}
+
+/** False if the flags, which a bare loop leaves alone, would have sent its test the other way. */
+export function mayHaveCome({ test, steps }: Way, loop: Instruction[], xpsr: bigint | undefined) {
+  const keepsFlags = ({ isNop, flow }: Instruction) => isNop || flow === 'jump';
+  const after = [...steps, ...loop];
+  if (test?.condition === undefined || xpsr === undefined || !after.every(keepsFlags)) return true;
+  return holds(test.condition, xpsr) === (test.target === after[0]!.address);
 }

@@ -1,10 +1,14 @@
 import { grouped } from '../../../app/crash-report-text';
+import { At } from '../../dwarf/constants';
+import { entriesNamed } from '../../dwarf/name-index';
 import { FrameNames } from '../../values/frame-names';
 import { attempt } from '../../values/storage';
-import { readAssertCall } from './assertions';
-import { calleeNames } from './callees';
+import { readAssertCall, sourceFramesAt } from './assertions';
+import { HOOK_OF_CALLER, calleeNames, plainName } from './callees';
+import { codeOf, idleLoopAt, waysInto } from './code-paths';
 import { readPanic } from './rust-panic';
 import type { Finding, Scene } from './scene';
+import { decode } from './thumb';
 
 /** The machinery of an abort or a panic is never deeper than this. */
 const FRAMES_TO_SEARCH = 40;
@@ -46,7 +50,7 @@ function readOverflow(scene: Scene, index: number, name: string): Finding {
 }
 
 function readMallocFailure(scene: Scene, index: number, name: string): Finding {
-  const frame = scene.target.unwound(scene.task).stack.frameAt(index)!;
+  const frame = scene.frameAt(index);
   const free = attempt(() => new FrameNames(frame, 0).value('xFreeBytesRemaining')?.bits());
   const left = typeof free === 'bigint' ? `, with ${grouped(Number(free))} B of the heap free` : '';
   return says('out-of-memory', `pvPortMalloc failed${left}`)(scene, index, name);
@@ -66,6 +70,7 @@ function readPanicCall(scene: Scene, index: number, name: string): Finding {
 }
 
 const LAST_CALLS: LastCall[] = [
+  { name: /^core::panicking::|(^|::)rust_begin_unwind$/, read: readPanic },
   { name: /^(__assert_func|std::__glibcxx_assert_fail)$/, read: asserts(3) },
   { name: /^__assert$/, read: asserts(2) },
   { name: /^(__aeabi_assert|__assert_fail|mbed_assert_internal)$/, read: asserts(0) },
@@ -98,7 +103,11 @@ const LAST_CALLS: LastCall[] = [
     needsProof: true,
     read: says('out-of-memory', 'operator new failed'),
   },
-  { name: /^core::panicking::|(^|::)rust_begin_unwind$/, read: readPanic },
+  {
+    name: /^(__cxxabiv1::)?__cxa_allocate_exception$/,
+    needsProof: true,
+    read: says('out-of-memory', 'there was no room for a C++ exception'),
+  },
   { name: /^panic$/, needsProof: true, read: readPanicCall },
 ];
 
@@ -106,17 +115,50 @@ const lastCallNamed = (name: string) => LAST_CALLS.find((call) => call.name.test
 
 export const isLastCall = (name: string) => !!lastCallNamed(name);
 
+/** gcc counts a bare `for (;;)` as part of the code before it, even where that never leads to it. */
+function hasBorrowedPlace(scene: Scene): boolean {
+  const [code, { pc }] = [codeOf(scene.firmware), scene];
+  const { flow, target } = decode(code, pc - 2n);
+  if (idleLoopAt(code, pc)?.length !== 1 || flow === 'next' || target === pc) return false;
+  const [before, own] = [pc - 2n, pc].map((address) => sourceFramesAt(scene, address)[0]);
+  return flow !== 'test' && before?.line === own?.line && before?.function === own?.function;
+}
+
 /** The outermost such call says the most: an assertion, and not the abort that it leads to. */
 export function readLastCall(scene: Scene): Finding | undefined {
   const { isStuck } = scene;
+  const borrower = hasBorrowedPlace(scene) ? scene.pc : undefined;
   let found: { call: LastCall; index: number; name: string } | undefined;
   for (const index of scene.indexes(FRAMES_TO_SEARCH)) {
     const isDead = isStuck || !!found;
     if (scene.sites[index]!.guessed && !isDead) break;
+    if (scene.sites[index]!.inlined && scene.sites[index]!.pc === borrower) continue;
     for (const name of calleeNames(scene, index).reverse()) {
       const call = lastCallNamed(name);
       if (call && (isDead || !call.needsProof)) found = { call, index, name };
     }
+    // What seems to have called it is left from the task's last call.
+    if (found?.call.read === readTaskExit) break;
   }
   return found?.call.read(scene, found.index, found.name);
+}
+
+/** gcc keeps no record of having inlined a bare `for (;;)`, but only of what leads up to it. */
+export function readInlinedHook(scene: Scene): Finding | undefined {
+  const { firmware, pc, start } = scene;
+  const loop = idleLoopAt(codeOf(firmware), pc);
+  if (!loop) return undefined;
+  const hooks = Object.values(HOOK_OF_CALLER);
+  const hookOn = (address: bigint | undefined) =>
+    (address === undefined ? [] : sourceFramesAt(scene, address))
+      .map((frame) => plainName(frame.function ?? ''))
+      .flatMap((name) => (hooks.includes(name) ? name : (HOOK_OF_CALLER[name] ?? [])))[0];
+  const ways = waysInto(firmware, loop[0]!.address, loop);
+  const [name, other] = new Set(
+    ways.map(({ test, steps }) => hookOn((steps.at(-1) ?? test)?.address)),
+  );
+  if (!name || other || ways.some(({ test }) => !test)) return undefined;
+  const units = firmware.moduleAt(pc)?.debugInfo?.sections.units() ?? [];
+  const wasInlined = [...entriesNamed(name, units)].some((die) => die.has(At.inline));
+  return wasInlined ? lastCallNamed(name)?.read(scene, start, name) : undefined;
 }

@@ -1,12 +1,13 @@
+import type { ReportFrame } from '../../../app/crash-report';
 import type { HaltReason } from '../../../app/fault-report';
 import { HALT_TITLES } from '../../../app/fault-report-text';
 import { hex } from '../../binary/hex';
 import { isDefaultHandler } from '../../elf/firmware-symbols';
 import type { Task } from '../freertos/tasks';
 import type { HaltedTarget } from '../halted-target';
-import { readAssertMacro } from './assertions';
+import { readAssertMacro } from './assert-macros';
 import { namesAt, plainName } from './callees';
-import { isLastCall, readLastCall } from './last-calls';
+import { isLastCall, readInlinedHook, readLastCall } from './last-calls';
 import { Scene, isDeadEnd, type Finding } from './scene';
 import { readUnhandledInterrupt } from './unhandled-interrupt';
 import { userFrame } from './user-frame';
@@ -48,25 +49,63 @@ function* scenesToRead(target: HaltedTarget): Generator<Scene> {
     if (task.state !== 'running' && task.state !== 'deleted') yield* scenesOf(target, task);
 }
 
-function toReason(scene: Scene, { kind, detail, caller, ...facts }: Finding): HaltReason {
+function toReason(scene: Scene, finding: Finding): HaltReason {
+  const { kind, detail, caller, correctsLine, ...facts } = finding;
   const { target, sites } = scene;
   const isTasks = !scene.exception || kind === 'stack-overflow';
   const task = scene.task ?? (isTasks ? target.runningTask() : undefined);
+  // The user's own wrapper may have passed the place on.
+  const named = correctsLine
+    ? -1
+    : sites.findIndex(
+        ({ file, line }, index) =>
+          index >= caller && line && line === facts.line && file === facts.file,
+      );
   return {
     kind,
-    text: HALT_TITLES[kind] + `: ${detail || 'its place is not known'}`,
+    text: HALT_TITLES[kind] + `: ${detail.replace(/\s*\n\s*/g, ' ') || 'its place is not known'}`,
     ...facts,
     task: facts.task ?? task?.name,
     taskAddress: task && hex(task.address),
-    frame: userFrame(sites, Math.min(caller, sites.length - 1)),
+    frame: userFrame(sites, named < 0 ? Math.min(caller, sites.length - 1) : named),
   };
 }
+
+const readScene = (scene: Scene) =>
+  readUnhandledInterrupt(scene) ??
+  readLastCall(scene) ??
+  readAssertMacro(scene) ??
+  readInlinedHook(scene);
 
 /** Why the firmware gave up. Undefined where nothing shows that it has. */
 export function readHalt(target: HaltedTarget): HaltReason | undefined {
   for (const scene of scenesToRead(target)) {
-    const finding = readUnhandledInterrupt(scene) ?? readLastCall(scene) ?? readAssertMacro(scene);
+    const finding = readScene(scene);
     if (finding) return toReason(scene, finding);
   }
   return undefined;
+}
+
+/** The line of a failed assertion, for a frame whose code the optimiser has shared with others. */
+function correctedLine(target: HaltedTarget, task: Task | undefined, index: number) {
+  const { sites } = target.unwound(task).stack;
+  const [callee, site] = [sites[index - 1], sites[index]!];
+  const isTop = !callee || !!callee.boundary;
+  const mayBeShared = isTop
+    ? isDeadEnd(target.firmware, site.pc)
+    : isLastCall(plainName(callee.function ?? ''));
+  const scenes = mayBeShared ? scenesOf(target, task) : [];
+  const scene = scenes.find(({ start, end }) => start <= index && index < end);
+  const finding = scene && readScene(scene);
+  const isHere = finding?.correctsLine && finding.caller === index && finding.file === site.file;
+  return isHere ? finding.line : undefined;
+}
+
+export function frameToShow(
+  target: HaltedTarget,
+  task: Task | undefined,
+  index: number,
+): ReportFrame {
+  const frame = target.frame(task, index);
+  return frame.kind ? frame : { ...frame, line: correctedLine(target, task, index) ?? frame.line };
 }

@@ -43,8 +43,11 @@ export function readPanic(scene: Scene, index: number, name: string): Finding {
   let last = index;
   while (last + 1 < scene.end && RUNTIME.test(sites[last + 1]!.function ?? '')) last++;
   const frames = scene.indexes(MOST_FRAMES).filter((each) => each <= last);
-  const held = frames.flatMap((each) => panicInfoIn(scene, scene.heldBy(each).stack) ?? []);
-  const info = held.find(({ message }) => message) ?? held[0];
+  // The runtime's innermost frame made it. The others may have a stale one, in a slot never written.
+  const maker = frames.find((each) => /^core::panicking::/.test(sites[each]!.function ?? '')) ?? 0;
+  const [info] = frames
+    .filter((each) => each >= maker)
+    .flatMap((each) => panicInfoIn(scene, scene.heldBy(each).stack) ?? []);
 
   // Where the handler uses none of it, the optimiser may leave only the arguments of the call.
   const [way, other] =
@@ -52,7 +55,8 @@ export function readPanic(scene: Scene, index: number, name: string): Finding {
   const passed = way && !other ? way.constants.slice(0, 4) : [];
   const location = info ?? passed.map((value) => locationAt(scene, value)).find(Boolean);
   const caller = sites.slice(last + 1, scene.end).find(({ file }) => file);
-  const { file, line } = location ?? caller ?? {};
+  // A call that several panics share has the line of none.
+  const { file, line } = location ?? (other ? undefined : caller) ?? {};
   const names = frames.map((each) => sites[each]!.function).join();
   const message =
     info?.message ??

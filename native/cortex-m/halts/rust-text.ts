@@ -71,11 +71,8 @@ function fromPieces(scene: Scene, words: bigint[]): string | undefined {
     const [, printer = 0n] = scene.words(start, 2);
     return !!(printer & 1n) && scene.firmware.symbolAt(printer - 1n)?.address === printer - 1n;
   };
-  const list = usable.find(
-    (slice) => !scene.firmware.constantAt(slice.start, 1, false).length && isArguments(slice),
-  );
+  const list = usable.find(isArguments);
   for (const { start, count } of usable.filter((slice) => slice !== list)) {
-    if (!scene.firmware.constantAt(start, 1, false).length) continue;
     const parts = scene.words(start, 2 * count);
     const pieces = Array.from({ length: count }, (_, at) =>
       rustString(scene, parts[2 * at], parts[2 * at + 1]),
@@ -92,5 +89,9 @@ function fromPieces(scene: Scene, words: bigint[]): string | undefined {
 export function formattedMessage(scene: Scene, address: bigint | undefined): string | undefined {
   const words = address && address % 4n === 0n ? scene.words(address, 6) : [];
   if (words.length < 2) return undefined;
-  return fromPieces(scene, words) || fromTemplate(scene, words[0]!, words[1]!) || undefined;
+  // The newer form is two words, and what follows those may be left from an earlier call.
+  const [first = 0n, second = 0n] = words;
+  const startsWithPieces = second <= MOST_PIECES && fromPieces(scene, [first, second]);
+  const newer = startsWithPieces ? undefined : fromTemplate(scene, first, second);
+  return newer || fromPieces(scene, words) || undefined;
 }

@@ -4,6 +4,7 @@ import { readWords } from '../../binary/words';
 import { Tag } from '../../dwarf/constants';
 import type { CodeSite } from '../../unwind/code-sites';
 import { FrameNames } from '../../values/frame-names';
+import type { ProgramFrame } from '../../values/program';
 import { attempt } from '../../values/storage';
 import { SP, cortexM } from '../architecture';
 import type { Firmware } from '../firmware';
@@ -20,6 +21,8 @@ export interface Finding extends Omit<HaltReason, 'text' | 'frame'> {
   detail: string;
   /** The first frame that is no part of the dying. */
   caller: number;
+  /** That frame's code is shared with other lines, so the line table may give one of those. */
+  correctsLine?: boolean;
 }
 
 /** Whether code at `pc` goes nowhere: it is a `for (;;)`, a `bkpt` or a `udf`. */
@@ -56,6 +59,14 @@ export class Scene {
     return isDeadEnd(this.firmware, this.pc);
   }
 
+  get isAtTrap(): boolean {
+    return decode(codeOf(this.firmware), this.pc).flow === 'trap';
+  }
+
+  frameAt(index: number): ProgramFrame {
+    return this.target.unwound(this.task).stack.frameAt(index)!;
+  }
+
   /** Innermost first. */
   indexes(most: number): number[] {
     return Array.from(
@@ -78,8 +89,7 @@ export class Scene {
 
   /** As far as the debug information says where they are now. */
   argumentsOf(index: number): Constants {
-    const frame = this.target.unwound(this.task).stack.frameAt(index)!;
-    const names = new FrameNames(frame, this.sites[index]!.inlineDepth);
+    const names = new FrameNames(this.frameAt(index), this.sites[index]!.inlineDepth);
     const parameters = names.declarations.flat().filter(({ tag }) => tag === Tag.formalParameter);
     return parameters
       .map((die) => attempt(() => names.localValue(die)?.bits()))
@@ -88,7 +98,7 @@ export class Scene {
 
   /** A frame's registers, and its own part of the stack. */
   heldBy(index: number): { registers: Constants; stack: bigint[] } {
-    const { machine, cfa } = this.target.unwound(this.task).stack.frameAt(index)!;
+    const { machine, cfa } = this.frameAt(index);
     const sp = machine.registers.get(SP);
     const count = sp && cfa && cfa > sp ? Math.min(Number(cfa - sp) / 4, MOST_STACK_WORDS) : 0;
     return {
