@@ -53,7 +53,7 @@ interface Visiting extends Inspection {
 }
 
 const NOT_RESUMED =
-  'This server does not say whether the target was running, so it was not resumed. Add --resume for that.';
+  'This server does not say whether the target was running before, so it was not resumed. Add --resume for that.';
 
 /** Returns a warning, unless the target was seen to run or an emulator said that it would. */
 async function resumeTarget(server: Server, { resume, isEmulator }: Dialect) {
@@ -79,8 +79,8 @@ export async function inspectServer(address: string, visiting: Visiting): Promis
     const supported = await ask(transport, 'qSupported:xmlRegisters=arm');
     const dialect = isOurs ? SERVERS.jlink : await recogniseServer(transport);
     const { onConnect, isEmulator, mayHideBusErrors } = dialect;
-    const wasRunning =
-      transport.sawStop || (!!onConnect && (await observe(transport)) === 'running');
+    const found = onConnect ? await observe(transport) : 'unseen';
+    const wasRunning = transport.sawStop || found === 'running';
     leave = () => (wasRunning || resume ? resumeTarget : keepHalted)(transport, dialect);
 
     const traits = await learnTraits(transport, packetSizeIn(supported));
@@ -93,7 +93,8 @@ export async function inspectServer(address: string, visiting: Visiting): Promis
     const report = await inspectLink(link, visiting);
     // Only an old QEMU, which has no psp either, can be relied on to say that it has just halted.
     const knewState = wasRunning || isOurs || (isEmulator && !link.offered.includes('psp'));
-    if (!knewState && !resume && !report.exception) doubt = NOT_RESUMED;
+    if (!knewState && !resume && !report.exception)
+      doubt = found === 'halted' ? `The target is left halted. ${NOT_RESUMED}` : NOT_RESUMED;
     return { report, roundTrips: transport.roundTrips };
   } finally {
     const warning = (await leave().catch(() => NOT_SEEN_RUNNING)) ?? doubt;

@@ -43,7 +43,13 @@ app.on('before-quit', () => {
 });
 app.on('will-quit', (event) => {
   event.preventDefault();
-  void session.close().finally(() => app.exit());
+  const shown = session.store.state.notices;
+  void session.close().finally(() => {
+    // No window is left to say that a target is still halted.
+    for (const notice of session.store.state.notices)
+      if (!shown.includes(notice)) console.error(`faultline: ${printable(notice.message)}`);
+    app.exit();
+  });
 });
 app.on('window-all-closed', () => app.quit());
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(signal, () => app.quit());

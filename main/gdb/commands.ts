@@ -12,6 +12,8 @@ import { mayHaveEffects } from './values/value-text';
 /** In the foreground, these would keep gdb from answering until the program stops. */
 const RUNS_PROGRAM =
   /^(r|run|starti?|c|cont|continue|fg|ni?|nexti?|si?|stepi?|fin|finish|u|until|advance|jump|signal|rc|r[ns]i?|reverse-\w+)(\s|$)/;
+/** gdb's word for a `monitor` command that failed. The server has printed why. */
+const RCMD_ERROR = /^Protocol error with Rcmd.*/;
 const READS_TERMINAL = /^((pi|python-interactive|shell|!)$|(layout|tui|edit)\b)/;
 
 export const runsProgram = (line: string) => RUNS_PROGRAM.test(line);
@@ -44,7 +46,9 @@ export class GdbCommands implements CommandRunner {
         : this.stack.request(null, command));
       return transcript;
     } catch (error) {
-      throw error instanceof GdbError ? new GdbError(error.printed + error.message) : error;
+      if (!(error instanceof GdbError)) throw error;
+      const message = error.message.replace(RCMD_ERROR, 'The server refused the command.');
+      throw new GdbError(error.printed + message);
     } finally {
       // This fails when the command was `quit`, which is reported in its own way.
       await this.afterCommand().catch(() => {});

@@ -176,13 +176,19 @@ export class FirmwareDebuggee extends LiveDebuggee {
     this.server = server;
     this.hasServerDied = false;
     void server.died.then((why) => this.server === server && this.onServerDied(why));
+    let isConnected = false;
     try {
       await this.engine.execution.connect(server.address);
+      isConnected = true;
       await this.prepare(target);
     } catch (error) {
       await this.recovery.gdb.remote.leave('disconnect', 'unseen').catch(() => {});
       await this.stopServer();
-      throw error;
+      const why = isConnected ? undefined : server.explainRejection?.();
+      // A probe's server halts the target as soon as gdb calls.
+      if ((isConnected || why) && !SERVERS[target.server].isEmulator)
+        this.store.notify('warning', NOT_SEEN_RUNNING);
+      throw why ? new UserError(why) : error;
     }
   }
 

@@ -10,6 +10,7 @@ import { startAdapter } from '../../e2e/support/dap-test';
 import { Board, buildFirmware } from '../../e2e/support/firmware';
 import { Probe } from '../../e2e/support/openocd/probe';
 import { openSession } from '../../e2e/support/session';
+import { NOT_SEEN_RUNNING } from '../cortex-m/leaving';
 
 const HARD_FAULT_CATCH = 1 << 10;
 const RUNS_FREE = { isHalted: false, demcr: 1 << 24, breakpoints: [] };
@@ -96,6 +97,14 @@ test('an ST-Link takes JTAG, catches a fault by a breakpoint, and runs on once c
   expect(notices()).toHaveLength(1);
 });
 
+test('JTAG that a script has overruled is not passed over in silence', async () => {
+  const probe = await faultedProbe();
+  const target = probe.target(probe.stLinkScripts());
+  const device = target.device.replace(' ', " -c 'transport select hla_swd' ");
+  const { notices } = await open({ ...target, device, catchFaults: false });
+  expect(notices()).toEqual([expect.stringContaining('uses SWD, not JTAG')]);
+});
+
 test('an OpenOCD that is already running is recognised by a session, DAP and the command line', async () => {
   const probe = await faultedProbe();
   const { address } = await probe.startOpenOcd();
@@ -130,15 +139,31 @@ test("a refused command is shown in the server's words, and a core that stays ha
   const probe = await faultedProbe();
   const broken = ['reset', 'resume'].map((name) => `proc ${name} args {error "no ${name} today"}`);
   const { address } = await probe.startOpenOcd(probe.scripts('init', ...broken));
-  const { ask, notices, end } = await open({ kind: 'remote', address, program: board.elf });
+  const { ask, session, notices, end } = await open({
+    kind: 'remote',
+    address,
+    program: board.elf,
+  });
   await expect(ask.resetTarget({ thenRun: false })).rejects.toThrow(
     'The server refused "monitor reset halt": no reset today.',
+  );
+  await expect(session.live.engine.commands.run('monitor reset')).rejects.toThrow(
+    /no reset today\s+The server refused the command/,
   );
   const warning =
     'The target is still halted. The server refused "monitor resume": no resume today.';
   expect(await end('detach')).toBe('Detached; the target is still halted');
   expect(notices().at(-1)).toContain(warning);
   expect((await fault(board.elf, address, '--resume')).stderr).toContain(warning);
+});
+
+test("another chip's script is named as the cause, with a word that the core was halted", async () => {
+  const probe = await faultedProbe();
+  const { session, store } = await openSession(board.elf);
+  onTestFinished(() => session.close());
+  const scripts = probe.scripts('flash bank chip.flash stm32f2x 0x8000000 0 0 0 chip.cpu');
+  await expect(session.open(probe.target(scripts))).rejects.toThrow("recognise the chip's flash");
+  expect(store.state.notices).toMatchObject([{ message: NOT_SEEN_RUNNING }]);
 });
 
 test("with OpenOCD's own FreeRTOS threads, the fault is that of the task on the processor", async () => {

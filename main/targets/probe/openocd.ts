@@ -4,7 +4,7 @@ import { type ProbeServer, when } from './probe-server';
 
 /** ST-Link's two drivers have names of their own for both. A board's script has chosen already. */
 const selectTransport = (wires: string) =>
-  `catch {switch [adapter name] hla {transport select hla_${wires}} st-link {transport select dapdirect_${wires}} default {transport select ${wires}}}`;
+  `catch {switch [adapter name] hla {transport select hla_${wires}} st-link {transport select dapdirect_${wires}} default {transport select ${wires}}}; list`;
 
 export const openocd: ProbeServer = {
   resetAndHalt: 'reset halt',
@@ -52,6 +52,11 @@ export const openocd: ProbeServer = {
           `OpenOCD lacks one of the scripts ${device}. Give each as a full path, or as it is in OpenOCD's scripts folder.`,
       ],
       [/open failed|No J-Link device found|unable to (find a matching|open)/, noProbe('probe')],
+      [
+        /auto_probe failed/,
+        () =>
+          "OpenOCD does not recognise the chip's flash. Check that the target's script is the one for this chip, and see the Probe log.",
+      ],
       [/target voltage may be too low/i, unpowered],
       [/init mode failed|Error connecting DP|scan chain interrogation failed/, noAnswer],
     ],

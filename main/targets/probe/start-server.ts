@@ -17,6 +17,8 @@ export interface StartedServer {
   /** Settles, with a sentence, only if the server ends without being told to. */
   died: Promise<string>;
   stop(): Promise<void>;
+  /** Why it turned gdb away, if its log says. That is complete only once it has stopped. */
+  explainRejection?(): string | undefined;
 }
 
 /** Makes every check that needs no probe, and returns the server's program if it has one. */
@@ -115,5 +117,6 @@ export async function startServer(
       );
     }),
     stop: () => ((isStopping = true), server.stop()),
+    explainRejection: () => explainFailure(launcher, request, log),
   };
 }
