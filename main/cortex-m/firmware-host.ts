@@ -1,7 +1,6 @@
-import { PC } from '../../native/cortex-m/architecture';
 import { Firmware } from '../../native/cortex-m/firmware';
 import type { FirmwareFile } from '../../native/cortex-m/firmware-file';
-import { HaltedTarget } from '../../native/cortex-m/halted-target';
+import { asRunning } from '../../native/cortex-m/running-image';
 import { readSvd } from '../../native/cortex-m/svd/device';
 import { type Fact, type Need, TargetCache, Unfetched } from '../../native/cortex-m/target-cache';
 import { FirmwareService } from './firmware-service';
@@ -15,15 +14,6 @@ export interface Question {
   facts: Fact[];
   method: string;
   args: unknown[];
-}
-
-/** A handler may be the bootloader's, so it is the interrupted code that says which file runs. */
-function asRunning(firmware: Firmware, cache: TargetCache): Firmware {
-  if (firmware.images.length === 1) return firmware;
-  const here = firmware.runningAt(cache.register('pc'));
-  const target = new HaltedTarget(here, cache);
-  if (!target.inHandler) return here;
-  return here.runningAt(target.unwound().crossings.at(-1)?.registers.get(PC));
 }
 
 /** All that a worker thread does for firmware. It never waits for the target: it says what it lacks. */

@@ -5,6 +5,7 @@ import type { ElfSymbol } from '../elf/symbols';
 import { LoadedProgram } from '../modules/loaded-program';
 import type { Module } from '../modules/module';
 import { CodeSites } from '../unwind/code-sites';
+import type { ProgramModule } from '../values/program';
 import { cortexM } from './architecture';
 import type { FirmwareFile } from './firmware-file';
 import { Image, type PlacedSection } from './image';
@@ -23,6 +24,11 @@ class ProgramOfImages extends LoadedProgram {
 
   override moduleAt(address: bigint): Module | undefined {
     return this.find(address);
+  }
+
+  override addressOfSymbol(name: string, from?: ProgramModule): bigint | undefined {
+    const own = this.modules.find((module) => module === from)?.symbolNamed(name);
+    return own?.address ?? super.addressOfSymbol(name);
   }
 }
 

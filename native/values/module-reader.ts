@@ -131,7 +131,9 @@ export class ModuleReader {
     // A member's plain name could be that of an unrelated symbol.
     const isGlobal = die.tag !== Tag.member && !isRecordTag(declaringScopeOf(die)?.tag ?? 0);
     const symbol = die.linkageName ?? (isGlobal ? die.name : undefined);
-    return symbol === undefined ? undefined : this.target.program.addressOfSymbol(symbol);
+    return symbol === undefined
+      ? undefined
+      : this.target.program.addressOfSymbol(symbol, this.module);
   }
 
   private atSymbol(die: Die, type: Type): Datum {

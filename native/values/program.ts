@@ -29,8 +29,11 @@ export interface Program {
   moduleAt(address: bigint): ProgramModule | undefined;
   /** The function or data symbol that covers the address, under its name in the file (mangled). */
   symbolAt(address: bigint): { name: string; address: bigint } | undefined;
-  /** The address of a defined symbol, by its name in the file, from the first module that has it. */
-  addressOfSymbol(name: string): bigint | undefined;
+  /**
+   * The address of a defined symbol, by its name in the file, from the first module that has it.
+   * Firmware's files are linked apart, so there the one that it is named `from` comes first.
+   */
+  addressOfSymbol(name: string, from?: ProgramModule): bigint | undefined;
   /** Where that module's calls to the name go, by the linkers' rules of visibility and versions. */
   addressCalled(name: string, from: ProgramModule): bigint | undefined;
 }
