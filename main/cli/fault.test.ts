@@ -1,9 +1,11 @@
 import { execFile } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { dirname, join } from 'node:path';
 import fc from 'fast-check';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import type { FaultReport } from '../../app/fault-report';
+import { BootProject } from '../../e2e/support/bootloader';
 import { compile, lineOf, projectRoot, scratchFolder } from '../../e2e/support/compile';
 import {
   Board,
@@ -13,6 +15,7 @@ import {
   pidOf,
 } from '../../e2e/support/firmware';
 import { freePort, stateOf } from '../../e2e/support/live';
+import { writePacket } from '../cortex-m/remote-target';
 import { expandRuns } from '../cortex-m/socket-transport';
 
 /** `npm test` builds it first. */
@@ -159,4 +162,31 @@ test("a server's runs of one character are written out", () => {
       );
     }),
   );
+});
+
+test('takes a bootloader and its application, in either order', async () => {
+  const project = new BootProject();
+  const elves = [project.path('bootloader.elf'), project.path('application.elf')];
+  const own = await Board.start('m3', elves[0]);
+  onTestFinished(() => own.stop());
+  const application = readFileSync(project.convert('application', 'bin'));
+  await own.talk(async (ask) => {
+    const handler = (application.readUInt32LE(12) - 1).toString(16);
+    for (const packet of [writePacket(0x8000n, application), `Z0,${handler},2`, 'c'])
+      await ask(packet);
+  });
+  for (const order of [elves, elves.toReversed()]) {
+    const files = order.flatMap((elf) => ['--elf', elf]);
+    const { stdout } = await fault([...files, '--server', own.address, '--json']);
+    expect(JSON.parse(stdout)).toMatchObject({
+      frames: [
+        { function: 'HardFault_Handler', file: project.path('application.c') },
+        { kind: 'exception' },
+        { function: 'checksum', file: project.path('bootloader.c') },
+        { function: 'verify' },
+        { function: 'main', file: project.path('application.c') },
+      ],
+      warnings: [],
+    });
+  }
 });

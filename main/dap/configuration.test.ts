@@ -42,6 +42,11 @@ test('every path of a configuration may start with ~, or be relative to cwd', ()
     ...{ program: `${home}/fw`, executable: `${home}/openocd`, gdb: `${home}/gdb` },
     device: `interface/a.cfg '${home}/my board.cfg'`,
   });
+  const files = { otherPrograms: ['boot.elf'], flashFiles: ['~/app.bin@0x8000'] };
+  expect(targetOf({ ...probe, device: 'a.cfg', ...files })).toMatchObject({
+    otherPrograms: [`${home}/boot.elf`],
+    flashFiles: [`${home}/app.bin@0x8000`],
+  });
   const sourceFileMap = { '/build': '~/src', '~/old': 'new' };
   expect(parseConfiguration('attach', { pid: 1, cwd: '~', sourceFileMap }).pathMappings).toEqual([
     { from: '/build', to: `${home}/src` },

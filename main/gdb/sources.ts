@@ -1,5 +1,7 @@
 import { posix } from 'node:path';
 import type { SourceIndex } from '../../app/engine';
+import type { CodeLocation } from '../../app/model/breakpoints';
+import { type LoadedModule, moduleAt } from '../../app/model/code';
 import type { SourceLine } from '../../app/model/execution';
 import type { PathMapping } from '../../app/model/workspace';
 import type { GdbBreakpoints } from './breakpoints/control';
@@ -23,8 +25,13 @@ export class GdbSources implements SourceIndex {
     return [...byPlace.values()].filter((path) => !/<(built-in|artificial)>$/.test(path));
   }
 
-  async entry(): Promise<SourceLine | undefined> {
-    const [at] = await this.breakpoints.locate({ spec: `-qualified ${await this.mainName()}` });
+  /** A bootloader has a `main` too, so `modules` says which is the program's. */
+  async entry(modules?: () => Promise<LoadedModule[]>): Promise<SourceLine | undefined> {
+    const found = await this.breakpoints.locate({ spec: `-qualified ${await this.mainName()}` });
+    const loaded = (found.length > 1 && (await modules?.())) || [];
+    const isOwn = ({ address }: CodeLocation) =>
+      address && moduleAt(loaded, BigInt(address))?.isProgram;
+    const at = found.find(isOwn) ?? found[0];
     return at?.file && at.line ? { file: at.file, line: at.line } : undefined;
   }
 

@@ -1,4 +1,4 @@
-// Files as version 1 saved them. They are never remade, and each holds all that is needed to open it.
+// Files as releases saved them. They are never remade, and each holds all that is needed to open it.
 import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -15,12 +15,16 @@ function unpacked(name: string): string {
   return path;
 }
 
-test('a snapshot of the hardfault demo opens whole, with the firmware that is in it', () => {
+function reportOf(snapshot: string): FaultReport {
   const cli = join(projectRoot, 'dist/faultline.cjs');
-  const args = [cli, 'fault', '--snapshot', unpacked('snapshot-1.core'), '--json'];
+  const args = [cli, 'fault', '--snapshot', unpacked(snapshot), '--json'];
   const { stdout, stderr } = spawnSync(process.execPath, args, { encoding: 'utf8' });
   expect(stderr).toBe('');
-  const report = JSON.parse(stdout) as FaultReport;
+  return JSON.parse(stdout) as FaultReport;
+}
+
+test('a snapshot of the hardfault demo opens whole, with the firmware that is in it', () => {
+  const report = reportOf('snapshot-1.core');
   expect(report).toMatchObject({
     processor: 'Cortex-M3',
     exception: 'HardFault',
@@ -49,6 +53,20 @@ test('a snapshot of the hardfault demo opens whole, with the firmware that is in
     ['blink', 'blocked', 'blink_task'],
     ['idle', 'ready', 'idle_task'],
   ]);
+});
+
+test('a snapshot of a bootloader and its application opens with both', () => {
+  expect(reportOf('snapshot-2.core')).toMatchObject({
+    faultAddress: '0xf0000000',
+    frames: [
+      { function: 'HardFault_Handler', line: 8 },
+      { kind: 'exception' },
+      { function: 'checksum', line: 17 },
+      { function: 'verify', line: 15 },
+      { function: 'main', line: 19 },
+    ],
+    warnings: [],
+  });
 });
 
 test('a trace of four rounds of samples.c opens whole, with its tracepoints', () => {

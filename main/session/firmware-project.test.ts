@@ -47,6 +47,7 @@ test('a bootloader and its application are debugged, rebuilt and saved as one', 
   expect(selection?.frame).toMatchObject({ file: source, line: lineOf(source, 'sum +=') });
   expect(await stack()).toEqual(STACK);
   expect(store.state.faultReport?.warnings).toEqual([]);
+  expect(store.state.entry?.file).toBe(project.path('application.c'));
   expect(await valueOf('state', 3)).toBe('22');
   expect(await ask.addressFacts(selection!.frame!.pc)).toMatchObject({ module: boot });
 

@@ -168,7 +168,7 @@ export class LiveDebuggee extends Debuggee<GdbEngine> {
 
   /** `main` may be a test framework's, or a library's. */
   protected override async findEntry(): Promise<void> {
-    let entry = await this.engine.sources.entry().catch(() => undefined);
+    let entry = await this.engine.sources.entry(() => this.code.modules()).catch(() => undefined);
     if (this.program?.hasDebugInfo && !(entry && isUsersSource(entry.file)))
       entry = (await this.code.firstOwnFunction().catch(() => undefined)) ?? entry;
     this.store.set({ entry: entry ?? null });

@@ -68,10 +68,10 @@ describe('a workspace', () => {
     const warnings: string[] = [];
     const workspace = openWorkspace(scratchFolder(), '/bin/a', (message) => warnings.push(message));
     mkdirSync(dirname(workspace.path!));
-    writeFileSync(workspace.path!, '{"version": 3}');
+    writeFileSync(workspace.path!, '{"version": 99}');
     workspace.update({ watches: ['x'] });
     await workspace.flush();
-    expect(readFileSync(workspace.path!, 'utf8')).toBe('{"version": 3}');
+    expect(readFileSync(workspace.path!, 'utf8')).toBe('{"version": 99}');
     expect(warnings).toEqual([expect.stringContaining('newer Faultline')]);
   });
 

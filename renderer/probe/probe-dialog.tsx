@@ -104,7 +104,8 @@ export function ProbeDialog(): ReactNode {
             texts={[texts.serverArguments, texts.jlinkScript, texts.afterConnect, texts.afterReset]}
           />
         </TabList>
-        <TabPanel id="Connection">
+        {/* Mounted afresh, its first field would take the focus from the tabs. */}
+        <TabPanel id="Connection" shouldForceMount>
           <div className="columns">
             <ChoiceField
               label="Server"

@@ -42,7 +42,7 @@ export function CommandFields({
     <>
       {server !== 'running' && (
         <TextField
-          label="Extra arguments"
+          label="Extra server arguments"
           placeholder={ARGUMENT_EXAMPLES[server]}
           {...setup.field('serverArguments')}
         />
