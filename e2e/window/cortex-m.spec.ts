@@ -1,7 +1,8 @@
+import { readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { violations } from '../support/accessibility';
 import { clipped } from '../support/clipping';
-import { scratchFolder } from '../support/compile';
+import { projectRoot, scratchFolder } from '../support/compile';
 import { drop } from '../support/drop';
 import { Board, jlinkStandIn, pidOf } from '../support/firmware';
 import { stateOf } from '../support/live';
@@ -18,6 +19,16 @@ test('the hardfault demo shows its fault, its tasks and its peripherals, and sav
   const { page } = window;
   const report = reportOf(window);
   const snapshot = join(scratchFolder(), 'weather.core');
+  const svd = join(scratchFolder(), 'Board.XML');
+  const tree = page.getByRole('tree', { name: 'Peripherals' });
+  const peripheral = (text: string) => tree.getByRole('treeitem').filter({ hasText: text });
+
+  await test.step('an SVD file that is dropped too early says what to do', async () => {
+    writeFileSync(svd, '<?xml version="1.0"?><!-- A licence --><device schemaVersion="1.3"/>');
+    await drop(window, [svd]);
+    const notice = window.notice('Use Connect to Probe or open a snapshot');
+    await notice.getByRole('button', { name: 'Dismiss' }).click();
+  });
 
   await test.step('the report opens by itself, at the line that faulted', async () => {
     await page.getByRole('button', { name: 'A hardfault' }).click();
@@ -43,16 +54,60 @@ test('the hardfault demo shows its fault, its tasks and its peripherals, and sav
 
   await test.step('a register with a side effect is read only on request', async () => {
     await window.command('Show Peripherals');
-    const tree = page.getByRole('tree', { name: 'Peripherals' });
-    const row = (text: string) => tree.getByRole('treeitem').filter({ hasText: text });
     await page.getByLabel('Filter peripherals').fill('systick');
-    await row('SysTick').click();
-    await expect(row('RVR')).toContainText('0x000061a7');
-    await expect(row('CSR')).toHaveText('CSR Read');
-    await row('CSR').getByText('CSR').click();
+    await peripheral('SysTick').click();
+    await expect(peripheral('RVR')).toContainText('0x000061a7');
+    await expect(peripheral('CSR')).toHaveText('CSR Read');
+    await peripheral('CSR').getByText('CSR').click();
     await window.press('Space');
-    await expect(row('CLKSOURCE')).toContainText('Processor 1');
+    await expect(peripheral('CLKSOURCE')).toContainText('Processor 1');
     expect(await violations(window)).toEqual([]);
+  });
+
+  await test.step('a field is chosen, a register is typed, and a write that fails says why', async () => {
+    const remark = page.locator('.write-remark');
+    await page.getByLabel('Filter peripherals').fill('uart0');
+    await peripheral('UART0').click();
+    await peripheral('CTRL').getByText('CTRL').click();
+    await peripheral('RXEN').hover();
+    await page.getByRole('button', { name: 'Edit UART0.CTRL.RXEN' }).click();
+    await page.getByRole('menuitem', { name: 'On' }).click();
+    await expect(peripheral('CTRL')).toContainText('0x00000002');
+    await expect(peripheral('RXEN')).toContainText('On 1');
+    await expect(remark).toHaveText('Wrote 0x00000002 to UART0.CTRL.');
+    await expect(tree).toBeFocused();
+    for (const key of ['ArrowUp', 'Enter']) await window.press(key);
+    await expect(page.getByRole('menu')).toBeFocused();
+    for (const key of ['ArrowDown', 'ArrowDown', 'Enter']) await window.press(key);
+    await expect(peripheral('TXEN')).toContainText('On 1');
+
+    await expect(tree).toBeFocused();
+    await window.press('End');
+    for (const [value, said] of [
+      ['fast', '"fast" is not a value for BAUDDIV'],
+      ['0x10000020', 'did not take in full: it reads 0x00000020'],
+    ]) {
+      await window.press('F2');
+      await page.getByLabel('Value of UART0.BAUDDIV').fill(value!);
+      await window.press('Enter');
+      await expect(window.notice(said!)).toBeVisible();
+    }
+    await expect(peripheral('BAUDDIV')).toContainText('0x00000020');
+    expect(await violations(window)).toEqual([]);
+  });
+
+  await test.step('a dropped SVD file loads, and again once it is edited', async () => {
+    const text = readFileSync(join(projectRoot, 'assets/demo/hardfault/cortex-m.svd'), 'utf8');
+    writeFileSync(svd, text.replace('BAUDDIV', 'DIVIDER'));
+    await drop(window, [svd]);
+    await expect(peripheral('DIVIDER')).toContainText('0x00000020');
+    writeFileSync(svd, text.replace('<name>NVIC', '<name>ZNVIC').replace('[23:0]', '[0:23]'));
+    await drop(window, [svd]);
+    await expect(peripheral('BAUDDIV')).toContainText('0x00000020');
+    await page.getByRole('button', { name: 'incomplete' }).click();
+    await expect(page.getByText('SysTick.RVR.RELOAD does not say which bits')).toBeVisible();
+    await page.getByRole('button', { name: 'incomplete' }).click();
+    await page.getByLabel('Filter peripherals').fill('systick');
   });
 
   await test.step('no register loses a digit in a narrow window', async () => {
@@ -85,9 +140,12 @@ test('the hardfault demo shows its fault, its tasks and its peripherals, and sav
     await expect(page.getByText('The snapshot was saved')).toBeVisible();
     await page.getByRole('button', { name: 'Detach' }).click();
     await expect(window.status).toContainText('Detached');
-    await drop(window, [snapshot]);
+    await drop(window, [snapshot, svd]);
     await expect(page.locator('.status-bar')).toContainText('Native engine');
     await expect(report).toContainText('read_port at weather.c');
+    await peripheral('RVR').dblclick();
+    await expect(window.notice('A snapshot cannot be written')).toBeVisible();
+    await window.command('Show Variables');
     await rowIn(window, 'sensor_task').click();
     await expect(window.variable('channel')).toContainText('= 2');
   });
