@@ -15,6 +15,9 @@ export interface Write {
   written: bigint;
 }
 
+/** A slow one moves on between a write and its reading back, and then seems to stand still. */
+const COUNTER = /(^|_)(CNT(_?L)?|COUNT(ER)?|TC)$/i;
+
 /** Which of a part's bits are not as a write should have left them. */
 function wrongBits(part: Part, { before, written }: Write, after: bigint): bigint {
   const { writeEffect, readOnly, writeOnly } = part;
@@ -70,7 +73,8 @@ export function judgeWrite(
   const moving = after ^ (again ?? after);
   const amiss = partsOf(write).filter((part) => wrongBits(part, write, after));
   const excuseOf = (part: Part) => {
-    if (moving & maskOf(part)) return `${part.name} changes by itself.`;
+    const isCounting = COUNTER.test(part.name) && after !== before;
+    if (isCounting || moving & maskOf(part)) return `${part.name} changes by itself.`;
     if (part.selfClearing && !(wrongBits(part, write, after) & after))
       return `${part.name} reads ${fieldText(valueIn(part, after))}, and may have cleared itself.`;
     if (part.writeEffect?.endsWith('Clear'))

@@ -53,7 +53,7 @@ export function qemuBus(
       return place && stepInstruction(target, before, { ...place, uses }, STEP_FAILED);
     };
     // An unprivileged store would fault.
-    if (!exceptionIn(before.get('xpsr')!)) {
+    if (!exceptionIn(before.get('xpsr'))) {
       const control = (await step(encodeMrs(CONTROL_FIELD), { r0: undefined }))?.get('r0');
       if (control === undefined || hasBit(control, 0)) return false;
     }

@@ -74,7 +74,11 @@ test('a write to one field leaves every other as it was, whatever a write does t
       const react = (written: number, held: number) =>
         kinds.reduce((all, kind, i) => all | (outcomes[kind]!(written, held) & (3 << (2 * i))), 0);
       const fields = kinds.map((kind, i) => bits(`F${i}`, `${2 * i + 1}:${2 * i}`, effect(kind)));
-      const { write, log, held } = deviceWith(fields, { own: { size: 8 }, holds, react });
+      const { write, log, held } = deviceWith(fields, {
+        own: { size: 8, ...effect(kinds[0]!) },
+        holds,
+        react,
+      });
       expect((await write(`F${at}`, `${value}`)).verdict).toBe('taken');
       const mask = 3 << (2 * at);
       expect(held()).toBe(
@@ -112,6 +116,12 @@ test('what is write-only, or changed by a read, is never read for a write', asyn
   await shy.write('GO', '1', '0x70');
   await shy.write('R', '0x1234');
   expect(shy.log).toEqual(['write 2 71', 'write 2 1234']);
+
+  const key = deviceWith([bits('KEY', '7:0'), bits('RESERVED', '31:8', { access: 'read-only' })], {
+    own: WRITE_ONLY,
+  });
+  await key.write('KEY', '0xaa');
+  expect(key.log).toEqual(['write 4 aa']);
 
   const flags = deviceWith([bits('A', 0), bits('B', 1)], {
     own: { readAction: 'modify', ...effect('oneToClear') },
@@ -179,6 +189,7 @@ test('a write that did not take is told from one that need not show', async () =
     [bits('SWRST', 0), ignoring, 'SWRST'],
     [bits('F', 0, effect('clear')), ignoring],
     [bits('F', 0, effect('oneToClear')), { ...ignoring, holds: 1 }],
+    [bits('CNT', '7:0'), { react: () => 2 }, 'CNT'],
     [bits('F', '7:0'), { react: () => 5, drift: (count: number) => count + 1 }],
     [bits('F', 0) + bits('READY', 1, { access: 'read-only' }), { react: () => 3 }, 'R'],
   ] as const)

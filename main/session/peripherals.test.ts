@@ -35,6 +35,12 @@ const SYSTEM = block(
   at('CFSR', 0xd28, [bits('PRECISERR', 9), bits('BFARVALID', 15)]),
 );
 
+const UART = block(
+  'UART',
+  0x4000_4000,
+  at('CTRL', 8, [bits('TXEN', 0, {}, SWITCH), bits('RXEN', 1)]),
+);
+
 async function open(target: Target, ...peripherals: string[]) {
   const svd = join(scratchFolder(), 'board.svd');
   writeFileSync(svd, device(...peripherals));
@@ -85,8 +91,10 @@ test('through OpenOCD, a write has the width of its register, and one that fails
     ),
     block('DEBUG', 0xe000_edfc, at('DEMCR', 0, [bits('VC_CORERESET', 0)])),
     block('NOTHING', 0x3000_0000, at('R', 0, [bits('F', 0)])),
+    block('TIMER', 0x4000_0000, at('RELOAD', 8)),
     SYSTEM,
   );
+  expect(await write('TIMER.RELOAD', '1234')).toBe('taken');
   expect(await write('RAM.WORD', '0x11223344')).toBe('taken');
   expect(await write('RAM.BYTE', '0xaa')).toBe('taken');
   expect(await write('RAM.HALF.TOP', '0xb')).toBe('taken');
@@ -97,19 +105,14 @@ test('through OpenOCD, a write has the width of its register, and one that fails
   expect(await write('SYS.CPUID', '0')).toBe('not-taken');
   await expect(write('NOTHING.R.F', '1')).rejects.toThrow('NOTHING.R cannot be read');
   await expect(write('NOTHING.R', '1')).rejects.toThrow('refused the write to 0x30000000');
-  expect(await read('RAM.WORD')).toBe('0xb122aa44');
+  expect(await read('TIMER.RELOAD')).toBe('0x4d2');
 });
 
 test("QEMU's peripherals and system registers are written, and nothing else changes", async () => {
-  const uart = block(
-    'UART',
-    0x4000_4000,
-    at('CTRL', 8, [bits('TXEN', 0, {}, SWITCH), bits('RXEN', 1)]),
-  );
   const { ask, session, store, until, svd, placeOf, write, read, evaluate } = await open(
     remote(board),
     SYSTEM,
-    uart,
+    UART,
   );
   const { generation, selection } = store.state;
   const before = await evaluate(STEPPED_OVER);
@@ -143,7 +146,7 @@ test("QEMU's peripherals and system registers are written, and nothing else chan
   expect(store.state.faultReport?.causes).toEqual(['FORCED', 'PRECISERR']);
 
   const place = await placeOf('UART.CTRL');
-  writeFileSync(svd, device(block('A', 0x2000_0000, at('OTHER', 0)), SYSTEM, uart));
+  writeFileSync(svd, device(block('A', 0x2000_0000, at('OTHER', 0)), SYSTEM, UART));
   const changed = 'The SVD file has changed';
   await expect(ask.writePeripheral({ ...place, value: '0' })).rejects.toThrow(changed);
   await expect(read('UART.CTRL')).rejects.toThrow(changed);

@@ -3,7 +3,8 @@ import { StaleError, messageOf } from '../../app/errors';
 import { paddedHex } from '../../app/model/machine';
 import type { WriteOutcome } from '../../app/model/peripheral-read-back';
 import { idleValue, partOf, valueIn, whyUnwritable } from '../../app/model/peripheral-writes';
-import { fieldText, isDefault, meaningOf } from '../../app/model/peripherals';
+import { SVD_CHANGED, fieldText, isDefault, meaningOf } from '../../app/model/peripherals';
+import { showError } from '../store/messages';
 import { request } from '../store/requests';
 import { useSession } from '../store/session';
 import { type MenuEntry, type Point, showMenu } from '../ui/context-menu';
@@ -44,6 +45,8 @@ export function useWriting(file: SvdFile, { generation, valueOf }: Reading) {
     try {
       say(await request('writePeripheral', { ...file, ...place, value, seen }).catch(noticeEdit));
     } catch (error) {
+      // The rows are about to be replaced, and this remark with them.
+      if (messageOf(error) === SVD_CHANGED) return showError(SVD_CHANGED);
       const moved = 'The target moved on before the write was done. Check the register.';
       say({ verdict: 'refused', text: error instanceof StaleError ? moved : messageOf(error) });
     }

@@ -3,6 +3,8 @@ import { bytesOfWord } from './registers';
 
 const PAGE = 1024;
 const [RAM_START, PERIPHERALS_START] = [0x2000_0000, 0x4000_0000];
+const SYSTEM_START = 0xe000_0000;
+
 /** The high byte of `bkpt`. */
 const BKPT = 0xbe;
 
@@ -33,7 +35,16 @@ export class Memory {
     if (size === 2 && bytes[1] === BKPT) this.softBreakpoints.add(address);
     // QEMU drops a write to nowhere without a word.
     const exists = address >= PERIPHERALS_START || (await this.qemu.read(address, size));
-    return !!exists && this.qemu.write(address, bytes);
+    const isOnBoard = address >= PERIPHERALS_START && address < SYSTEM_START;
+    return (
+      !!exists && (isOnBoard ? this.writeDevice(address, bytes) : this.qemu.write(address, bytes))
+    );
+  }
+
+  /** QEMU passes a write on to a device only in its physical mode. */
+  private async writeDevice(address: number, bytes: Buffer): Promise<boolean> {
+    await this.qemu.ask('Qqemu.PhyMemMode:1');
+    return this.qemu.write(address, bytes).finally(() => this.qemu.ask('Qqemu.PhyMemMode:0'));
   }
 
   forget(): void {

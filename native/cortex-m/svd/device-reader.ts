@@ -123,8 +123,9 @@ export class DeviceReader {
     for (const { name, offset, width } of fields)
       if (offset + width > 8 * size) warn(`has ${bits} bits, and ${name} goes past them`);
     const own = accessOf(scopes, warn);
+    const real = fields.filter(({ name }) => !/^(reserved|rsvd)/i.test(name));
     const all = (trait: 'readOnly' | 'writeOnly' | 'writeOnce') =>
-      (fields.length ? fields : [own]).every((each) => each[trait]) || undefined;
+      (real.length ? real : [own]).every((each) => each[trait]) || undefined;
     const action = [scopes[0], ...elements].map((each) => textOf(each, 'readAction')).find(Boolean);
     const reset = (inherited('resetValue') ?? 0n) & (inherited('resetMask') ?? -1n);
     return {

@@ -47,7 +47,6 @@ const NAME = /\b(?!(?:FIFO|CPU|RX|TX|SW|HW)\b)\w*[A-Z]\d?[A-Z]\w*/;
 const ANOTHER = /\b(the|its|their)\b/i;
 
 const ownName = ({ name }: PeripheralRegister) => name.replace(/^.*\.|\[\w*\]$/g, '');
-const stem = (name: string) => name.replace(/(\d+|x)$/, '').toUpperCase();
 
 function effectByName(peripheral: string, register: PeripheralRegister): string | undefined {
   const name = ownName(register);
@@ -58,40 +57,43 @@ function effectByName(peripheral: string, register: PeripheralRegister): string 
   return BY_NAME.find(([outer, inner]) => outer.test(peripheral) && inner.test(name))?.[2];
 }
 
-/** Text may call `DR` by `ADC_DR`, `LSR` by `UnLSR`, and all of `CDR0` to `CDR7` by `CDRx`. */
-function registersCalled(name: string, registers: PeripheralRegister[]): PeripheralRegister[] {
-  for (const spelling of [name, name.replace(/^[^_]*_|^[A-Z]n/, '')]) {
-    const exact = registers.filter(
-      (each) => ownName(each).toUpperCase() === spelling.toUpperCase(),
-    );
-    if (exact.length > 0) return exact;
-    const alike = registers.filter((each) => stem(ownName(each)) === stem(spelling));
-    if (alike.length > 0) return alike;
+/** The phrases that say a read changes something, each with the register's name if it has one. */
+function* mentionsIn(description: string) {
+  if (!/read/i.test(description)) return;
+  for (const match of PHRASES.flatMap((phrase) => [...description.matchAll(phrase)])) {
+    const [phrase, ...parts] = match;
+    const what = parts.join(' ').replace(/ (or|and|if|by)\b.*/, '');
+    const lead = description.slice(Math.max(0, match.index - 10), match.index);
+    if (DENIAL.test(what) || /\b(not|never)\b/i.test(lead + phrase.slice(0, 20))) continue;
+    const isOwn = /\bthis\b/i.test(what);
+    const name = isOwn ? undefined : NAME.exec(what)?.[0];
+    if (name || isOwn || !ANOTHER.test(what))
+      yield { name, effect: `The SVD file says "${phrase}".` };
   }
-  return [];
 }
 
 /** "Cleared by reading X" is about X, and says nothing against the register that it describes. */
-function markDescribed(register: PeripheralRegister, registers: PeripheralRegister[]): void {
-  for (const { description = '' } of [register, ...register.fields]) {
-    if (!/read/i.test(description)) continue;
-    for (const match of PHRASES.flatMap((phrase) => [...description.matchAll(phrase)])) {
-      const [phrase, ...parts] = match;
-      const what = parts.join(' ').replace(/ (or|and|if|by)\b.*/, '');
-      const lead = description.slice(Math.max(0, match.index - 10), match.index);
-      if (DENIAL.test(what) || /\b(not|never)\b/i.test(lead + phrase.slice(0, 20))) continue;
-      const name = NAME.exec(what)?.[0];
-      const isOwn = /\bthis\b/i.test(what) || (!name && !ANOTHER.test(what));
-      const named = name && !isOwn ? registersCalled(name, registers) : [];
-      for (const each of isOwn || named.includes(register) ? [register] : named)
-        each.readEffect ??= `The SVD file says "${phrase}".`;
+function markDescribed(registers: PeripheralRegister[]): void {
+  const named = new Map<string, string>();
+  for (const register of registers.filter(({ writeOnly }) => !writeOnly)) {
+    for (const { description = '' } of [register, ...register.fields]) {
+      for (const { name, effect } of mentionsIn(description)) {
+        if (!name) register.readEffect ??= effect;
+        // Text may call `DR` by `ADC_DR`, `LSR` by `UnLSR`, and all of `CDR0` to `CDR7` by `CDRx`.
+        for (const spelling of name ? [name, name.replace(/^[^_]*_|^[A-Z]n/, '')] : [])
+          named.set(spelling.replace(/x$/, '').toUpperCase(), effect);
+      }
     }
+  }
+  for (const register of registers) {
+    const name = ownName(register).toUpperCase();
+    register.readEffect ??= named.get(name) ?? named.get(name.replace(/\d+$/, ''));
   }
 }
 
 export function guessReadEffects(peripheral: string, registers: PeripheralRegister[]): void {
   for (const register of registers) register.readEffect ??= effectByName(peripheral, register);
-  for (const register of registers) if (!register.writeOnly) markDescribed(register, registers);
+  markDescribed(registers);
 }
 
 /** Another view of a register that a read changes is as harmful to read, in any peripheral. */

@@ -55,13 +55,16 @@ export function guessWriteEffects(peripheral: string, registers: PeripheralRegis
   const names = new Set(registers.map(({ name }) => name));
   for (const register of registers) {
     const { name, description = '', fields } = register;
-    register.writeEffect ??= effectByName(peripheral, name, names);
     // What a register's text says may be true of only some of its fields.
-    if (fields.length < 2) register.writeEffect ??= effectByText(description);
+    const guess = register.writeEffect
+      ? undefined
+      : (effectByName(peripheral, name, names) ??
+        effectByText(fields.length < 2 ? description : ''));
+    register.writeEffect ??= guess;
     if (fields.length === 0) guessSelfClearing(register);
     for (const field of fields) {
       const texts = [field, ...field.values].map((each) => each.description ?? '');
-      field.writeEffect ??= register.writeEffect ?? effectByText(texts.join('. '));
+      field.writeEffect ??= guess ?? effectByText(texts.join('. '));
       guessSelfClearing(field);
     }
   }
