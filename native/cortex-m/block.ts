@@ -43,9 +43,14 @@ export class Block {
   sizeToTry(offset: number, wanted: number): number | undefined {
     if (this.refusals.length >= MAX_REFUSALS) return undefined;
     const gap = this.next(1, offset) - offset;
-    // Next to what could be read, the end is searched for. Elsewhere there is likely nothing.
     const isNear = this.isKnown?.subarray(Math.max(0, offset - READ_AHEAD), offset).includes(1);
-    const sizes = [gap, wanted, ...(isNear ? HALVES : [READ_AHEAD, WORD])];
+    const failures = this.refusals.filter(({ start }) => start === offset).length;
+    // Where there is more than one hole, a long read would likely fail twice.
+    const longest = this.refusals.length > 1 ? Math.min(gap, LINK_PIECE) : gap;
+    // Next to what could be read, the end is searched for, unless it looks to be right here.
+    const looksEnded = failures > (wanted > READ_AHEAD ? 0 : 2);
+    const ahead = looksEnded ? [] : [longest, ...(isNear ? HALVES : [READ_AHEAD])];
+    const sizes = [...ahead, Math.min(wanted, WORD), 1];
     return sizes
       .filter((size) => size <= gap && !this.isRefused(offset, offset + size))
       .sort((a, b) => b - a)[0];
