@@ -49,10 +49,13 @@ function describeBounds(thread: ReportThread | undefined): string | undefined {
     .join(', ');
 }
 
+export const OUTSIDE_ELF = 'outside the ELF files';
+
 export function describeFrame(frame: ReportFrame): string {
   if (frame.kind) return `<${frame.exception ?? frame.kind} handler called>`;
   const source = frame.file && ` at ${frame.file}${frame.line ? `:${frame.line}` : ''}`;
-  const place = source ?? (frame.module ? ` in ${frame.module}` : '');
+  const outside = frame.outsideElf ? ` ${OUTSIDE_ELF}` : '';
+  const place = source ?? (frame.module ? ` in ${frame.module}` : outside);
   const marks = [
     frame.inlined && 'inlined',
     frame.tailCall && 'tail call',

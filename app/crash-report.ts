@@ -99,9 +99,11 @@ export interface ReportFrame {
   inlined: boolean;
   /** The file name of the program or library. */
   module?: string;
+  /** Its address is in none of a firmware's ELF files. */
+  outsideElf?: true;
   /** Marks the boundary between a handler and the code that it interrupted. */
   kind?: 'signal' | 'exception';
-  /** Which exception, such as `HardFault` or `IRQ 3`. */
+  /** Which exception, such as `HardFault`, `IRQ 3` or, with an SVD file, `IRQ 3 (ADC)`. */
   exception?: string;
   /** The function had left by a jump, and is known only from the debug information. */
   tailCall?: true;

@@ -12,6 +12,8 @@ export interface Frame {
   file?: string;
   line?: number;
   library?: string;
+  /** Its address is in none of a firmware's ELF files. */
+  outsideElf?: true;
   inlined?: boolean;
   /** Marks a boundary, which is not a call. */
   kind?: 'signal' | 'exception' | 'debugger-call';

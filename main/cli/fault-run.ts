@@ -4,7 +4,8 @@ import { UserError } from '../../app/errors';
 import type { FaultReport } from '../../app/fault-report';
 import { faultReportAsText } from '../../app/fault-report-text';
 import { readFirmwareFiles } from '../../native/cortex-m/firmware-file';
-import { inspectLink, inspectServer } from '../cortex-m/inspect';
+import { readSvd } from '../../native/cortex-m/svd/device';
+import { type Inspection, inspectLink, inspectServer } from '../cortex-m/inspect';
 import { openSnapshot } from '../cortex-m/snapshots';
 import { startServer } from '../targets/probe/start-server';
 import { print } from './print';
@@ -19,24 +20,27 @@ export interface FaultOptions {
   serial?: string;
   ipAddress?: string;
   jlinkScript?: string;
+  svd?: string;
   save?: string;
   resume?: boolean;
   json?: boolean;
 }
 
+type Wording = Pick<Inspection, 'foldFrom' | 'interrupts'>;
+
 /** A script is better served by every frame, so JSON folds only long recursion. */
 const JSON_FOLD_FROM = 200;
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
-async function fromSnapshot(path: string, elf: string[] | undefined, foldFrom?: number) {
+async function fromSnapshot(path: string, elf: string[] | undefined, wording: Wording) {
   const snapshot = openSnapshot(path, elf);
-  const report = await inspectLink(snapshot.link, { ...snapshot, foldFrom }).finally(() =>
+  const report = await inspectLink(snapshot.link, { ...snapshot, ...wording }).finally(() =>
     snapshot.close(),
   );
   return { ...report, warnings: [...report.warnings, ...snapshot.warnings] };
 }
 
-async function fromTarget(options: FaultOptions, signal: AbortSignal, foldFrom?: number) {
+async function fromTarget(options: FaultOptions, signal: AbortSignal, wording: Wording) {
   const { elf = [], jlink, save, resume } = options;
   const firmware = readFirmwareFiles(elf);
   const isOurs = jlink !== undefined;
@@ -50,7 +54,7 @@ async function fromTarget(options: FaultOptions, signal: AbortSignal, foldFrom?:
   try {
     const warn = (message: string) => console.error(`faultline: ${message}`);
     const { report } = await Promise.race([
-      inspectServer(server.address, { firmware, foldFrom, save, signal, resume, isOurs, warn }),
+      inspectServer(server.address, { ...wording, firmware, save, signal, resume, isOurs, warn }),
       server.died.then((why) => Promise.reject(new UserError(why))),
     ]);
     return report;
@@ -73,11 +77,14 @@ async function unlessInterrupted(work: (signal: AbortSignal) => Promise<FaultRep
 }
 
 export async function fault(options: FaultOptions): Promise<void> {
-  const { snapshot, elf, json } = options;
-  const foldFrom = json ? JSON_FOLD_FROM : undefined;
+  const { snapshot, elf, svd, json } = options;
+  const wording = {
+    foldFrom: json ? JSON_FOLD_FROM : undefined,
+    interrupts: svd === undefined ? {} : readSvd(svd).interrupts,
+  };
   const report =
     snapshot === undefined
-      ? await unlessInterrupted((signal) => fromTarget(options, signal, foldFrom))
-      : await fromSnapshot(snapshot, elf, foldFrom);
+      ? await unlessInterrupted((signal) => fromTarget(options, signal, wording))
+      : await fromSnapshot(snapshot, elf, wording);
   await print(json ? reportAsJson(report) : faultReportAsText(report));
 }

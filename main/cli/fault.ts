@@ -32,6 +32,7 @@ export function addFaultCommand(parent: Command): void {
     .addOption(forJLink(new Option('--serial <number>', 'which J-Link, of several')))
     .addOption(forJLink(new Option('--ip-address <host>', 'a J-Link on the network')))
     .addOption(forJLink(new Option('--jlink-script <file>', 'a J-Link script file')))
+    .option('--svd <file>', "the device's SVD file, for the names of its interrupts")
     .addOption(new Option('--save <file>', 'also save a snapshot').conflicts('snapshot'))
     .addOption(new Option('--resume', 'let the target run afterwards').conflicts('snapshot'))
     .option('--json', 'print JSON in place of text')

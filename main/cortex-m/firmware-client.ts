@@ -1,16 +1,18 @@
 import { StaleError, UserError } from '../../app/errors';
 import type { Device } from '../../app/model/peripherals';
 import { Turns } from '../../app/turns';
+import type { InterruptNames } from '../../native/cortex-m/architecture';
 import type { FirmwareFile } from '../../native/cortex-m/firmware-file';
 import type { Fact, Need } from '../../native/cortex-m/target-cache';
 import { WorkerClient } from '../native/worker-client';
-import { FirmwareHost, type Question } from './firmware-host';
+import { FirmwareHost, type NamedPlace, type Question } from './firmware-host';
 import type { FirmwareService } from './firmware-service';
 import type { TargetLink } from './link';
 
 /** Asks the native engine about a halted Cortex-M, and fetches from the target what it lacks. */
 export class FirmwareClient {
   onBusy?: (busy: boolean) => void;
+  interrupts: InterruptNames = {};
   /** A window must not wait for the engine. The other fronts have nothing else to do. */
   private readonly worker = process.versions.electron
     ? new WorkerClient<FirmwareHost>('firmware')
@@ -54,6 +56,11 @@ export class FirmwareClient {
     return this.worker?.call('readSvd', path) ?? Promise.resolve(this.local.readSvd(path));
   }
 
+  /** As `FirmwareHost.properNames`. */
+  async properNames(places: NamedPlace[]): Promise<string[]> {
+    return this.worker ? this.worker.call('properNames', places) : this.local.properNames(places);
+  }
+
   /** One at a time, so that no two fetch the same block. */
   call<Name extends keyof FirmwareService>(
     method: Name,
@@ -71,7 +78,8 @@ export class FirmwareClient {
         const facts = halt.facts.slice(halt.told);
         halt.told = halt.facts.length;
         const { offered } = halt.link;
-        const answer = await this.attempt({ halt: halt.serial, offered, facts, method, args });
+        const question = { halt: halt.serial, offered, facts, method, args };
+        const answer = await this.attempt({ ...question, interrupts: this.interrupts });
         check();
         if ('value' in answer) return answer.value;
         halt.facts.push(...(await fetch(halt.link, answer.need)));

@@ -1,8 +1,10 @@
+import type { InterruptNames } from '../../native/cortex-m/architecture';
 import { Firmware } from '../../native/cortex-m/firmware';
 import type { FirmwareFile } from '../../native/cortex-m/firmware-file';
 import { asRunning } from '../../native/cortex-m/running-image';
 import { readSvd } from '../../native/cortex-m/svd/device';
 import { type Fact, type Need, TargetCache, Unfetched } from '../../native/cortex-m/target-cache';
+import { isDefaultHandler } from '../../native/elf/firmware-symbols';
 import { FirmwareService } from './firmware-service';
 
 export interface Question {
@@ -12,8 +14,14 @@ export interface Question {
   offered: string[];
   /** What has been fetched since the last attempt. */
   facts: Fact[];
+  interrupts: InterruptNames;
   method: string;
   args: unknown[];
+}
+
+export interface NamedPlace {
+  address: bigint;
+  name: string;
 }
 
 /** All that a worker thread does for firmware. It never waits for the target: it says what it lacks. */
@@ -28,12 +36,26 @@ export class FirmwareHost {
 
   readSvd = readSvd;
 
+  /** gdb may call a default handler by any of its aliases or labels. Its other names are kept. */
+  properNames(places: NamedPlace[]): string[] {
+    return places.map(({ address, name }) => {
+      const symbol = this.firmware?.symbolAt(address);
+      if (!isDefaultHandler(symbol)) return name;
+      // A function that was inlined into it has a symbol elsewhere, or none.
+      const named = this.firmware!.moduleAt(address)?.symbolNamed(name)?.address;
+      return named !== undefined && named >= symbol.address && named <= address
+        ? symbol.name
+        : name;
+    });
+  }
+
   close(): void {
     this.firmware?.close();
     this.current = undefined;
   }
 
-  attempt({ halt, offered, facts, method, args }: Question): { value: unknown } | { need: Need } {
+  attempt(question: Question): { value: unknown } | { need: Need } {
+    const { halt, offered, facts, interrupts, method, args } = question;
     if (this.current?.halt !== halt)
       this.current = { halt, cache: new TargetCache(this.firmware!) };
     const { current } = this;
@@ -42,6 +64,7 @@ export class FirmwareHost {
     try {
       current.service ??= new FirmwareService(asRunning(this.firmware!, cache), cache, offered);
       const { service } = current;
+      service.nameInterrupts(interrupts);
       return { value: Reflect.apply(Reflect.get(service, method) as () => unknown, service, args) };
     } catch (error) {
       if (error instanceof Unfetched) return { need: error.need };

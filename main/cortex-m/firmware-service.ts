@@ -1,5 +1,6 @@
 import type { ThreadDetails } from '../../app/model/execution';
 import { hexAddress } from '../../app/model/machine';
+import type { InterruptNames } from '../../native/cortex-m/architecture';
 import type { Firmware } from '../../native/cortex-m/firmware';
 import { HaltedTarget } from '../../native/cortex-m/halted-target';
 import { mayHaveDied, readHalt } from '../../native/cortex-m/halts/read-halt';
@@ -15,6 +16,8 @@ const FOLD_FROM = 12;
 /** The little that every stop needs to know. */
 export interface Overview {
   inHandler: boolean;
+  /** The pc is in none of the ELF files, where gdb finds no caller. */
+  isOutside: boolean;
   /** It is in a fault, has given up, or has tasks in a deadlock. */
   hasReport: boolean;
   /** Those of the tasks that are not on the processor, which is thread 1. */
@@ -33,6 +36,10 @@ export class FirmwareService extends ReadingService<TargetView> {
     this.adopt(new TargetView(this.halted, offered));
   }
 
+  nameInterrupts(names: InterruptNames): void {
+    this.halted.interruptNames = names;
+  }
+
   /** Unless it `looksHard`, it reads no stack and no queue where the pc shows nothing wrong. */
   overview(looksHard: boolean): Overview {
     const { halted } = this;
@@ -42,6 +49,7 @@ export class FirmwareService extends ReadingService<TargetView> {
     const places = halted.tasks().all.map((task) => halted.placeOf(task));
     return {
       inHandler: halted.inHandler || halted.isLockedUp,
+      isOutside: halted.isOutside(halted.cache.register('pc') ?? 0n),
       hasReport: isInFault || hasDied() || (looksHard && halted.waits.deadlocks().length > 0),
       taskThreads: places.filter((place) => place > 0).map((place) => place + 1),
       taskExit: halted.firmware.program.addressOfSymbol('prvTaskExitError'),

@@ -1,4 +1,5 @@
 import type { FaultReport } from '../../app/fault-report';
+import type { InterruptNames } from '../../native/cortex-m/architecture';
 import type { FirmwareFile } from '../../native/cortex-m/firmware-file';
 import { Refusal, type Server, ask, keepRefusal } from '../targets/probe/monitor';
 import type { Dialect } from '../targets/probe/probe-server';
@@ -16,6 +17,7 @@ export interface Inspection {
   firmware: FirmwareFile[];
   /** The fewest frames that a recursion must have to be folded. */
   foldFrom?: number;
+  interrupts?: InterruptNames;
   /** Where to save a snapshot. */
   save?: string;
   signal?: AbortSignal;
@@ -24,6 +26,7 @@ export interface Inspection {
 export async function inspectLink(link: TargetLink, inspection: Inspection): Promise<FaultReport> {
   const { firmware, foldFrom, save, signal } = inspection;
   const client = new FirmwareClient();
+  client.interrupts = inspection.interrupts ?? {};
   const cancel = () => client.cancel();
   signal?.addEventListener('abort', cancel);
   try {

@@ -4,6 +4,7 @@ import type { FrameRef, ThreadDetails } from '../../app/model/execution';
 import type { Variable } from '../../app/model/variables';
 import type { GdbEngine } from '../gdb/gdb-engine';
 import { withOverrides } from './overrides';
+import { properlyNamedCode } from './proper-names';
 import type { Recovery } from './recovery';
 
 /** The native engine's refs follow all of gdb's. */
@@ -159,6 +160,7 @@ export function recoveredEngine(recovery: Recovery): GdbEngine {
         await gdb.sources.setMappings(mappings);
       },
     }),
+    disassembly: properlyNamedCode(connection.client, gdb.disassembly),
     registers: withOverrides(gdb.registers, {
       list: routed(
         ({ registers }) =>

@@ -8,6 +8,7 @@ import { NativeEngine } from '../native/native-engine';
 import { Connection } from './connection';
 import type { Overview } from './firmware-service';
 import type { LiveLink } from './live-link';
+import { properlyNamed } from './proper-names';
 import { stopOfReport } from './report-stop';
 
 type ThreadsEvent = Extract<EngineEvent, { type: 'threads' }>;
@@ -76,7 +77,8 @@ export class Recovery {
   /** The native engine's number for a thread, if it is the one to unwind that thread. */
   nativeThread(threadId: number): number | undefined {
     const { halt } = this;
-    if (threadId === halt?.threadId) return halt.inHandler || halt.report?.halt ? 1 : undefined;
+    if (threadId === halt?.threadId)
+      return halt.inHandler || halt.isOutside || halt.report?.halt ? 1 : undefined;
     return this.isTask(threadId) ? threadId : undefined;
   }
 
@@ -88,7 +90,7 @@ export class Recovery {
   async selectInGdb(ref: FrameRef): Promise<Frame | undefined> {
     const frame = await this.gdb.stack.select(ref);
     this.gdbSelection = keyOf(ref.threadId, frame);
-    return frame;
+    return this.named(frame);
   }
 
   /** Halts the target if it runs. */
@@ -136,6 +138,17 @@ export class Recovery {
       const message = `Faults are read without the added symbols. ${messageOf(error)}`;
       this.emit({ type: 'notice', severity: 'warning', message });
     }
+  }
+
+  /** Makes the report of this stop again, with no change to what is selected. */
+  async reread(): Promise<void> {
+    const { halt, latest } = this;
+    if (!halt || !latest) return;
+    await (this.pumping = this.pumping.then(async () => {
+      if (halt !== this.halt) return;
+      await this.recover(halt.link);
+      if (this.halt) this.publishThreads(latest);
+    }));
   }
 
   /** All that was read is out of date. */
@@ -241,8 +254,9 @@ export class Recovery {
     }
   }
 
-  private async explain(stop: Stop): Promise<Stop> {
-    const isTrap = this.gdb.remote.isTrap(stop);
+  private async explain(told: Stop): Promise<Stop> {
+    const isTrap = this.gdb.remote.isTrap(told);
+    const stop = { ...told, frame: await this.named(told.frame) };
     const { report, threadId } = this.halt ?? {};
     const found = report && stopOfReport(report);
     if (!found || (DELIBERATE.includes(stop.reason.kind) && !isTrap))
@@ -259,8 +273,13 @@ export class Recovery {
     const isRepeat = this.gdbSelection === keyOf(threadId, frame);
     this.gdbSelection = keyOf(threadId, frame);
     if (isRepeat && this.halt) return undefined;
-    if (!frame?.level || !this.nativeThread(threadId)) return selection;
+    if (!frame?.level || !this.nativeThread(threadId))
+      return { ...selection, frame: await this.named(frame) };
     return { threadId, frame: (await this.nativeFrame(frame.level)) ?? frame };
+  }
+
+  private named(frame: Frame | undefined): Promise<Frame | undefined> {
+    return properlyNamed(this.connection.client, frame, this.halt);
   }
 
   private nativeFrame(level: number): Promise<Frame | undefined> {

@@ -1,5 +1,6 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { z } from 'zod';
+import { OUTSIDE_ELF } from '../../app/crash-report-text';
 import { shortAddress } from '../../app/describe-stop';
 import type { Frame, FramePage } from '../../app/model/execution';
 import { shortName } from '../../app/names';
@@ -25,6 +26,7 @@ function nameOf(frame: Frame, hasSource: boolean): string {
   return [
     name,
     library && `in ${baseName(library)}`,
+    frame.outsideElf && OUTSIDE_ELF,
     frame.inlined && '[inlined]',
     frame.guessed && '[guess]',
   ]

@@ -26,6 +26,7 @@ function frameOf({ index, pc, file, line, inlined, kind, ...named }: ReportFrame
     file,
     line,
     library,
+    outsideElf: named.outsideElf,
     inlined,
     kind,
     guessed: named.guessed,

@@ -18,6 +18,7 @@ import { SERVERS } from '../targets/probe/servers';
 import { withSetupSaved } from '../targets/probe/setup';
 import { type StartedServer, startServer } from '../targets/probe/start-server';
 import type { SessionServices } from './debuggee';
+import { nameInterrupts, restateStop } from './interrupt-names';
 import { LiveDebuggee } from './live-debuggee';
 import type { TargetPlan } from './target-plan';
 
@@ -50,6 +51,11 @@ export class FirmwareDebuggee extends LiveDebuggee {
     ({ recovery: this.recovery, control: this.control } = parts);
     this.control.afterReset = () => this.runCommands(this.setup.afterReset);
     this.peripherals = new Peripherals(this.recovery.connection.client, () => this.haltedLink());
+    this.binding.onSettings = async ({ svd }) => {
+      if (!(await nameInterrupts(this.recovery.connection.client, this.peripherals, svd))) return;
+      await this.recovery.reread();
+      restateStop(this.run, this.store.state.faultReport);
+    };
   }
 
   override async open(signal: AbortSignal): Promise<void> {

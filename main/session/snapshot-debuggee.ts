@@ -7,6 +7,7 @@ import { stopOfReport } from '../cortex-m/report-stop';
 import { type OpenSnapshot, openSnapshot } from '../cortex-m/snapshots';
 import { NativeEngine } from '../native/native-engine';
 import { Debuggee, type SessionServices } from './debuggee';
+import { nameInterrupts, restateStop } from './interrupt-names';
 
 const NO_FAULT = {
   reason: { kind: 'core', crashed: false, cause: 'A snapshot of a processor in no fault' },
@@ -21,6 +22,11 @@ interface SnapshotPlan {
   report: FaultReport;
 }
 
+async function reportOn({ client, snapshot }: Pick<SnapshotPlan, 'client' | 'snapshot'>) {
+  const report = await client.call('report');
+  return { ...report, warnings: [...report.warnings, ...snapshot.warnings] };
+}
+
 export async function planSnapshot(services: SessionServices, wanted: CoreTarget) {
   const target = { ...wanted, core: resolve(wanted.core) };
   const snapshot = openSnapshot(target.core, target.program ? [target.program] : []);
@@ -28,9 +34,7 @@ export async function planSnapshot(services: SessionServices, wanted: CoreTarget
   try {
     await client.open(snapshot.firmware);
     client.use(snapshot.link);
-    const report = await client.call('report');
-    report.warnings.push(...snapshot.warnings);
-    const plan = { target, snapshot, client, report };
+    const plan = { target, snapshot, client, report: await reportOn({ client, snapshot }) };
     return { target, begin: (): Debuggee => new SnapshotDebuggee(services, plan) };
   } catch (error) {
     await client.dispose();
@@ -49,12 +53,19 @@ export class SnapshotDebuggee extends Debuggee<NativeEngine> {
   ) {
     super(services, plan.target, undefined, (emit) => new NativeEngine(plan.client, emit));
     this.peripherals = new Peripherals(plan.client, () => plan.snapshot.link);
+    this.binding.onSettings = async ({ svd }) => {
+      if (!(await nameInterrupts(plan.client, this.peripherals, svd))) return;
+      plan.report = await reportOn(plan);
+      if (!this.run.stop) return;
+      this.store.set({ faultReport: plan.report });
+      restateStop(this.run, plan.report);
+    };
   }
 
   async open(): Promise<void> {
-    const { report, snapshot } = this.plan;
-    const program = snapshot.firmware[0]!.path;
+    const program = this.plan.snapshot.firmware[0]!.path;
     await this.bindCoreWorkspace(program);
+    const { report } = this.plan;
     const ids = new Set([1, ...report.tasks.flatMap(({ threadId }) => threadId ?? [])]);
     const threads = [...ids].map((id) => ({ id, inferiorId: 1, running: false }));
     this.run.onThreads([{ id: 1, program }], threads);

@@ -11,6 +11,8 @@ import type { StateStore } from './state-store';
 /** Keeps the engine, the state and the saved workspace agreed on everything but breakpoints. */
 export class WorkspaceBinding {
   workspace?: Workspace;
+  /** For the settings that are not the engine's. */
+  onSettings?: (settings: LaunchSettings) => Promise<void>;
 
   constructor(
     private readonly store: StateStore,
@@ -42,6 +44,7 @@ export class WorkspaceBinding {
     await this.engine.sources.setMappings(pathMappings).catch(warn);
     await this.engine.execution?.configure(launch).catch(warn);
     for (const rule of signals) await this.engine.execution?.setSignal(rule).catch(warn);
+    await this.onSettings?.(launch);
   }
 
   async setSettings(changes: Partial<LaunchSettings>): Promise<void> {
@@ -49,6 +52,7 @@ export class WorkspaceBinding {
     const launch = { ...this.settings, ...(changes.args && { shellArgs: undefined }), ...changes };
     await this.engine.execution?.configure(launch);
     this.keepSettings(launch);
+    await this.onSettings?.(launch);
   }
 
   setWatches(expressions: string[]): void {

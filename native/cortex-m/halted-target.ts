@@ -62,6 +62,7 @@ export class HaltedTarget {
     return vectorTable === undefined ? [] : readWords(this.cache.memory, cortexM, vectorTable, 2);
   });
   readonly mainTop = () => this.vectors()[0];
+  readonly isOutside = (address: bigint) => isOutsideFiles(this.firmware, this.mainTop, address);
 
   readonly tasks = lazy((): Tasks => {
     const layout = this.firmware.kernel();
@@ -120,7 +121,7 @@ export class HaltedTarget {
       task,
       moduleAt: (address) => firmware.moduleAt(address),
       mayBeCode: (address) => firmware.isCode(address) || address >= FUNCTION_RETURN - 1n,
-      isOutside: (address) => isOutsideFiles(firmware, this.mainTop, address),
+      isOutside: this.isOutside,
       mainTop: this.mainTop,
       resetHandler: () => this.vectors()[1],
       floatContext: () =>
@@ -142,7 +143,11 @@ export class HaltedTarget {
 
   frame(task: Task | undefined, index: number): ReportFrame {
     const { stack, crossings } = this.unwound(task);
-    const frame = reportFrame(stack.sites[index]!, index);
+    const site = stack.sites[index]!;
+    const frame = reportFrame(site, index);
+    if (site.pc === FUNCTION_RETURN) frame.function = '<called from Secure code>';
+    const isCall = !site.boundary && !site.module && site.pc > 0n && site.pc < FUNCTION_RETURN;
+    if (isCall && !isLockup(site.pc) && this.isOutside(site.pc)) frame.outsideElf = true;
     const number = crossings.find((crossing) => crossing.index === index)?.exception;
     if (number === undefined) return frame;
     return { ...frame, exception: this.exceptionName(number), guessed: undefined };

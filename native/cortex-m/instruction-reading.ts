@@ -1,10 +1,11 @@
+import { OUTSIDE_ELF } from '../../app/crash-report-text';
 import { hex } from '../binary/hex';
 import type { Registers } from '../machine';
 import type { UnwindTarget } from '../unwind/frame';
 import { PC, XPSR, hasBit } from './architecture';
 import { XPSR_THUMB } from './exception-frame';
 import { halfwordAt, type StackSetting } from './guesses';
-import { OUTSIDE_ELF, contentAt } from './outside-code';
+import { contentAt } from './outside-code';
 
 /** By the operation's number, for the loads and stores that add two registers. */
 const INDEXED_SIZES = [4, 2, 1, 1, 4, 2, 1, 2];

@@ -1,10 +1,10 @@
+import { OUTSIDE_ELF } from '../../app/crash-report-text';
 import { CALL_WINDOW } from '../arch/architecture';
 import { hex } from '../binary/hex';
 import type { UnwindTarget } from '../unwind/frame';
 import { cortexM, hasBit } from './architecture';
 import type { Firmware } from './firmware';
 
-export const OUTSIDE_ELF = 'outside the ELF files';
 /** A pc among the first vectors came from a null pointer, whatever is mapped there. */
 const VECTORS_SIZE = 64n;
 const FIRST_RAM = 0x2000_0000n;

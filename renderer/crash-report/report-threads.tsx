@@ -1,6 +1,6 @@
 import { type ReactNode, useMemo, useState } from 'react';
 import type { CrashReport } from '../../app/crash-report';
-import { describeFrame, printable } from '../../app/crash-report-text';
+import { OUTSIDE_ELF, describeFrame, printable } from '../../app/crash-report-text';
 import { shortName } from '../../app/names';
 import { baseName, isSystemSource } from '../../app/paths';
 import { menuEntry } from '../commands/run';
@@ -23,6 +23,7 @@ function FrameCells({ row: { frame, isOwn, digits } }: { row: FrameRow }): React
     frame.tailCall && 'tail call',
     frame.guessed && 'guess',
   ];
+  const place = frame.outsideElf ? OUTSIDE_ELF : (frame.module ?? '');
   return (
     <>
       <span className="report-index code" style={{ width: `${digits + 1}ch` }}>
@@ -47,7 +48,7 @@ function FrameCells({ row: { frame, isOwn, digits } }: { row: FrameRow }): React
           ),
       )}{' '}
       <span className="report-place clip muted" title={file}>
-        {printable(file ? `${baseName(file)}${line ? `:${line}` : ''}` : (frame.module ?? ''))}
+        {printable(file ? `${baseName(file)}${line ? `:${line}` : ''}` : place)}
       </span>
     </>
   );

@@ -28,7 +28,9 @@ function NoSource({ frame }: { frame: Frame }): ReactNode {
     <StandIn icon="file-binary" title={title} isCurrent>
       {isLacking
         ? `The build of ${module} that ran was not found. Locate it in the crash report.`
-        : `${module || 'This code'} has no line information.`}
+        : frame.outsideElf
+          ? 'This address is outside the ELF files. If a bootloader or an application is there, add its ELF file in Connect to Probe.'
+          : `${module || 'This code'} has no line information.`}
     </StandIn>
   );
 }

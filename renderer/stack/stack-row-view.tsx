@@ -1,4 +1,5 @@
 import { type ReactNode, useCallback } from 'react';
+import { OUTSIDE_ELF } from '../../app/crash-report-text';
 import { describeFrame, shortAddress } from '../../app/describe-stop';
 import type { Frame, Thread } from '../../app/model/execution';
 import { shortName } from '../../app/names';
@@ -19,7 +20,9 @@ export function FrameView({ frame }: { frame: Frame }): ReactNode {
   if (frame.kind) return <em className="clip muted">{BOUNDARIES[frame.kind]}</em>;
   const place = frame.file
     ? `${baseName(frame.file)}:${frame.line}`
-    : baseName(frame.library ?? '');
+    : frame.outsideElf
+      ? OUTSIDE_ELF
+      : baseName(frame.library ?? '');
   const isForeign = !frame.file || isSystemSource(frame.file);
   return (
     <>
