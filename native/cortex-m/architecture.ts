@@ -77,7 +77,14 @@ export const hasBit = (value: bigint | undefined, bit: number) =>
 export const exceptionIn = (xpsr: bigint | undefined) => Number((xpsr ?? 0n) & 0x1ffn);
 export const exceptionOf = (registers: Registers) => exceptionIn(registers.get(XPSR));
 
-export const Exception = { nmi: 2, hardFault: 3, secureFault: 7, svCall: 11, firstInterrupt: 16 };
+export const Exception = {
+  nmi: 2,
+  hardFault: 3,
+  secureFault: 7,
+  svCall: 11,
+  pendSv: 14,
+  firstInterrupt: 16,
+};
 export const isFault = (number: number) =>
   number >= Exception.hardFault && number <= Exception.secureFault;
 

@@ -1,5 +1,5 @@
 import type { FrameRegisters } from '../unwind/frame';
-import { Note, SP, hasBit, numberOf } from './architecture';
+import { Note, SP, exceptionOf, hasBit, numberOf } from './architecture';
 import type { ExceptionReturn } from './exception-frame';
 
 type Banked = 'msp' | 'psp' | 'control' | 'msplim' | 'psplim';
@@ -13,6 +13,19 @@ function bankedNumber(registers: FrameRegisters, name: Banked, isSecure: boolean
 
 export const readBanked = (registers: FrameRegisters, name: Banked, isSecure: boolean) =>
   registers.get(bankedNumber(registers, name, isSecure));
+
+/** Changes `registers` to the stack of the other security state. Undefined if that is unknown. */
+export function switchStacks(registers: FrameRegisters, toSecure: boolean): bigint | undefined {
+  if (registers.get(Note.homeIsSecure) === undefined)
+    registers.set(Note.homeIsSecure, BigInt(!toSecure));
+  const stackOf = (isSecure: boolean) =>
+    exceptionOf(registers) === 0 && hasBit(readBanked(registers, 'control', isSecure), 1)
+      ? 'psp'
+      : 'msp';
+  registers.set(bankedNumber(registers, stackOf(!toSecure), !toSecure), registers.get(SP));
+  registers.set(SP, readBanked(registers, stackOf(toSecure), toSecure));
+  return registers.get(SP);
+}
 
 export interface StackedAt {
   stack: 'msp' | 'psp';

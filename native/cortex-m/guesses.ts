@@ -110,7 +110,10 @@ export function inferBoundary(setting: StackSetting, handler: FrameRegisters, sp
   const end = sp > top || top > sp + UNDECLARED_PUSHES ? sp + UNDECLARED_PUSHES : top;
   for (const [at] of readableWords(setting, sp, end)) {
     const pushed = pushedReturn(setting, handler, at);
-    if (pushed) return pushed;
+    // Once tasks run, a return to thread mode on the main stack is left from the kernel's start.
+    const isStale = setting.task && pushed && (pushed.pc & 0xcn) === 0x8n;
+    if (pushed && !isStale) return pushed;
+    afterSupervisorCall ??= pushed;
     const likeness = likenessAt(setting, at);
     if (!likeness || (likeness.kind !== 'whole' && at > sp)) continue;
     if (likeness.isThread && setting.task) continue;
@@ -131,7 +134,8 @@ export function scanStack(setting: StackSetting, known: FrameRegisters, from: bi
   for (let number = 0; number <= LR; number++) registers.set(number, undefined);
   registers.set(Note.scanning, 1n);
 
-  const end = top === undefined || from > top || top > from + LONGEST_GAP ? from + LONGEST_GAP : top;
+  const end =
+    top === undefined || from > top || top > from + LONGEST_GAP ? from + LONGEST_GAP : top;
   for (const [slot, word] of readableWords(setting, from & -4n, end)) {
     if (!inHandler && word && TASK_EXIT.test(symbolAt(setting, word - 1n)?.name ?? '')) break;
     if (isThumbReturn(setting, word))

@@ -20,6 +20,8 @@ export function isOutermost(setting: StackSetting, frame: Frame, step: Step): bo
   // A task that returned got there by no call.
   if (TASK_EXIT.test(symbolAt(setting, lookupAddress(frame))?.name ?? '')) return true;
   if (caller && isTaskExit(setting, caller.pc)) return true;
+  // Start-up code that no file names may have saved the lr that a bootloader left it.
+  if (cfa && !setting.moduleAt(lookupAddress(frame)) && cfa === setting.mainTop()) return true;
   if (caller && caller.pc !== 0n && caller.pc !== NO_CALLER) return false;
   const { task } = setting;
   const top = task ? task.top : setting.mainTop();

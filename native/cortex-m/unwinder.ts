@@ -1,3 +1,4 @@
+import { OUTSIDE_ELF } from '../../app/crash-report-text';
 import { hex } from '../binary/hex';
 import {
   OUTERMOST,
@@ -10,7 +11,9 @@ import {
   type Step,
 } from '../unwind/frame';
 import { Unwinder, fromTable } from '../unwind/unwinder';
+import { guess } from '../unwind/without-tables';
 import {
+  Exception,
   LR,
   Note,
   PC,
@@ -44,8 +47,8 @@ import {
   type StackSetting,
 } from './guesses';
 import { isOutermost, isStartUp } from './outermost';
-import { OUTSIDE_ELF, adviceFor, contentAt, returnsOutside } from './outside-code';
-import { returnToSecure } from './secure-call';
+import { adviceFor, contentAt, returnsOutside } from './outside-code';
+import { isSecureEntry, returnToNonSecure, returnToSecure } from './secure-call';
 import { checkedPlan } from './thumb/checked-plan';
 
 /** What Non-secure code returns to when Secure code has called it, without its lowest bit. */
@@ -121,9 +124,10 @@ export class FirmwareUnwinder extends Unwinder {
     const inHandler = exceptionOf(registers) !== 0;
     if (!inHandler && isOutermost(this.setting, frame, step)) return { cfa, end: OUTERMOST };
     if (caller && this.isBoundary(caller.pc, inHandler))
-      return { cfa, caller: { ...caller, guessed: isOutside && caller.guessed } };
+      return { cfa, caller: { ...caller, guessed: false } };
     const isLost = !caller || this.returnsToItself(frame, caller);
-    if (!isLost && this.isReturn(caller.pc | 1n)) return step;
+    if (!isLost && this.isReturn(caller.pc | 1n))
+      return isSecureEntry(this.setting, frame, caller) ? returnToNonSecure(caller, cfa) : step;
 
     const boundary = isLost && inHandler && inferBoundary(this.setting, registers, cfa ?? sp);
     if (boundary) return { cfa, caller: boundary };
@@ -143,9 +147,15 @@ export class FirmwareUnwinder extends Unwinder {
 
   protected override choosePlan(frame: Frame): Plan {
     const table = fromTable('cfiPlan')(this.setting, frame);
+    // Code outside the files may be Secure, which returns to the other state by an even address.
+    const thumbBit = this.setting.moduleAt(lookupAddress(frame)) ? 0n : 1n;
     const isLikely = (value: bigint | undefined) =>
-      isExceptionReturn(value) || value === FUNCTION_RETURN + 1n || this.isReturn(value);
-    return checkedPlan(this.setting, table, () => super.choosePlan(frame), isLikely);
+      isExceptionReturn(value) ||
+      value === FUNCTION_RETURN + 1n ||
+      this.isReturn(value && value | thumbBit);
+    const fallback = (): Plan =>
+      fromTable('exidxPlan')(this.setting, frame) ?? ((each) => guess(this.setting, each));
+    return checkedPlan(this.setting, table, fallback, isLikely);
   }
 
   /** `step` has checked every return address, and knows of code outside the files. */
@@ -260,7 +270,9 @@ export class FirmwareUnwinder extends Unwinder {
       registers,
       problem,
     });
-    if (frame.guessed) {
+    // A kernel's PendSV keeps EXC_RETURN with the task, and interrupts nothing else.
+    const isSwitch = exception === Exception.pendSv && stack === 'psp' && setting.task;
+    if (frame.guessed && !isSwitch) {
       this.warnings.add(
         'A handler lost its EXC_RETURN, so the stack that it came from was told by the look of the frames.',
       );
