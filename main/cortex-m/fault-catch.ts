@@ -61,6 +61,6 @@ export async function setFaultCatch(
   await remote.setTraps(handlers.map((address) => ({ address, hardware: isHardware(address) })));
   if (!on || !(answer instanceof Refusal)) return undefined;
   if (handlers.length === 0) return `Halt on Faults may not work. ${answer.message}`;
-  const taken = countOf(handlers.length, 'breakpoint');
-  return `This server has no vector catch for this probe, so Halt on Faults takes ${taken} of the processor's few. Turn it off if you run out.`;
+  const taken = countOf(handlers.length, 'hardware breakpoint');
+  return `The server has no vector catch for this probe, so Halt on Faults takes ${taken}. If you run out, turn it off or, for an ST-Link, use interface/stlink-dap.cfg.`;
 }

@@ -80,7 +80,7 @@ export class LiveLink implements TargetLink {
     const [secure, nonSecure] = [`${name}_s`, `${name}_ns`].map((each) =>
       this.offered.includes(each) ? each : undefined,
     );
-    if (!secure || !nonSecure) return nonSecure;
+    if (!secure) return nonSecure;
     return (await this.valueOf('msp')) === (await this.valueOf('msp_s')) ? secure : nonSecure;
   }
 

@@ -62,6 +62,7 @@ export class TargetControl {
   /** Leaves the target halted at its first instruction. */
   async reset(): Promise<void> {
     await this.recovery.stop();
+    await this.remote.deselectServerThread();
     const answer = await this.remote.monitor(this.dialect.resetAndHalt).catch(keepRefusal);
     if (answer instanceof Refusal)
       throw new UserError(`${answer.message} Reset the target from the gdb console.`);
@@ -108,7 +109,7 @@ export class TargetControl {
     if (this.catchesFaults) await this.applyCatch(false);
     if (how === 'kill' && !dialect.resume) return recovery.gdb.execution.end(how);
     const { state, warning } = await (how === 'kill' ? this.leaveHalted() : this.leaveRunning());
-    await remote.leave(dialect.resume ? 'disconnect' : 'detach', state);
+    await remote.leave(dialect.cannotDetach ? 'disconnect' : 'detach', state);
     if (warning) this.notify('warning', warning);
   }
 

@@ -90,6 +90,11 @@ export class GdbRemote implements Server {
     return this.parts.table.threads.length > 1;
   }
 
+  /** For before a reset, after which pyOCD would still give the last task's registers. */
+  async deselectServerThread(): Promise<void> {
+    if (this.parts.table.threads.length > 1) await ask(this, 'Hg-1');
+  }
+
   /** Stops the target, if it runs, and lets it go on once the work is done. */
   whilePaused<Result>(work: () => Promise<Result>): Promise<Result> {
     return this.parts.monitor.whilePaused(work);
@@ -160,8 +165,11 @@ export class GdbRemote implements Server {
   /** Of a server's own threads, the one that is on the processor. */
   private async runningThread(): Promise<number | undefined> {
     if (!(await this.hasServerThreads())) return undefined;
-    const id = /^QC(?:p[\da-f]+\.)?([\da-f]+)$/i.exec(await ask(this, 'qC'))?.[1];
-    if (!id) return undefined;
+    // OpenOCD answers only the first, and pyOCD only the second.
+    const reply = (await ask(this, 'qC')) || (await ask(this, '?'));
+    const id = /(?:^QC|thread:)(?:p[\da-f]+\.)?([\da-f]+)/i.exec(reply)?.[1];
+    // gdb lets go of its last thread only once it has another.
+    if (!(await this.hasServerThreads()) || !id) return undefined;
     const find = cli(`thread find ^Thread [0-9.]*\\b${parseInt(id, 16)}$`);
     const { output } = await this.parts.gdb.request(find);
     return Number(/^Thread (\d+) has target id/m.exec(output)?.[1]) || undefined;

@@ -138,7 +138,10 @@ test('J-Link: attaches to a fault, saves it, resets, catches the next, and stops
   });
 
   await ask.end('detach');
-  expect((await until(({ phase }) => phase === 'exited')).stop?.reason.kind).toBe('detached');
+  expect((await until(({ phase }) => phase === 'exited')).stop?.reason).toEqual({
+    kind: 'detached',
+    target: 'running',
+  });
   expect(stateOf(pidOf(standIn))).toBe('gone');
   expect(await board.talk(async (ask, transport) => (await ask('qC'), transport.sawStop))).toBe(
     true,

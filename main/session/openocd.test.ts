@@ -86,7 +86,9 @@ test('an ST-Link takes JTAG, catches a fault by a breakpoint, and runs on once c
   );
   expect(faultedIn(store.state.faultReport)).toBe('load');
   expect((await probe.state()).wires).toBe('jtag');
-  expect(notices()).toEqual([expect.stringContaining('Halt on Faults takes 1 breakpoint')]);
+  expect(notices()).toEqual([
+    expect.stringContaining('Halt on Faults takes 1 hardware breakpoint'),
+  ]);
 
   const caught = await stopAfter(() => ask.resetTarget({ thenRun: true }));
   expect(caught.stop?.reason.kind).toBe('fault');
@@ -157,6 +159,21 @@ test("a refused command is shown in the server's words, and a core that stays ha
   expect((await fault(board.elf, address, '--resume')).stderr).toContain(warning);
 });
 
+test('of a server that is not known, nothing is claimed', async () => {
+  const probe = await faultedProbe();
+  const { address } = await probe.startOpenOcd(probe.scripts('proc version args {}'));
+  const { session, valueOf, notices, end } = await open({
+    kind: 'remote',
+    address,
+    program: board.elf,
+  });
+  // Like pyOCD's, this memory map leaves the processor's own registers out.
+  await session.live.engine.commands.run('mem 0 0x20004000 rw');
+  expect((await valueOf('*(unsigned *) 0xe000ed38 == 0xf0000004')).value).toBe('1');
+  expect(await end('detach')).toBe('Detached; the server does not show whether the target runs');
+  expect(notices()).toEqual([NOT_SEEN_RUNNING]);
+});
+
 test("another chip's script is named as the cause, with a word that the core was halted", async () => {
   const probe = await faultedProbe();
   const { session, store } = await openSession(board.elf);
@@ -194,7 +211,7 @@ test("with OpenOCD's own FreeRTOS threads, the fault is that of the task on the 
   await session.live.engine.commands.run('thread apply all output $pc');
   await expect.poll(() => at().generation).toBeGreaterThan(generation);
   expect(faultedIn(store.state.faultReport)).toBe('culprit');
-  await session.live.engine.commands.run('maint packet Hg' + tasks.addressOf('tasks').toString(16));
+  await session.live.engine.commands.run(`maint packet Hg${tasks.addressOf('tasks').toString(16)}`);
   await session.live.engine.commands.run('disconnect');
   expect(faultedIn((await fault(tasks.elf, address)).report)).toBe('culprit');
 });

@@ -23,6 +23,7 @@ export const jlink: ProbeServer = {
   resetAndHalt: 'reset',
   onConnect: 'halt',
   resume: 'go',
+  cannotDetach: true,
   stayHalted: 'exec SetRestartOnClose=0',
   launcher: {
     executables: ['JLinkGDBServerCLExe', 'JLinkGDBServer'],

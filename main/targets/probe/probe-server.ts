@@ -36,6 +36,7 @@ export interface Dialect {
   catchFaults?: (on: boolean) => string;
   /** Detaching need not resume the processor, and gives no chance to see whether it did. */
   resume?: string;
+  cannotDetach?: boolean;
   /** Keeps it from resuming the processor as it exits. */
   stayHalted?: string;
   /** It resumes the processor when its last client leaves, and cannot be told not to. */
