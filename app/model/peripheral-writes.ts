@@ -41,8 +41,9 @@ const actsOnAnyWrite = ({ writeEffect, readOnly }: Bits) =>
 export function idleValue(register: PeripheralRegister, value: bigint): bigint {
   const writable = register.fields.filter(({ readOnly }) => !readOnly);
   const effects = new Set(writable.map(({ writeEffect }) => writeEffect));
-  // A file may name only some of a row of flags.
-  const writeEffect = register.writeEffect ?? (effects.size === 1 ? [...effects][0] : undefined);
+  // A file may name only some of a row of flags. Those that a 0 clears are safe as they read.
+  const isRow = effects.size === 1 && !effects.has('zeroToClear');
+  const writeEffect = register.writeEffect ?? (isRow ? [...effects][0] : undefined);
   const unnamed = idleBits({ ...register, writeEffect }, register) ?? value;
   const kept = register.fields.reduce(
     (bits, field) =>

@@ -89,6 +89,16 @@ test('a write to one field leaves every other as it was, whatever a write does t
   );
 });
 
+test('bits that no field names are taken for more flags only where that is the safe guess', async () => {
+  const writtenFor = async (kind: string, value: string) => {
+    const { write, log } = deviceWith([bits('F', 0, effect(kind))], { holds: 0x31 });
+    await write('F', value);
+    return log[1];
+  };
+  expect(await writtenFor('oneToClear', '1')).toBe('write 4 1');
+  expect(await writtenFor('zeroToClear', '0')).toBe('write 4 30');
+});
+
 test('a field that any write changes, or that takes one write, is not spent on its neighbour', async () => {
   const counted = [bits('EN', 0), bits('COUNT', '7:4', effect('clear'))];
   const busy = deviceWith(counted, { holds: 0x30 });

@@ -34,8 +34,9 @@ const BY_NAME: [peripheral: RegExp, register: RegExp, effect: string][] = [
 
 /** Each captures the words that say what is read, if there are any. */
 const PHRASES = [
-  /\bread(?:[- ](?:and|to|&)[- ]| ?[/-] ?)pop\b|\bread-(?:to-)?clear\b|\bread to clear\b/gi,
-  /\bclear(?:s|ed)?(?: [\w']+){0,4}?[- ](?:on|upon|after|by|when|because of)[- ](?:(?:an?|each|every|any|first|being|software|register) ){0,2}read(?:s|ing)?\b(?!-)((?: [\w%]+){0,5})/gi,
+  /\bread(?:[- ](?:and|to|&)[- ]| ?[/-] ?)pop\b/gi,
+  /\bread(?:-(?:to-)?| to )clear\b|\bread(?:[- ]and[- ]| )clear reg\w*|(?<!non[- ])\bdestructive read|\(reset on read\)/gi,
+  /\bclear(?:s|ed)?(?: [\w']+){0,4}?[- ](?:on|upon|after|by|when|because of)[- ](?:(?:an?|each|every|any|first|being|software|register) ){0,2}read(?:s|ing)?\b(?!-)(?:(?:(?<=ing)|(?: access| operation)? (?:of|to|from|into|on|in))((?: [\w%]+){1,5}))?/gi,
   /\b(?:cleared|reset|popped)(?: [\w']+){0,3}? (?:when|whenever|after|once|each time)((?: [\w%]+){1,4}?) (?:is|has been) read\b(?!-| as)/gi,
   /\bcleared on an? (\w+) read\b/gi,
   /(?:\b(\w+) )?\bread(?:s|ing)?((?: [\w%]+){0,5}?) (?:clears|pops|removes|resets|to clear|will (?:clear|pop|remove|reset))\b/gi,
@@ -43,6 +44,7 @@ const PHRASES = [
 const DENIAL = /\b(not|never|no|without|cannot|writ\w+)\b/i;
 /** What stands for a register in running text, as `ADC_DR` does. */
 const NAME = /\b(?!(?:FIFO|CPU|RX|TX|SW|HW)\b)\w*[A-Z]\d?[A-Z]\w*/;
+const ITSELF = /\bthis\b|\bthe (register|field|bit|flag)\b/i;
 /** As in "the data register", which may be any other. */
 const ANOTHER = /\b(the|its|their)\b/i;
 
@@ -58,14 +60,14 @@ function effectByName(peripheral: string, register: PeripheralRegister): string 
 }
 
 /** The phrases that say a read changes something, each with the register's name if it has one. */
-function* mentionsIn(description: string) {
+function* mentionsIn(description: string, title: string | undefined) {
   if (!/read/i.test(description)) return;
   for (const match of PHRASES.flatMap((phrase) => [...description.matchAll(phrase)])) {
     const [phrase, ...parts] = match;
     const what = parts.join(' ').replace(/ (or|and|if|by)\b.*/, '');
     const lead = description.slice(Math.max(0, match.index - 10), match.index);
     if (DENIAL.test(what) || /\b(not|never)\b/i.test(lead + phrase.slice(0, 20))) continue;
-    const isOwn = /\bthis\b/i.test(what);
+    const isOwn = ITSELF.test(what) || (!!title && what.toLowerCase().includes(`the ${title}`));
     const name = isOwn ? undefined : NAME.exec(what)?.[0];
     if (name || isOwn || !ANOTHER.test(what))
       yield { name, effect: `The SVD file says "${phrase}".` };
@@ -77,7 +79,7 @@ function markDescribed(registers: PeripheralRegister[]): void {
   const named = new Map<string, string>();
   for (const register of registers.filter(({ writeOnly }) => !writeOnly)) {
     for (const { description = '' } of [register, ...register.fields]) {
-      for (const { name, effect } of mentionsIn(description)) {
+      for (const { name, effect } of mentionsIn(description, register.description?.toLowerCase())) {
         if (!name) register.readEffect ??= effect;
         // Text may call `DR` by `ADC_DR`, `LSR` by `UnLSR`, and all of `CDR0` to `CDR7` by `CDRx`.
         for (const spelling of name ? [name, name.replace(/^[^_]*_|^[A-Z]n/, '')] : [])

@@ -165,6 +165,9 @@ test('a description holds back the register that it says a read changes, and no 
     'Overrun (cleared on read)',
     'Clear-on-read overflow flag',
     'Read-to-clear.',
+    'Cleared when the register is read.',
+    'Cleared on read even while DMA is on.',
+    'A destructive read.',
     'It is cleared by hardware when this register is read.',
     'Cleared by reading this register, then the data register.',
     'Reading this register clears the flag.',
@@ -179,6 +182,7 @@ test('a description holds back the register that it says a read changes, and no 
     'This bit is read only, and is cleared by writing 1.',
     'Read / write one to clear',
     'Reset after read enable',
+    'Cleared by a read access to the data register.',
     'Once it is cleared, it is read-only.',
   ];
   const held = (description: string) => heldBack('T', { R: description }).length > 0;
