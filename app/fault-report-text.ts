@@ -1,6 +1,7 @@
 import { describeFrame, printable, stackLines } from './crash-report-text';
 import type { FaultReport, HaltReason } from './fault-report';
 import { deadlockLines, describeDeadlock, describeTask, describeWait } from './task-text';
+import { isUsersFrame } from './user-frame';
 
 export const asWord = (value: string) => `0x${value.slice(2).padStart(8, '0')}`;
 
@@ -41,10 +42,12 @@ export function evidenceLines(report: FaultReport): string[] {
 }
 
 /** The frame that the report is about, and its task if the processor is running another. */
-export function subjectOf({ halt, frames, faultFrame, tasks }: FaultReport) {
-  const task = tasks.find(
-    ({ address, state }) => address === halt?.taskAddress && state !== 'running',
-  );
+export function subjectOf({ halt, exception, deadlocks, frames, faultFrame, tasks }: FaultReport) {
+  if (!halt && !exception) {
+    const task = tasks.find(({ name, deadlocked }) => deadlocked && name === deadlocks[0]?.[0]);
+    return { task, frame: task?.frames.find(isUsersFrame) ?? task?.frames[0] };
+  }
+  const task = tasks.find((each) => each.address === halt?.taskAddress && each.state !== 'running');
   const index = halt ? halt.frame : faultFrame;
   return { task, frame: (task?.frames ?? frames).find((frame) => frame.index === index) };
 }
@@ -56,7 +59,8 @@ export const markedFrame = (report: FaultReport) =>
 /** The labelled facts at the top of the report. The values are not yet escaped. */
 export function faultRows(report: FaultReport): [label: string, value: string][] {
   const { faultAddress, stack, excReturn, tasks, status } = report;
-  const { frame, task = tasks.find(({ state }) => state === 'running') } = subjectOf(report);
+  const subject = subjectOf(report);
+  const { frame, task = tasks.find(({ state }) => state === 'running') } = subject;
   const returnNote = excReturn ? `, EXC_RETURN ${excReturn}` : '';
   const statusWords = Object.entries(status)
     .filter(([, value]) => value !== '0x0')
@@ -65,7 +69,7 @@ export function faultRows(report: FaultReport): [label: string, value: string][]
     ['Where', frame && describeFrame(frame)],
     ['Address', faultAddress && asWord(faultAddress)],
     ['Task', task?.name],
-    ['Stack', stack && stack.toUpperCase() + returnNote],
+    ['Stack', stack && !subject.task ? stack.toUpperCase() + returnNote : undefined],
     ['Status', statusWords.join(', ')],
     ['Core', report.processor],
   ];

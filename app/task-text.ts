@@ -34,7 +34,9 @@ export function describeWait(wait: Wait): string {
 }
 
 export const describeDeadlock = (cycle: string[]) =>
-  cycle.length > 1 ? `${listOf(cycle)} wait for each other` : `${cycle[0]} waits for itself`;
+  cycle.length > 1
+    ? `${listOf(cycle)} wait for each other`
+    : `${cycle[0]} waits for a mutex that it holds`;
 
 /** A line for each task in a deadlock, in the order of its cycle. */
 export function deadlockLines({ deadlocks, tasks }: FaultReport): string[] {

@@ -10,12 +10,17 @@ const KERNEL = join(projectRoot, 'assets/demo/hardfault');
 export const DEATHS = fixture('halts/deaths.c');
 export const WAITS = fixture('halts/waits.c');
 
-/** With newlib, and again whenever a source is newer, since only an older one is quoted. */
-export function buildHalting(source: string, level = '-O0', board: BoardName = 'm3'): string {
+/** With newlib, and again whenever a source is newer, since that is warned of. */
+export function buildHalting(
+  source: string,
+  level = '-O0',
+  board: BoardName = 'm3',
+  flags: string[] = [],
+): string {
   const inputs = [source, ...readdirSync(KERNEL).map((name) => join(KERNEL, name))];
   const stamps = inputs.map((path) => [path, statSync(path).mtimeMs]);
   const key = createHash('sha256')
-    .update(JSON.stringify([stamps, level, board]))
+    .update(JSON.stringify([stamps, level, board, flags]))
     .digest('hex');
   const output = join(projectRoot, 'node_modules/.cache/fixtures', key.slice(0, 12), 'halts.elf');
   const kernel = source === WAITS ? [] : [join(KERNEL, 'kernel.c')];
@@ -24,7 +29,7 @@ export function buildHalting(source: string, level = '-O0', board: BoardName = '
     execFileSync(
       'arm-none-eabi-gcc',
       [...BOARDS[board].flags, '-g', '-w', level, '-I', KERNEL, source, ...kernel, ...newlib]
-        .concat(join(KERNEL, 'startup.c'), '-T', join(KERNEL, 'link.ld'))
+        .concat(...flags, join(KERNEL, 'startup.c'), '-T', join(KERNEL, 'link.ld'))
         .concat('-Wl,--defsym=end=bss_end,--defsym=_fini=main', '-o', path),
       { stdio: 'pipe' },
     ),

@@ -1,5 +1,5 @@
 import { copyFileSync, utimesSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import type { HaltReason } from '../../app/fault-report';
 import { faultReportAsText, subjectOf } from '../../app/fault-report-text';
@@ -7,6 +7,11 @@ import { lineOf, scratchFolder } from '../../e2e/support/compile';
 import { Board, type BoardName } from '../../e2e/support/firmware';
 import { DEATHS, buildHalting, runToLoop } from '../../e2e/support/halts';
 
+const FOLDED = ['vApplicationStackOverflowHook', 'vApplicationMallocFailedHook', 'rest'];
+const FOLDED_WITH_NO_SOURCE = [
+  ...['-DFOLDED', `-fdebug-prefix-map=${dirname(DEATHS)}=/gone`],
+  ...FOLDED.map((name) => `-Wl,--defsym=${name}=Default_Handler`),
+];
 const HEALTHY = [
   'IDLE',
   'SLEEP',
@@ -107,7 +112,7 @@ describe.each<[BoardName, string]>([
   });
 });
 
-test('a source that is newer than the firmware is not quoted', async () => {
+test('a source that is newer than the firmware is quoted with a warning', async () => {
   const elf = join(scratchFolder(), 'old.elf');
   copyFileSync(buildHalting(DEATHS), elf);
   utimesSync(elf, 1, 1);
@@ -115,7 +120,24 @@ test('a source that is newer than the firmware is not quoted', async () => {
   onTestFinished(() => board.stop());
   await runToLoop(board, DEATHS, 'INLINE');
   expect((await board.inspect()).report.halt).toMatchObject({
-    text: `Assertion failed: at deaths.c:${lineOf(DEATHS, 'which != INLINE')}`,
+    ...DEATHS_BY_CHOICE.INLINE!.halt,
     evidence: expect.stringContaining('newer than the firmware') as string,
   });
+});
+
+test('with no source, configASSERT is told by its code, and hooks that share code by their calls', async () => {
+  const board = await Board.start('m3', buildHalting(DEATHS, '-O1', 'm3', FOLDED_WITH_NO_SOURCE));
+  onTestFinished(() => board.stop());
+  const textOf = async (choice: string) => {
+    await runToLoop(board, DEATHS, choice);
+    return (await board.inspect()).report.halt?.text;
+  };
+  expect(await textOf('INLINE')).toBe(
+    `Assertion failed: at deaths.c:${lineOf(DEATHS, 'which != INLINE')}`,
+  );
+  expect(await textOf('CRITICAL')).toBeUndefined();
+  expect(await textOf('AFTER_ASSERT')).toBeUndefined();
+  expect(await textOf('OVERFLOW')).toBe('Stack overflow: task worker');
+  expect(await textOf('MALLOC')).toMatch(/^Out of memory/);
+  expect(await textOf('INTERRUPT')).toBe('Unhandled interrupt: IRQ 5');
 });

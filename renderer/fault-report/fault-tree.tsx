@@ -66,11 +66,13 @@ function rowsOf(
       ...frames.map((row) => ({ ...row, depth: 2 })),
     ];
   });
-  return [
+  const processorRows = [
     ...section('stack', 'Stack', frameRows('stack', [processor], report, markedFrame(report))),
     ...section('registers', REGISTER_HEADINGS[report.registersOf], registerRows),
-    ...section('tasks', 'Tasks', taskRows),
   ];
+  const tasks = section('tasks', 'Tasks', taskRows);
+  // What the processor is doing matters little when the trouble is in another task.
+  return subject.task ? [...tasks, ...processorRows] : [...processorRows, ...tasks];
 }
 
 function FaultRowView({ row }: { row: Row }): ReactNode {

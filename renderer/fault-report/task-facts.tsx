@@ -13,12 +13,12 @@ const WAIT_ICONS: Record<Wait['kind'], string> = {
   'stream-buffer': 'inbox',
   'message-buffer': 'inbox',
   notification: 'bell',
-  delay: 'watch',
+  delay: 'clockface',
 };
 
 function WaitView({ wait, isDeadlocked }: { wait: Wait; isDeadlocked: boolean }): ReactNode {
   const sentence = printable(describeWait(wait));
-  const { name, address, owner } = wait;
+  const { kind, name, address = kind.replace('-', ' '), owner } = wait;
   return (
     <span
       className={`task-wait ${isDeadlocked ? 'task-stuck' : 'muted'}`}

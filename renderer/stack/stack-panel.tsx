@@ -3,7 +3,7 @@ import { type ReactNode, useCallback, useMemo, useState } from 'react';
 import { StaleError, messageOf } from '../../app/errors';
 import { describeFrame } from '../../app/describe-stop';
 import type { Thread } from '../../app/model/execution';
-import { isSystemSource } from '../../app/paths';
+import { isUsersFrame } from '../../app/user-frame';
 import { menuEntry } from '../commands/run';
 import { openSource } from '../source/tabs';
 import { act, reportFailure, request } from '../store/requests';
@@ -24,7 +24,7 @@ const idsOf = (list: string) => list.split(' ').filter(Boolean).map(Number);
 /** A waiting thread is deep in the C library, and what the user wants is the call that led there. */
 async function selectThread({ id, running }: Thread, generation: number): Promise<void> {
   const stack = running ? undefined : await loadStack(generation, id, 1).catch(() => undefined);
-  const own = stack?.frames.find(({ file }) => file && !isSystemSource(file));
+  const own = stack?.frames.find(isUsersFrame);
   await request('select', { threadId: id, level: own?.level ?? 0 });
 }
 

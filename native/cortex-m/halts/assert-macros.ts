@@ -31,7 +31,8 @@ const isMasked = ({ target }: Scene) =>
 /** With no source to read: only a macro puts a test, the masking and the loop on one line. */
 function looksLikeConfigAssert(scene: Scene, way: Way, mask: Instruction): Place | undefined {
   const [own] = sourceFramesAt(scene, scene.pc);
-  if (!own?.line || !way.test || !scene.firmware.kernel() || sourceOf(scene, own.file)) return;
+  const isAsBuilt = sourceOf(scene, own?.file)?.isNewer === false;
+  if (!own?.line || !way.test || !scene.firmware.kernel() || isAsBuilt) return undefined;
   const isOnLine = ({ file, line }: Place) => file === own.file && line === own.line;
   return sourceFramesAt(scene, mask.address).some(isOnLine) ? own : undefined;
 }
@@ -70,7 +71,7 @@ function readAssertLoop(scene: Scene, loop: Instruction[]): Finding | undefined 
   const { macro } = places[0]!;
   const evidence = macro
     ? `It is in the endless loop of ${macro}.`
-    : 'One line masks interrupts and loops for ever, as configASSERT does. Its source is missing, or newer than the firmware.';
+    : 'One line masks interrupts and loops for ever, as configASSERT does. Its source is missing, or has changed.';
   return { ...failure(places, scene.start, evidence), correctsLine: true };
 }
 

@@ -1,18 +1,22 @@
 import { baseName } from '../../../app/paths';
+import { listOf } from '../../../app/wording';
 import type { SourceFrame } from '../../dwarf/debug-info';
 import { normalisedSource } from '../../modules/source-paths';
 import type { Way } from './code-paths';
 import type { Finding, Scene } from './scene';
-import { assertionIn, sourceAsBuilt } from './source-assertion';
+import { assertionIn, readSource } from './source-assertion';
 import type { Constants } from './thumb';
 
 const SOURCE_FILE = /^[^\p{Cc}]+\.(c|cc|cpp|cxx|h|hh|hpp|inc|ino|s)$/iu;
+const MOST_LISTED = 6;
 const LAST_LINE = 200_000n;
 
 export interface Place {
   file?: string;
   line?: number;
   expression?: string;
+  /** The expression is quoted from a file that has changed since the build. */
+  isNewer?: boolean;
 }
 
 const placeText = ({ file, line }: Place) => file && baseName(file) + (line ? `:${line}` : '');
@@ -22,13 +26,16 @@ export function sourceFramesAt({ firmware }: Scene, address: bigint): SourceFram
   return frames.map((frame) => ({ ...frame, file: frame.file && normalisedSource(frame.file) }));
 }
 
-export const sourceOf = ({ firmware, pc }: Scene, file: string | undefined) =>
-  file && sourceAsBuilt(file, firmware.imageAt(pc)?.builtAt);
+export function sourceOf({ firmware, pc }: Scene, file: string | undefined) {
+  const source = file && SOURCE_FILE.test(file) ? readSource(file) : undefined;
+  const builtAt = firmware.imageAt(pc)?.builtAt ?? Infinity;
+  return source && { text: source.text, isNewer: source.modified > builtAt };
+}
 
 export function writtenAt(scene: Scene, { file, line }: Place) {
-  const source = line && sourceOf(scene, file);
-  const assertion = source ? assertionIn(source, line) : undefined;
-  return assertion && { ...assertion, file };
+  const source = line ? sourceOf(scene, file) : undefined;
+  const assertion = source && assertionIn(source.text, line!);
+  return assertion && { ...assertion, file, isNewer: source.isNewer };
 }
 
 /** The assertion that an instruction is part of, however deeply it is inlined into that. */
@@ -43,11 +50,17 @@ export function failure(found: Place[], caller: number, evidence: string): Findi
   const describe = (place: Place) =>
     [place.expression, place.file && `at ${placeText(place)}`].filter(Boolean).join(', ');
   const { file, line, expression } = places.length === 1 ? places[0]! : {};
-  const doubt = ` The compiler gave these ${places.length} one ending, and nothing says which failed.`;
+  const listed = places.slice(0, MOST_LISTED).map((place) => placeText(place) ?? '');
+  if (places.length > MOST_LISTED) listed.push('others');
+  const doubts = [
+    places.length > 1 && 'The compiler gave these one ending, and nothing says which failed.',
+    places.some(({ isNewer }) => isNewer) &&
+      'Its source is newer than the firmware, so the expression may not be the one that ran.',
+  ];
   return {
     kind: 'assertion',
-    detail: places.map(describe).join('; or '),
-    evidence: evidence + (places.length > 1 ? doubt : ''),
+    detail: places.length > 2 ? `at one of ${listOf(listed)}` : places.map(describe).join('; or '),
+    evidence: [evidence, ...doubts].filter(Boolean).join(' '),
     ...{ expression, file, line, caller },
   };
 }
@@ -63,14 +76,16 @@ export function placeInArguments(scene: Scene, values: Constants, expressionAt?:
 }
 
 /** Those ways whose own arguments the handler still has: best on its stack, or else in registers. */
-function likeliestWays(scene: Scene, index: number, ways: Way[]): Way[] {
+function likeliestWays(scene: Scene, index: number, ways: Way[], expressionAt?: number): Way[] {
   if (ways.length < 2) return ways;
   const { stack, registers } = scene.heldBy(index);
+  const isToldPlace = ({ constants }: Way) => placeInArguments(scene, constants, expressionAt).line;
+  if (!ways.every(isToldPlace)) return ways;
   const ownValues = (way: Way) =>
     way.constants
-      .slice(0, 4)
+      .slice(0, expressionAt === undefined ? 2 : 4)
       .filter((value, at) => value && ways.some((other) => other.constants[at] !== value));
-  for (const held of [scene.argumentsOf(index), stack, registers]) {
+  for (const held of [stack, registers]) {
     const counts = ways.map((way) => ownValues(way).filter((value) => held.includes(value)).length);
     const most = Math.max(...counts);
     if (most > 0) return ways.filter((_, at) => counts[at] === most);
@@ -84,10 +99,11 @@ export function readAssertCall(scene: Scene, index: number, name: string, expres
   const ways = scene.waysTo(index);
   const placeOf = (way: Way | undefined): Place => {
     const coded = placeInArguments(scene, way?.constants ?? [], expressionAt);
-    const passed = coded.line
-      ? coded
-      : placeInArguments(scene, scene.argumentsOf(index), expressionAt);
-    // A call that several share has the line of only one.
+    // The debug information of a call that several share has the line and arguments of only one.
+    const passed =
+      coded.line || ways.length > 1
+        ? coded
+        : placeInArguments(scene, scene.argumentsOf(index), expressionAt);
     const own = ways.length > 1 ? (way?.test ?? way?.steps[0]) : undefined;
     const compiled = own
       ? (writtenAround(scene, own.address) ?? sourceFramesAt(scene, own.address)[0] ?? caller)
@@ -96,9 +112,10 @@ export function readAssertCall(scene: Scene, index: number, name: string, expres
     const file = isSameFile ? compiled.file : passed.file;
     const line = passed.line ?? (isSameFile ? compiled.line : undefined);
     const expression = passed.expression ?? coded.expression;
-    return { file, line, expression: expression ?? writtenAt(scene, { file, line })?.expression };
+    const written = expression ? undefined : writtenAt(scene, { file, line });
+    return { file, line, expression: expression ?? written?.expression, isNewer: written?.isNewer };
   };
-  const likeliest = likeliestWays(scene, index, ways);
+  const likeliest = likeliestWays(scene, index, ways, expressionAt);
   const places = (likeliest.length ? likeliest : [undefined]).map(placeOf);
   return { ...failure(places, index + 1, `${name} was called.`), correctsLine: ways.length > 1 };
 }

@@ -1,11 +1,9 @@
 import { grouped } from '../../../app/crash-report-text';
-import { At } from '../../dwarf/constants';
-import { entriesNamed } from '../../dwarf/name-index';
 import { FrameNames } from '../../values/frame-names';
 import { attempt } from '../../values/storage';
 import { readAssertCall, sourceFramesAt } from './assertions';
-import { HOOK_OF_CALLER, calleeNames, plainName } from './callees';
-import { codeOf, idleLoopAt, waysInto } from './code-paths';
+import { calleeNames } from './callees';
+import { codeOf, idleLoopAt, neverReturns } from './code-paths';
 import { readPanic } from './rust-panic';
 import type { Finding, Scene } from './scene';
 import { decode } from './thumb';
@@ -111,7 +109,7 @@ const LAST_CALLS: LastCall[] = [
   { name: /^panic$/, needsProof: true, read: readPanicCall },
 ];
 
-const lastCallNamed = (name: string) => LAST_CALLS.find((call) => call.name.test(name));
+export const lastCallNamed = (name: string) => LAST_CALLS.find((call) => call.name.test(name));
 
 export const isLastCall = (name: string) => !!lastCallNamed(name);
 
@@ -131,34 +129,16 @@ export function readLastCall(scene: Scene): Finding | undefined {
   let found: { call: LastCall; index: number; name: string } | undefined;
   for (const index of scene.indexes(FRAMES_TO_SEARCH)) {
     const isDead = isStuck || !!found;
-    if (scene.sites[index]!.guessed && !isDead) break;
-    if (scene.sites[index]!.inlined && scene.sites[index]!.pc === borrower) continue;
+    const { pc, guessed, inlined, isTailCall } = scene.sites[index]!;
+    const isEndless = () => !inlined && !isTailCall && neverReturns(scene.firmware, pc);
+    if (guessed && !isDead) break;
+    if (inlined && pc === borrower) continue;
     for (const name of calleeNames(scene, index).reverse()) {
       const call = lastCallNamed(name);
-      if (call && (isDead || !call.needsProof)) found = { call, index, name };
+      if (call && (isDead || !call.needsProof || isEndless())) found = { call, index, name };
     }
     // What seems to have called it is left from the task's last call.
     if (found?.call.read === readTaskExit) break;
   }
   return found?.call.read(scene, found.index, found.name);
-}
-
-/** gcc keeps no record of having inlined a bare `for (;;)`, but only of what leads up to it. */
-export function readInlinedHook(scene: Scene): Finding | undefined {
-  const { firmware, pc, start } = scene;
-  const loop = idleLoopAt(codeOf(firmware), pc);
-  if (!loop) return undefined;
-  const hooks = Object.values(HOOK_OF_CALLER);
-  const hookOn = (address: bigint | undefined) =>
-    (address === undefined ? [] : sourceFramesAt(scene, address))
-      .map((frame) => plainName(frame.function ?? ''))
-      .flatMap((name) => (hooks.includes(name) ? name : (HOOK_OF_CALLER[name] ?? [])))[0];
-  const ways = waysInto(firmware, loop[0]!.address, loop);
-  const [name, other] = new Set(
-    ways.map(({ test, steps }) => hookOn((steps.at(-1) ?? test)?.address)),
-  );
-  if (!name || other || ways.some(({ test }) => !test)) return undefined;
-  const units = firmware.moduleAt(pc)?.debugInfo?.sections.units() ?? [];
-  const wasInlined = [...entriesNamed(name, units)].some((die) => die.has(At.inline));
-  return wasInlined ? lastCallNamed(name)?.read(scene, start, name) : undefined;
 }

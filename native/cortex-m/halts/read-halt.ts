@@ -1,16 +1,18 @@
 import type { ReportFrame } from '../../../app/crash-report';
 import type { HaltReason } from '../../../app/fault-report';
 import { HALT_TITLES } from '../../../app/fault-report-text';
+import { isUsersFrame } from '../../../app/user-frame';
 import { hex } from '../../binary/hex';
 import { isDefaultHandler } from '../../elf/firmware-symbols';
+import type { CodeSite } from '../../unwind/code-sites';
 import type { Task } from '../freertos/tasks';
 import type { HaltedTarget } from '../halted-target';
 import { readAssertMacro } from './assert-macros';
 import { namesAt, plainName } from './callees';
-import { isLastCall, readInlinedHook, readLastCall } from './last-calls';
+import { readInlinedHook } from './inlined-hooks';
+import { isLastCall, readLastCall } from './last-calls';
 import { Scene, isDeadEnd, type Finding } from './scene';
 import { readUnhandledInterrupt } from './unhandled-interrupt';
-import { userFrame } from './user-frame';
 
 /** Whether the pc alone suggests a death. It asks the target for nothing else, so a step can afford it. */
 export function mayHaveDied({ firmware, cache }: HaltedTarget): boolean {
@@ -49,6 +51,13 @@ function* scenesToRead(target: HaltedTarget): Generator<Scene> {
     if (task.state !== 'running' && task.state !== 'deleted') yield* scenesOf(target, task);
 }
 
+/** The user's first frame from `start` on, before any exception. */
+function userFrame(sites: CodeSite[], start: number): number {
+  for (let index = start; sites[index] && !sites[index]!.boundary; index++)
+    if (isUsersFrame(sites[index]!)) return index;
+  return sites[start]?.boundary ? Math.max(0, start - 1) : start;
+}
+
 function toReason(scene: Scene, finding: Finding): HaltReason {
   const { kind, detail, caller, correctsLine, ...facts } = finding;
   const { target, sites } = scene;
@@ -71,11 +80,12 @@ function toReason(scene: Scene, finding: Finding): HaltReason {
   };
 }
 
-const readScene = (scene: Scene) =>
-  readUnhandledInterrupt(scene) ??
-  readLastCall(scene) ??
-  readAssertMacro(scene) ??
-  readInlinedHook(scene);
+function readScene(scene: Scene): Finding | undefined {
+  const call = readLastCall(scene);
+  // A default handler may itself abort, or fail an assertion.
+  const interrupt = readUnhandledInterrupt(scene, call?.caller);
+  return interrupt ?? call ?? readAssertMacro(scene) ?? readInlinedHook(scene);
+}
 
 /** Why the firmware gave up. Undefined where nothing shows that it has. */
 export function readHalt(target: HaltedTarget): HaltReason | undefined {

@@ -54,12 +54,12 @@ export function assertionIn(source: string, line: number): SourceAssertion | und
   return found[0] && { ...found[0], expression };
 }
 
-/** Undefined if the file is gone, or has been edited since the build. */
-export function sourceAsBuilt(path: string, builtAt = Infinity): string | undefined {
+/** Undefined if the file is gone, or is no ordinary source file. */
+export function readSource(path: string): { text: string; modified: number } | undefined {
   try {
     const status = statSync(path);
-    const isUsable = status.isFile() && status.size <= LARGEST_SOURCE && status.mtimeMs <= builtAt;
-    return isUsable ? readFileSync(path, 'utf8') : undefined;
+    if (!status.isFile() || status.size > LARGEST_SOURCE) return undefined;
+    return { text: readFileSync(path, 'utf8'), modified: status.mtimeMs };
   } catch {
     return undefined;
   }
