@@ -32,6 +32,7 @@ const unescaped = (text: string) =>
 /** What only a server for bare hardware offers: raw packets, `monitor`, flashing. */
 export class GdbRemote implements Server {
   private traps: number[] = [];
+  private flushRegisters = 'maint flush register-cache';
 
   constructor(private readonly parts: Parts) {}
 
@@ -39,6 +40,8 @@ export class GdbRemote implements Server {
     const { gdb, monitor, hidden } = this.parts;
     monitor.insistence ??= new InsistentPause(gdb, hidden);
     await gdb.send(mi`-gdb-set remotetimeout ${TIMEOUT_SECONDS}`);
+    // Its name before gdb 11.
+    if (!(await gdb.attempt(cli(this.flushRegisters)))) this.flushRegisters = 'flushregs';
     // pyOCD's memory map leaves the peripherals out.
     await gdb.send(mi`-gdb-set mem inaccessible-by-default off`);
   }
@@ -53,7 +56,7 @@ export class GdbRemote implements Server {
     const lines: string[] = [];
     // The server answers for the thread whose registers gdb last fetched.
     if (at && has(/^[gpPs]/) && this.parts.table.threads.length > 1)
-      lines.push('maint flush register-cache', 'output $pc');
+      lines.push(this.flushRegisters, 'output $pc');
     if (at && has(/^[MPs]/))
       lines.push(`output 1 / ((unsigned) $pc == ${hexAddress(BigInt(at.pc))})`);
     const context = at && lines.length > 0 ? { threadId: at.threadId, level: 0 } : null;
@@ -103,8 +106,7 @@ export class GdbRemote implements Server {
   /** gdb does not know that a `monitor` command has changed the registers and the memory. */
   async forgetState(): Promise<void> {
     const { gdb } = this.parts;
-    if (!(await gdb.attempt(cli('maint flush register-cache'))))
-      await gdb.attempt(cli('flushregs'));
+    await gdb.attempt(cli(this.flushRegisters));
     await gdb.attempt(cli('maint flush dcache'));
   }
 

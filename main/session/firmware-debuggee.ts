@@ -201,6 +201,8 @@ export class FirmwareDebuggee extends LiveDebuggee {
   private async leaving(work: () => Promise<void>): Promise<void> {
     const { server } = this;
     const wasLive = this.run.isLive;
+    // Ending cancels a recovery that is under way, which is then no failure.
+    this.recovery.forget();
     // It may exit as gdb leaves, which is then no news.
     this.server = undefined;
     try {
