@@ -5,6 +5,7 @@ import { decodeWide } from './decode-wide';
 import { clobber, goes, type Instruction } from './instruction';
 
 const FIRST_WIDE = 0xe800;
+export const MAX_FUNCTION_SIZE = 64 << 10;
 const MAX_CASES = 1024;
 const PIECE_SIZE = 64;
 /** Of a function that gives no size, and of code that has no symbol: how far from the pc to read. */
@@ -57,14 +58,25 @@ export class Code {
     return { ...instruction, next: address + (isWide ? 4 : 2) };
   }
 
-  /** Where a `tbb` or `tbh` may go. Its table ends where the first case begins. */
+  /** Where a switch may go. Its table ends where the first case begins. */
   casesAt(table: number, entrySize: number): number[] {
+    if (entrySize === 4) return this.addressesAt(table + (table % 4));
     const targets = new Set<number>();
     for (let at = table, end = table + MAX_CASES * entrySize; at < end; at += entrySize) {
       const target = table + 2 * (this.numberAt(at, entrySize) ?? 0);
       if (target <= at) break;
       targets.add(target);
       end = Math.min(end, target);
+    }
+    return [...targets];
+  }
+
+  private addressesAt(table: number): number[] {
+    const targets = new Set<number>();
+    for (let at = table; at < table + 4 * MAX_CASES && !targets.has(at); at += 4) {
+      const target = (this.numberAt(at, 4) ?? 0) - 1;
+      if (target % 2 || Math.abs(target - table) > MAX_FUNCTION_SIZE) break;
+      targets.add(target);
     }
     return [...targets];
   }

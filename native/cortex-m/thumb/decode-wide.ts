@@ -152,7 +152,7 @@ function single(first: number, second: number, address: number): Instruction {
     const isIndexed = !isShort || second & 0x400;
     return jumpsIf(isJump, transfer(isLoad, [register], base, isIndexed ? distance : 0, step));
   }
-  if (isJump) return goes({ kind: 'jump' }, clobber(PC));
+  if (isJump) return goes({ kind: 'table', entrySize: 4 });
   const { effects } = isLoad ? writes(register) : NOTHING;
   return does(...effects, ...(step ? [offset(base, base, step)] : []));
 }

@@ -18,7 +18,8 @@ export type Flow =
   | { kind: 'call'; target?: number }
   /** To what its effects put in pc. `bx` returns or makes a tail call; the others may be a switch. */
   | { kind: 'jump'; isExchange?: true }
-  | { kind: 'table'; entrySize: 1 | 2 }
+  /** A switch whose table follows it: of distances in bytes or halfwords, or of addresses. */
+  | { kind: 'table'; entrySize: 1 | 2 | 4 }
   /** For each instruction of the block, whether it runs if the condition holds. */
   | { kind: 'if-then'; condition: number; runs: boolean[] }
   | { kind: 'trap' };

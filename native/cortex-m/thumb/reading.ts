@@ -4,14 +4,13 @@ import type { Module } from '../../modules/module';
 import { lookupAddress, type Frame } from '../../unwind/frame';
 import { LR, PC, SP, XPSR } from '../architecture';
 import type { StackSetting } from '../guesses';
-import { Code, REACH, inPieces, isSwitchIn } from './code';
+import { Code, MAX_FUNCTION_SIZE, REACH, inPieces, isSwitchIn } from './code';
 import { conditionHolds } from './if-then';
 import { Paths, type Point } from './paths';
 import { CALLEE_SAVED, State, originOf } from './state';
 import { toReturn } from './to-return';
 import { undo, type Reading } from './undo';
 
-const MAX_FUNCTION_SIZE = 64 << 10;
 const STEPS_FOR_A_BYTE = 16;
 const MAX_STARTS = 3;
 /** A loop may be entered at its end, beyond the pc. */
@@ -102,12 +101,16 @@ export function readFrame(
   // A label with no type may be anywhere in a function.
   const fromEntry = state && undo(setting, frame, state, !symbol!.isFunction);
   if (fromEntry?.returnAddress !== undefined && !fromEntry.isGuess) return fromEntry;
-  for (const reading of toReturn(setting, frame, symbol))
-    if (isLikely(reading.returnAddress)) return reading;
+  const atSwitch = paths && !state && stateAtSwitch(paths, frame);
+  const inCase = atSwitch ? undo(setting, frame, atSwitch, true) : undefined;
+  for (const reading of toReturn(setting, frame, symbol)) {
+    // Two readings that agree are no guess.
+    const isGuess = reading.isGuess && reading.cfa !== inCase?.cfa;
+    if (isLikely(reading.returnAddress)) return { ...reading, isGuess };
+  }
+  if (isLikely(inCase?.returnAddress)) return inCase;
   if (!symbol?.isFunction && !state)
     for (const reading of fromPushes(setting, frame))
       if (isLikely(reading?.returnAddress)) return reading;
-  const atSwitch = paths && !state && stateAtSwitch(paths, frame);
-  const inCase = atSwitch ? undo(setting, frame, atSwitch, true) : undefined;
-  return isLikely(inCase?.returnAddress) ? inCase : fromEntry;
+  return fromEntry;
 }
