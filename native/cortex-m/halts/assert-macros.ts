@@ -20,9 +20,13 @@ const HANDLER_DEPTH = 4;
 type Macro = Place & { macro?: string };
 
 function maskOn({ firmware }: Scene, { steps }: Way): Instruction | undefined {
-  const calleeOf = ({ flow, target }: Instruction) =>
-    flow === 'call' && target ? firmware.symbolAt(target)?.name : undefined;
-  return steps.findLast((step) => step.masksInterrupts || MASKING_CALL.test(calleeOf(step) ?? ''));
+  const masks = ({ masksInterrupts }: Instruction) => masksInterrupts;
+  const callsMask = ({ flow, target }: Instruction) =>
+    flow === 'call' &&
+    target &&
+    (MASKING_CALL.test(firmware.symbolAt(target)?.name ?? '') ||
+      straightFrom(codeOf(firmware), target).some(masks));
+  return steps.findLast((step) => masks(step) || callsMask(step));
 }
 
 const isMasked = ({ target }: Scene) =>

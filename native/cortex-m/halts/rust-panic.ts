@@ -5,6 +5,7 @@ import { formattedMessage, rustString } from './rust-text';
 const LAST_LINE = 1_000_000n;
 const RUNTIME = /^<?(core|alloc)::/;
 const MOST_FRAMES = 40;
+const PANIC_INFO_WORDS = 4;
 
 /** These make their message from nothing that outlasts optimisation, or from a constant. */
 const MESSAGES: [RegExp, string][] = [
@@ -45,9 +46,11 @@ export function readPanic(scene: Scene, index: number, name: string): Finding {
   const frames = scene.indexes(MOST_FRAMES).filter((each) => each <= last);
   // The runtime's innermost frame made it. The others may have a stale one, in a slot never written.
   const maker = frames.find((each) => /^core::panicking::/.test(sites[each]!.function ?? '')) ?? 0;
-  const [info] = frames
-    .filter((each) => each >= maker)
-    .flatMap((each) => panicInfoIn(scene, scene.heldBy(each).stack) ?? []);
+  const [handed] = scene.argumentsOf(maker > scene.start ? maker - 1 : index);
+  const [info] = [
+    ...frames.filter((each) => each >= maker).map((each) => scene.heldBy(each).stack),
+    handed ? scene.words(handed, PANIC_INFO_WORDS) : [],
+  ].flatMap((words) => panicInfoIn(scene, words) ?? []);
 
   // Where the handler uses none of it, the optimiser may leave only the arguments of the call.
   const [way, other] =
@@ -55,8 +58,9 @@ export function readPanic(scene: Scene, index: number, name: string): Finding {
   const passed = way && !other ? way.constants.slice(0, 4) : [];
   const location = info ?? passed.map((value) => locationAt(scene, value)).find(Boolean);
   const caller = sites.slice(last + 1, scene.end).find(({ file }) => file);
-  // A call that several panics share has the line of none.
-  const { file, line } = location ?? (other ? undefined : caller) ?? {};
+  // A call that several panics share, or that only a jump table leads to, has the line of none.
+  const isShared = other || (way && !way.test && way.steps.length === 0);
+  const { file, line } = location ?? (isShared ? undefined : caller) ?? {};
   const names = frames.map((each) => sites[each]!.function).join();
   const message =
     info?.message ??
