@@ -169,12 +169,22 @@ test('the J-Link form says what is wrong, then attaches to a fault without a res
     expect(await violations(window)).toEqual([]);
 
     await dialog.getByLabel('Device').fill('Cortex-M3');
+    await dialog.getByLabel('IP address').fill('127.0.0.1');
+    await dialog.getByRole('tab', { name: 'Commands' }).click();
+    await dialog.getByLabel('J-Link script').fill(standIn);
+    await dialog.getByLabel('after connecting').fill('print 6 * 7');
     await window.submit('Connect');
     await expect(reportOf(window)).toContainText('The pc cannot be trusted');
     await expect(rowIn(window, 'overflowed')).toContainText('worker');
     await expect(rowIn(window, 'recurse').first()).toContainText('guess');
     await window.command('Show Probe Log');
     await expect(page.getByRole('log')).toContainText('Waiting for GDB connection');
+    await expect(page.getByRole('log')).toContainText(`ip=127.0.0.1 -jlinkscriptfile ${standIn}`);
+    await expect(page.getByRole('log')).toContainText('$1 = 42');
+    await window.command('Connect to Probe');
+    await dialog.getByRole('button', { name: 'End Session' }).click();
+    await dialog.getByRole('tab', { name: 'Commands 2' }).click();
+    await expect(dialog.getByLabel('after connecting')).toHaveValue('print 6 * 7');
     await window.close();
     await expect.poll(() => stateOf(pidOf(standIn))).toBe('gone');
   } finally {

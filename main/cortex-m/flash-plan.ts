@@ -1,15 +1,34 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { UserError } from '../../app/errors';
+import { hex } from '../../native/binary/hex';
 import { readFirmwareFiles } from '../../native/cortex-m/firmware-file';
 import { readFlashContent, splitFlashFile } from '../../native/cortex-m/flash/flash-content';
 import { writeIntelHex } from '../../native/cortex-m/flash/intel-hex';
+import type { Run } from '../../native/cortex-m/flash/runs';
 import { ScratchFolder } from '../targets/scratch-folder';
+import type { RemoteTarget } from './remote-target';
+
+const CHECKED_RUNS = 16;
+const CHECKED_BYTES = 64;
 
 export interface FlashPlan {
-  warnings: string[];
   /** Hands `write` the one file that has it all. */
   withFile(write: (path: string) => Promise<void>): Promise<void>;
+  /** What the user should know, once it is written. */
+  check(target: RemoteTarget): Promise<string[]>;
+}
+
+/** A server may take a write to an address that has no memory, and say nothing. */
+async function readBack(target: RemoteTarget, runs: Run[]): Promise<string[]> {
+  for (const { address, bytes } of runs.slice(0, CHECKED_RUNS)) {
+    const written = bytes.subarray(0, CHECKED_BYTES);
+    if (Buffer.compare(written, await target.read(BigInt(address), written.length)) === 0) continue;
+    return [
+      `What was flashed at ${hex(BigInt(address))} does not read back. Check that the device has flash there, and that it is not protected.`,
+    ];
+  }
+  return [];
 }
 
 /**
@@ -23,7 +42,7 @@ export function planFlash(programs: string[], flashFiles: string[] = []): FlashP
     throw new UserError(`${missing} is missing, so the target was left as it is. Build it first.`);
   const { runs, warnings } = readFlashContent(readFirmwareFiles(programs), flashFiles);
   return {
-    warnings,
+    check: async (target) => [...warnings, ...(await readBack(target, runs))],
     async withFile(write) {
       const folder = new ScratchFolder();
       try {

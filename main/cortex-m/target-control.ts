@@ -6,6 +6,7 @@ import type { Dialect } from '../targets/probe/probe-server';
 import { SERVERS, recogniseServer } from '../targets/probe/servers';
 import { ZEROS_ADVICE, hidesBusErrors } from './bus-errors';
 import { setFaultCatch } from './fault-catch';
+import type { FlashPlan } from './flash-plan';
 import { NOT_SEEN_RUNNING, type Parting, letRun, observe } from './leaving';
 import type { Recovery } from './recovery';
 
@@ -15,7 +16,7 @@ export class TargetControl {
   /** Whether the user has been told how the target was left. */
   hasLeft = false;
   /** Runs the project's own commands. */
-  afterReset = () => Promise.resolve();
+  afterReset = (): Promise<unknown> => Promise.resolve();
   private dialect: Dialect = SERVERS.running;
   private isOurs = false;
   private readonly advised = new Set<string>();
@@ -73,16 +74,18 @@ export class TargetControl {
     await this.announce('entry');
   }
 
-  async flash(path: string, onProgress: (fraction: number) => void): Promise<void> {
+  async flash(plan: FlashPlan, onProgress: (fraction: number) => void): Promise<void> {
     await this.reset();
     try {
-      await this.remote.download(path, onProgress);
+      await plan.withFile((path) => this.remote.download(path, onProgress));
     } catch (error) {
       if (!(error instanceof GdbError)) throw error;
       throw new UserError(
         `Flashing failed, and the target may hold part of the firmware (${messageOf(error).replace(/\.$/, '')}). Check that the firmware is linked for this device, and flash again.`,
       );
     }
+    const warnings = await plan.check(await this.recovery.connection.target());
+    for (const warning of warnings) this.notify('warning', warning);
     await this.reset();
   }
 

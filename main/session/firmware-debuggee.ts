@@ -2,39 +2,37 @@ import type { EngineEvent, FirstStop } from '../../app/engine';
 import { UserError } from '../../app/errors';
 import type { Payload } from '../../app/ipc';
 import type { WriteOutcome } from '../../app/model/peripheral-read-back';
-import type { ProbeSetup, ProbeTarget } from '../../app/model/target';
-import { type FlashPlan, planFlash } from '../cortex-m/flash-plan';
+import type { ProbeTarget } from '../../app/model/target';
+import type { FlashPlan } from '../cortex-m/flash-plan';
 import { NOT_SEEN_RUNNING } from '../cortex-m/leaving';
 import { planWrite } from '../cortex-m/peripheral-writing';
 import { Peripherals } from '../cortex-m/peripherals';
 import { flashesOnConnecting } from '../cortex-m/probe-plan';
 import { recoveredEngine } from '../cortex-m/recovered-engine';
 import { Recovery } from '../cortex-m/recovery';
-import { runSetupCommands } from '../cortex-m/setup-commands';
 import { saveSnapshot } from '../cortex-m/snapshots';
 import { TargetControl } from '../cortex-m/target-control';
 import { withOverrides } from '../cortex-m/overrides';
 import { SERVERS } from '../targets/probe/servers';
 import { withSetupSaved } from '../targets/probe/setup';
-import { type StartedServer, startServer } from '../targets/probe/start-server';
 import type { SessionServices } from './debuggee';
+import { FirmwareProject } from './firmware-project';
 import { nameInterrupts, restateStop } from './interrupt-names';
 import { LiveDebuggee } from './live-debuggee';
+import { ServerKeeper } from './server-keeper';
 import type { TargetPlan } from './target-plan';
-
-const LOG_LINES = 300;
-const LONGEST_LOG_LINE = 1000;
-/** What gdb says of a server that has died, before or after we say why. */
-const BROKEN_LINK = /^Remote (connection closed|communication error)/;
 
 /** Cortex-M firmware, behind a probe's server or any other. */
 export class FirmwareDebuggee extends LiveDebuggee {
   readonly peripherals: Peripherals;
   private readonly recovery: Recovery;
   private readonly control: TargetControl;
-  private server?: StartedServer;
+  private readonly project: FirmwareProject;
+  private readonly server = new ServerKeeper(this.store, () => {
+    // gdb notices that a halted target has gone only when it next speaks to it.
+    this.recovery.gdb.remote.exchange(['qC']).catch(() => {});
+  });
   private runsOnceJoined = false;
-  private hasServerDied = false;
 
   constructor(services: SessionServices, plan: TargetPlan) {
     let parts!: { recovery: Recovery; control: TargetControl };
@@ -49,7 +47,15 @@ export class FirmwareDebuggee extends LiveDebuggee {
       return withOverrides(engine, { execution: withOverrides(engine.execution, { end }) });
     });
     ({ recovery: this.recovery, control: this.control } = parts);
-    this.control.afterReset = () => this.runCommands(this.setup.afterReset);
+    this.project = new FirmwareProject({
+      ...{ recovery: this.recovery, builds: this.builds, code: this.code, log: this.server.log },
+      program: () => this.program!.path,
+      // A plain connection has the firmware's files, and no server's commands.
+      setup: () =>
+        this.target.kind === 'probe' ? this.target : (this.binding.workspace?.data.firmware ?? {}),
+      warn: (message) => this.store.notify('warning', message),
+    });
+    this.control.afterReset = () => this.project.runCommands('afterReset');
     this.peripherals = new Peripherals(this.recovery.connection.client, () => this.haltedLink());
     this.binding.onSettings = async ({ svd }) => {
       if (!(await nameInterrupts(this.recovery.connection.client, this.peripherals, svd))) return;
@@ -66,7 +72,7 @@ export class FirmwareDebuggee extends LiveDebuggee {
 
   override async start(stopAtMain: FirstStop, signal: AbortSignal): Promise<void> {
     // The target that is open must not be given up for files that are not there.
-    if (this.target.kind === 'probe' && flashesOnConnecting(this.target)) this.planFlash();
+    if (this.target.kind === 'probe' && flashesOnConnecting(this.target)) this.project.planFlash();
     return this.joining(() => super.start(stopAtMain, signal));
   }
 
@@ -84,7 +90,7 @@ export class FirmwareDebuggee extends LiveDebuggee {
 
   flashAndRun(): Promise<void> {
     return this.changeTarget(async () => {
-      const plan = this.planFlash();
+      const plan = this.project.planFlash();
       await this.recovery.stop();
       await this.reloadIfRebuilt();
       await this.flash(plan);
@@ -119,7 +125,7 @@ export class FirmwareDebuggee extends LiveDebuggee {
   protected override async join(signal: AbortSignal): Promise<void> {
     const { target, control } = this;
     await this.recovery.gdb.remote.prepare();
-    await this.addOtherPrograms();
+    await this.project.addFiles();
     if (target.kind === 'probe') return this.joinProbe(target, signal);
     await super.join(signal);
     await control.greet();
@@ -127,61 +133,22 @@ export class FirmwareDebuggee extends LiveDebuggee {
   }
 
   protected override onEvent(event: EngineEvent): void {
-    if (event.type === 'notice' && this.hasServerDied && BROKEN_LINK.test(event.message)) return;
+    if (event.type === 'notice' && this.server.isOldNews(event.message)) return;
     const program = event.type === 'console-command' && event.changes.program;
     // A program that is no firmware is left to gdb alone.
     if (program) this.recovery.connection.load(program).catch(() => {});
-    if (event.type === 'console-command') this.builds.watch(this.recovery.connection.otherPrograms);
+    if (event.type === 'console-command') this.project.watchBuilds();
     super.onEvent(event);
   }
 
   protected override async reloadIfRebuilt(): Promise<boolean> {
-    const { gdb, connection } = this.recovery;
-    const rebuilt = this.builds.rebuiltLibraries;
-    for (const path of rebuilt) await gdb.modules.addFile(path);
-    if (rebuilt.length > 0) await connection.load(this.program!.path);
+    await this.project.reloadRebuilt();
     return super.reloadIfRebuilt();
-  }
-
-  /** A plain connection has the firmware's files, and no server's commands. */
-  private get setup(): ProbeSetup {
-    return this.target.kind === 'probe'
-      ? this.target
-      : (this.binding.workspace?.data.firmware ?? {});
-  }
-
-  private async addOtherPrograms(): Promise<void> {
-    const { gdb, connection } = this.recovery;
-    const known = [this.program!, ...(await gdb.modules.addedFiles())].map(({ path }) => path);
-    for (const path of new Set(this.setup.otherPrograms))
-      if (!known.includes(path)) await gdb.modules.addFile(path);
-    await this.recovery.followFiles();
-    this.builds.watch(connection.otherPrograms);
-    this.code.reviseModules();
-  }
-
-  private async runCommands(lines: string[] = []): Promise<void> {
-    if (lines.length === 0) return;
-    await runSetupCommands(lines, {
-      gdb: this.recovery.gdb.commands,
-      log: (line) => this.log(line),
-      warn: (message) => this.store.notify('warning', message),
-    });
-    await this.addOtherPrograms();
   }
 
   private async joinProbe(target: ProbeTarget, signal: AbortSignal): Promise<void> {
     this.binding.save(withSetupSaved(this.binding.workspace!.data, target));
-    await this.stopServer();
-    this.store.set({
-      busy: SERVERS[target.server].launcher ? "Starting the probe's server" : null,
-    });
-    const server = await startServer(target, (line) => this.log(line), signal).finally(() =>
-      this.store.set({ busy: null }),
-    );
-    this.server = server;
-    this.hasServerDied = false;
-    void server.died.then((why) => this.server === server && this.onServerDied(why));
+    const server = await this.server.start(target, signal);
     let isConnected = false;
     try {
       await this.engine.execution.connect(server.address);
@@ -189,7 +156,7 @@ export class FirmwareDebuggee extends LiveDebuggee {
       await this.prepare(target);
     } catch (error) {
       await this.recovery.gdb.remote.leave('disconnect', 'unseen').catch(() => {});
-      await this.stopServer();
+      await this.server.stop();
       const why = isConnected ? undefined : server.explainRejection?.();
       // A probe's server halts the target as soon as gdb calls.
       if ((isConnected || why) && !SERVERS[target.server].isEmulator)
@@ -198,25 +165,15 @@ export class FirmwareDebuggee extends LiveDebuggee {
     }
   }
 
-  private async leaving(work: () => Promise<void>): Promise<void> {
-    const { server } = this;
+  private leaving(work: () => Promise<void>): Promise<void> {
     const wasLive = this.run.isLive;
     // Ending cancels a recovery that is under way, which is then no failure.
     this.recovery.forget();
-    // It may exit as gdb leaves, which is then no news.
-    this.server = undefined;
-    try {
-      await work();
-    } finally {
-      if (wasLive && !this.control.hasLeft) this.store.notify('warning', NOT_SEEN_RUNNING);
-      await server?.stop();
-    }
-  }
-
-  private async stopServer(): Promise<void> {
-    const { server } = this;
-    this.server = undefined;
-    await server?.stop();
+    return this.server.stop(() =>
+      work().finally(() => {
+        if (wasLive && !this.control.hasLeft) this.store.notify('warning', NOT_SEEN_RUNNING);
+      }),
+    );
   }
 
   private async prepare(target: ProbeTarget): Promise<void> {
@@ -227,10 +184,9 @@ export class FirmwareDebuggee extends LiveDebuggee {
     await control.greet(kind.launcher && kind);
     if (target.interface === 'jtag' && kind.launcher) await control.checkJtag();
 
-    await this.runCommands(target.afterConnect);
-    if (target.afterConnect?.length) await control.announce('attach');
+    if (await this.project.runCommands('afterConnect')) await control.announce('attach');
 
-    if (flashesOnConnecting(target)) await this.flash(this.planFlash());
+    if (flashesOnConnecting(target)) await this.flash(this.project.planFlash());
     await control.catchFaults(
       this.store.state.firmware?.catchesFaults ?? target.catchFaults ?? true,
     );
@@ -258,16 +214,8 @@ export class FirmwareDebuggee extends LiveDebuggee {
     );
   }
 
-  private planFlash(): FlashPlan {
-    const { otherPrograms = [], flashFiles } = this.setup;
-    return planFlash([this.program!.path, ...otherPrograms], flashFiles);
-  }
-
   private async flash(plan: FlashPlan): Promise<void> {
-    await this.showingProgress('Flashing', (onProgress) =>
-      plan.withFile((path) => this.control.flash(path, onProgress)),
-    );
-    for (const warning of plan.warnings) this.store.notify('warning', warning);
+    await this.showingProgress('Flashing', (onProgress) => this.control.flash(plan, onProgress));
   }
 
   private async showingProgress(
@@ -278,20 +226,6 @@ export class FirmwareDebuggee extends LiveDebuggee {
       this.store.set({ busy: `${activity}: ${Math.floor(100 * fraction)}%` });
     show(0);
     await work(show).finally(() => this.store.set({ busy: null }));
-  }
-
-  private onServerDied(why: string): void {
-    this.hasServerDied = true;
-    for (const { id, message } of this.store.state.notices)
-      if (BROKEN_LINK.test(message)) this.store.dismiss(id);
-    this.store.notify('error', `${why} See the Probe log, then connect again.`);
-    // gdb notices that a halted target has gone only when it next speaks to it.
-    this.recovery.gdb.remote.exchange(['qC']).catch(() => {});
-  }
-
-  private log(line: string): void {
-    const lines = [...this.store.state.probeLog, line.slice(0, LONGEST_LOG_LINE)];
-    this.store.set({ probeLog: lines.slice(-LOG_LINES) });
   }
 
   private publishFirmware(): void {

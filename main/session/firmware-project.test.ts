@@ -74,8 +74,10 @@ test('a bootloader and its application are debugged, rebuilt and saved as one', 
 test('add-symbol-file at the console names the frames of another ELF file', async () => {
   const project = new BootProject();
   const flashFiles = [project.convert('bootloader', 'hex'), project.convert('application', 'bin')];
-  const { session, until, stack, stopped } = await open(onQemu(project, { flashFiles }));
+  flashFiles.push(`${flashFiles[1]}@0xf0000000`);
+  const { session, until, stack, stopped, messages } = await open(onQemu(project, { flashFiles }));
   await stopped();
+  expect(messages()).toEqual([expect.stringContaining('at 0xf0000000 does not read back')]);
   expect(await stack()).not.toContain('checksum');
   await session.live.engine.commands.run(`add-symbol-file ${project.path('bootloader.elf')}`);
   await until(({ faultReport }) => faultReport?.frames[2]?.function === 'checksum');
