@@ -18,6 +18,8 @@ export interface Overview {
   inHandler: boolean;
   /** The pc is in none of the ELF files, where gdb finds no caller. */
   isOutside: boolean;
+  /** The pc is in assembly, whose unwind table gdb believes even where it leaves out the pushes. */
+  inAssembly: boolean;
   /** It is in a fault, has given up, or has tasks in a deadlock. */
   hasReport: boolean;
   /** Those of the tasks that are not on the processor, which is thread 1. */
@@ -50,6 +52,7 @@ export class FirmwareService extends ReadingService<TargetView> {
     return {
       inHandler: halted.inHandler || halted.isLockedUp,
       isOutside: halted.isOutside(halted.cache.register('pc') ?? 0n),
+      inAssembly: this.isInAssembly(),
       hasReport: isInFault || hasDied() || (looksHard && halted.waits.deadlocks().length > 0),
       taskThreads: places.filter((place) => place > 0).map((place) => place + 1),
       taskExit: halted.firmware.program.addressOfSymbol('prvTaskExitError'),
@@ -83,6 +86,13 @@ export class FirmwareService extends ReadingService<TargetView> {
     return names.some(isShared) ? home?.parts.path : undefined;
   }
 
-  /** How many of the processor's frames come before the first exception. */
-  handlerDepth = () => this.halted.unwound().crossings[0]?.index ?? Infinity;
+  /** How many of the processor's frames gdb may read: none past an exception, or past assembly. */
+  handlerDepth = () =>
+    this.isInAssembly() ? 1 : (this.halted.unwound().crossings[0]?.index ?? Infinity);
+
+  private isInAssembly(): boolean {
+    const pc = this.halted.cache.register('pc') ?? 0n;
+    const [frame] = this.halted.firmware.moduleAt(pc)?.debugInfo?.sourceFramesAt(pc) ?? [];
+    return /\.s$/i.test(frame?.file ?? '');
+  }
 }

@@ -3,9 +3,11 @@ import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import type { FaultReport } from '../../app/fault-report';
 import { faultReportAsText } from '../../app/fault-report-text';
+import { hexAddress } from '../../app/model/machine';
 import { scratchFolder } from '../../e2e/support/compile';
 import { type Dump, serveDump } from '../../e2e/support/dump-server';
 import { Board } from '../../e2e/support/firmware';
+import { openSession } from '../../e2e/support/session';
 import { TargetCache, Unfetched } from '../../native/cortex-m/target-cache';
 import { FirmwareClient } from './firmware-client';
 import { inspectServer } from './inspect';
@@ -81,6 +83,11 @@ describe.each([true, false])('a server that gives a prefix: %s', (givesPrefix) =
     expect(wrong).toEqual([]);
     await client.dispose();
     snapshot.close();
+
+    const { session } = await openSession({ kind: 'core', core: path });
+    const runs = await session.current.engine.memory!.read(hexAddress(BigInt(msp - 8)), 16);
+    expect(runs.map(({ address, bytes }) => [Number(address), bytes.length])).toEqual([[msp, 8]]);
+    await session.close();
   });
 });
 

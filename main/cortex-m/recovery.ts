@@ -78,7 +78,9 @@ export class Recovery {
   nativeThread(threadId: number): number | undefined {
     const { halt } = this;
     if (threadId === halt?.threadId)
-      return halt.inHandler || halt.isOutside || halt.report?.halt ? 1 : undefined;
+      return halt.inHandler || halt.isOutside || halt.inAssembly || halt.report?.halt
+        ? 1
+        : undefined;
     return this.isTask(threadId) ? threadId : undefined;
   }
 

@@ -77,6 +77,8 @@ export async function saveSnapshot(path: string, saving: Saving): Promise<void> 
 export interface OpenSnapshot {
   link: TargetLink;
   firmware: FirmwareFile[];
+  /** Where each stretch of saved memory begins, in order. */
+  starts: bigint[];
   warnings: string[];
   close(): void;
 }
@@ -100,6 +102,7 @@ export function openSnapshot(path: string, programs: string[] = []): OpenSnapsho
         read: (address, length) => Promise.resolve(snapshot.read(address, length)),
       },
       firmware,
+      starts: snapshot.runs.map(({ start }) => start),
       warnings: snapshot.isTruncated
         ? [`${path} is cut short, so some of the RAM is missing.`]
         : [],

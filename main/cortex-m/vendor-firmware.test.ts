@@ -11,9 +11,9 @@ const folder = scratchFolder();
 const names = ({ frames }: FaultReport) => frames.map((frame) => frame.exception ?? frame.function);
 
 describe.each([
-  ['newlib-nano', [NANO], ['memchr', '_printf_i', '_vfprintf_r', 'printf']],
-  ['newlib', ['-DTYPED'], ['strlen', '_vfprintf_r', 'printf']],
-])('%s on an M4F', (_, flags, library) => {
+  ['newlib-nano', [NANO], ['memchr', '_printf_i', '_vfprintf_r', 'printf'], 9],
+  ['newlib', ['-DTYPED'], ['strlen', '_vfprintf_r', 'printf'], 2],
+])('%s on an M4F', (_, flags, library, stepsToPush) => {
   let board: Board;
   beforeAll(async () => {
     board = await Board.start('m4f', buildVendorFirmware('m4f', ['printing.c'], ['-Og', ...flags]));
@@ -39,6 +39,26 @@ describe.each([
         expect.objectContaining({ name: 'doubled', value: '420' }),
       ]),
     );
+    await session.close();
+  });
+
+  test('paused in the assembly, with no fault, the call stack is whole too', async () => {
+    await board.talk((ask) => ask(`qRcmd,${Buffer.from('system_reset').toString('hex')}`));
+    await board.runTo(library[0]!);
+    await board.talk(async (_, transport) =>
+      transport.exchange(Array<string>(stepsToPush).fill('s')),
+    );
+    const { address, elf: program } = board;
+    const { session, until } = await openSession({ kind: 'remote', address, program });
+    await until(({ phase }) => phase === 'stopped');
+    const { frames } = await session.current.engine.stack.frames(1, 0, 20);
+    expect(frames.map((frame) => frame.function)).toEqual([
+      library[0],
+      '_vfprintf_r',
+      'printf',
+      'show',
+      'main',
+    ]);
     await session.close();
   });
 

@@ -1,7 +1,9 @@
 import { resolve } from 'node:path';
 import type { FaultReport } from '../../app/fault-report';
+import { hexAddress } from '../../app/model/machine';
 import type { CoreTarget } from '../../app/model/target';
 import { FirmwareClient } from '../cortex-m/firmware-client';
+import { withOverrides } from '../cortex-m/overrides';
 import { Peripherals } from '../cortex-m/peripherals';
 import { stopOfReport } from '../cortex-m/report-stop';
 import { type OpenSnapshot, openSnapshot } from '../cortex-m/snapshots';
@@ -25,6 +27,19 @@ interface SnapshotPlan {
 async function reportOn({ client, snapshot }: Pick<SnapshotPlan, 'client' | 'snapshot'>) {
   const report = await client.call('report');
   return { ...report, warnings: [...report.warnings, ...snapshot.warnings] };
+}
+
+/** The engine reads a page from its first byte, and a stack may have been saved from its middle. */
+function readingFrom(starts: bigint[], engine: NativeEngine): NativeEngine {
+  async function read(address: string, length: number) {
+    const [first, end] = [BigInt(address), BigInt(address) + BigInt(length)];
+    const cuts = [first, ...starts.filter((start) => start > first && start < end)];
+    const pieces = cuts.map((cut, at) =>
+      engine.memory.read(hexAddress(cut), Number((cuts[at + 1] ?? end) - cut)),
+    );
+    return (await Promise.all(pieces)).flat();
+  }
+  return withOverrides(engine, { memory: withOverrides(engine.memory, { read }) });
 }
 
 export async function planSnapshot(services: SessionServices, wanted: CoreTarget) {
@@ -51,7 +66,9 @@ export class SnapshotDebuggee extends Debuggee<NativeEngine> {
     services: SessionServices,
     private readonly plan: SnapshotPlan,
   ) {
-    super(services, plan.target, undefined, (emit) => new NativeEngine(plan.client, emit));
+    super(services, plan.target, undefined, (emit) =>
+      readingFrom(plan.snapshot.starts, new NativeEngine(plan.client, emit)),
+    );
     this.peripherals = new Peripherals(plan.client, () => plan.snapshot.link);
     this.binding.onSettings = async ({ svd }) => {
       if (!(await nameInterrupts(plan.client, this.peripherals, svd))) return;

@@ -115,7 +115,7 @@ export class Snapshot {
   readonly registers: Map<string, bigint>;
   /** Where the firmware's files were, and when they were built at the latest. */
   private readonly origins: Omit<FirmwareFile, 'bytes'>[];
-  private readonly runs: (AddressRange & { offset: number })[];
+  readonly runs: (AddressRange & { offset: number })[];
 
   constructor(readonly file: ElfFile) {
     const state = readState(file);
