@@ -36,7 +36,7 @@ export function evidenceLines(report: FaultReport): string[] {
   const { halt, exception, summary } = report;
   return [
     ...(halt ? [halt.evidence] : []),
-    ...(halt && exception ? [`That ended in a ${exception}: ${summary}.`] : []),
+    ...(halt && exception ? [`A ${exception} followed: ${summary}.`] : []),
     ...deadlockLines(report),
   ];
 }

@@ -65,13 +65,16 @@ export function failure(found: Place[], caller: number, evidence: string): Findi
   };
 }
 
-/** Handlers take these in every order. The line is next to the file, and the expression is last. */
+/** Handlers take these in every order, but the line is always next to the file. */
 export function placeInArguments(scene: Scene, values: Constants, expressionAt?: number): Place {
   const at = values.slice(0, 4).findIndex((value) => SOURCE_FILE.test(scene.text(value) ?? ''));
   const isLine = (value: bigint | undefined) => value && value < LAST_LINE;
-  const lineAt = at === 1 && expressionAt === undefined && isLine(values[0]) ? 0 : at + 1;
+  // Where flash starts at 0, a string's address is as small as a line's number.
+  const isTextFirst = at === 1 && isLine(values[2]) && /^[ -~]+$/.test(scene.text(values[0]) ?? '');
+  const textAt = expressionAt ?? (isTextFirst ? 0 : undefined);
+  const lineAt = at === 1 && textAt === undefined && isLine(values[0]) ? 0 : at + 1;
   const line = at >= 0 && isLine(values[lineAt]) ? Number(values[lineAt]) : undefined;
-  const expression = expressionAt === undefined ? undefined : scene.text(values[expressionAt]);
+  const expression = textAt === undefined ? undefined : scene.text(values[textAt]);
   return { file: at < 0 ? undefined : scene.text(values[at]), line, expression };
 }
 
@@ -83,7 +86,7 @@ function likeliestWays(scene: Scene, index: number, ways: Way[], expressionAt?: 
   if (!ways.every(isToldPlace)) return ways;
   const ownValues = (way: Way) =>
     way.constants
-      .slice(0, expressionAt === undefined ? 2 : 4)
+      .slice(0, expressionAt === undefined ? 3 : 4)
       .filter((value, at) => value && ways.some((other) => other.constants[at] !== value));
   for (const held of [stack, registers]) {
     const counts = ways.map((way) => ownValues(way).filter((value) => held.includes(value)).length);
