@@ -22,6 +22,9 @@ import { LiveDebuggee } from './live-debuggee';
 import { ServerKeeper } from './server-keeper';
 import type { TargetPlan } from './target-plan';
 
+/** Leaving a probe takes several slow round trips, and giving up leaves the target halted. */
+const PROBE_PATIENCE = 3;
+
 /** Cortex-M firmware, behind a probe's server or any other. */
 export class FirmwareDebuggee extends LiveDebuggee {
   readonly peripherals: Peripherals;
@@ -43,8 +46,11 @@ export class FirmwareDebuggee extends LiveDebuggee {
       );
       const engine = recoveredEngine(recovery);
       const end = (how: 'kill' | 'detach') => recovery.hold(() => control.end(how));
+      const patienceMs = () => PROBE_PATIENCE * engine.execution.patienceMs();
       parts = { recovery, control };
-      return withOverrides(engine, { execution: withOverrides(engine.execution, { end }) });
+      return withOverrides(engine, {
+        execution: withOverrides(engine.execution, { end, patienceMs }),
+      });
     });
     ({ recovery: this.recovery, control: this.control } = parts);
     this.project = new FirmwareProject({

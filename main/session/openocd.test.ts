@@ -44,7 +44,8 @@ async function open(target: Target) {
   const notices = () => store.state.notices.map(({ message }) => message);
   const end = async (how: 'detach' | 'kill') => {
     await ask.end(how);
-    return describeReason((await until(({ phase }) => phase === 'exited')).stop!.reason);
+    const { stop, lostReason } = await until(({ phase }) => ['exited', 'lost'].includes(phase));
+    return stop ? describeReason(stop.reason) : lostReason;
   };
   return { ...opened, at, valueOf, notices, end };
 }
