@@ -118,8 +118,8 @@ test('the hardfault demo shows its fault, its tasks and its peripherals, and sav
       ['Registers', '0xf0000000'],
     ] as const) {
       await window.command(`Show ${panel}`);
-      for (const width of [1100, 760, wide!]) {
-        await window.resize(width, high!);
+      for (const width of [1100, 760, wide]) {
+        await window.resize(width, high);
         await expect(page.getByRole('tree', { name: panel, exact: true })).toContainText(text);
         await expect(report).toContainText('r0 f0000000');
         await expect.poll(() => clipped(values)).toEqual([]);

@@ -36,7 +36,7 @@ const BY_NAME: [peripheral: RegExp, register: RegExp, effect: string][] = [
 const PHRASES = [
   /\bread(?:[- ](?:and|to|&)[- ]| ?[/-] ?)pop\b/gi,
   /\bread(?:-(?:to-)?| to )clear\b|\bread(?:[- ]and[- ]| )clear reg\w*|(?<!non[- ])\bdestructive read|\(reset on read\)/gi,
-  /\bclear(?:s|ed)?(?: [\w']+){0,4}?[- ](?:on|upon|after|by|when|because of)[- ](?:(?:an?|each|every|any|first|being|software|register) ){0,2}read(?:s|ing)?\b(?!-)(?:(?:(?<=ing)|(?: access| operation)? (?:of|to|from|into|on|in))((?: [\w%]+){1,5}))?/gi,
+  /\bclear(?:s|ed)?(?: [\w']+){0,4}?[- ](?:on|upon|after|by|when|because of)[- ](?:(?:an?|each|every|any|first|being|software|register) ){0,2}read(?:s|ing)?\b(?!-)(?:(?:(?<=ing|reads)|(?: access| operation)? (?:of|to|from|into|on|in))((?: [\w%]+){1,5}))?/gi,
   /\b(?:cleared|reset|popped)(?: [\w']+){0,3}? (?:when|whenever|after|once|each time)((?: [\w%]+){1,4}?) (?:is|has been) read\b(?!-| as)/gi,
   /\bcleared on an? (\w+) read\b/gi,
   /(?:\b(\w+) )?\bread(?:s|ing)?((?: [\w%]+){0,5}?) (?:clears|pops|removes|resets|to clear|will (?:clear|pop|remove|reset))\b/gi,

@@ -182,6 +182,7 @@ test('a description holds back the register that it says a read changes, and no 
     'This bit is read only, and is cleared by writing 1.',
     'Read / write one to clear',
     'Reset after read enable',
+    'It is cleared when software reads the data register.',
     'Cleared by a read access to the data register.',
     'Once it is cleared, it is read-only.',
   ];
