@@ -19,6 +19,9 @@ test('a deadlock opens the report on a waiting task, though there is no fault', 
     await expect(row).toContainText(/left i2c, held by right blocked P2/);
     await expect(report.getByRole('img', { name: 'inherited; its own is 1' })).toHaveText('P4↑');
     expect(await violations(window)).toEqual([]);
+    await window.pressUntil('F5', 'Running');
+    await window.pressUntil('F6', 'Deadlock');
+    await expect(report).toContainText('left waits for mutex i2c');
     await window.close();
   } finally {
     await board.stop();
