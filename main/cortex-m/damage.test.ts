@@ -192,7 +192,7 @@ test('a damaged snapshot is read or refused, and one that is cut short says so',
     expect.stringContaining('cut short'),
   ]);
   const newer = Buffer.from(
-    whole.toString('latin1').replace('"version":1', '"version":2'),
+    whole.toString('latin1').replace('"version":1', '"version":9'),
     'latin1',
   );
   await expect(read(newer)).rejects.toThrow('newer Faultline');
