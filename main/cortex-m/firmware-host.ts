@@ -40,12 +40,9 @@ export class FirmwareHost {
   properNames(places: NamedPlace[]): string[] {
     return places.map(({ address, name }) => {
       const symbol = this.firmware?.symbolAt(address);
-      if (!isDefaultHandler(symbol)) return name;
-      // A function that was inlined into it has a symbol elsewhere, or none.
-      const named = this.firmware!.moduleAt(address)?.symbolNamed(name)?.address;
-      return named !== undefined && named >= symbol.address && named <= address
-        ? symbol.name
-        : name;
+      if (!name || !isDefaultHandler(symbol)) return name;
+      const frames = this.firmware!.moduleAt(address)?.debugInfo?.sourceFramesAt(address) ?? [];
+      return frames.some((frame) => frame.inlined && frame.function === name) ? name : symbol.name;
     });
   }
 

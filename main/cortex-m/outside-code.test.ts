@@ -56,6 +56,18 @@ test.each([
   snapshot.close();
 });
 
+test("a bootloader's jump to where no application is, is not blamed on the stack", async () => {
+  await board.talk((ask) => ask(`qRcmd,${Buffer.from('system_reset').toString('hex')}`));
+  // The application's table sends the fault back to the bootloader's handler.
+  await board.poke(0x8004n, 0x6000_0001);
+  await board.poke(0x800cn, Number(board.addressOf('HardFault_Handler')) + 1);
+  await board.runTo('HardFault_Handler');
+  const report = await reportWith([bootloader]);
+  expect(report.summary).toBe('jump to 0x60000000, which is not code');
+  expect(names(report).slice(0, 3)).toEqual(['HardFault_Handler', 'HardFault', 'outside']);
+  expect(faultReportAsText(report)).not.toContain('overwritten');
+});
+
 test('a stack goes from Secure code to Non-secure code and back, each in a file of its own', async () => {
   const secure = buildVendorFirmware(
     'm33',

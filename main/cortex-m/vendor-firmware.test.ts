@@ -1,8 +1,9 @@
+import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import type { FaultReport } from '../../app/fault-report';
-import { scratchFolder } from '../../e2e/support/compile';
+import { projectRoot, scratchFolder } from '../../e2e/support/compile';
 import { Board } from '../../e2e/support/firmware';
 import { openSession } from '../../e2e/support/session';
 import { NANO, buildVendorFirmware, runToDefaultHandler } from '../../e2e/support/vendor-firmware';
@@ -73,6 +74,16 @@ describe.each([
     );
     const { report } = await board.inspect(core);
     expect(names(report)).toEqual(['Default_Handler', 'IRQ 3', 'raise_interrupt', 'main']);
+
+    const args = [
+      join(projectRoot, 'dist/faultline.cjs'),
+      'fault',
+      '--snapshot',
+      core,
+      '--svd',
+      svd,
+    ];
+    expect(String(execFileSync(process.execPath, args))).toContain('<IRQ 3 (ADC) handler called>');
 
     const live = { kind: 'remote', address: board.address, program: board.elf } as const;
     for (const target of [{ kind: 'core', core } as const, live]) {

@@ -160,23 +160,36 @@ export function searchForFrame(setting: StackSetting): bigint | undefined {
   return undefined;
 }
 
+/** Whether the register that a `bx` or `blx` names holds the frame's pc. */
+const leadsTo = ({ pc, registers }: Frame, instruction: number) =>
+  ((registers.get((instruction >> 3) & 0xf) ?? pc + 2n) & cortexM.codeMask) === pc;
+
+function jumpsTo(target: StackSetting, frame: Frame, start: bigint): boolean {
+  const end = start + BigInt(symbolAt(target, start)?.size ?? 0);
+  for (let at = start; at < end; at += 2n) {
+    const instruction = halfwordAt(target, at);
+    if ((instruction & 0xff87) === 0x4700 && leadsTo(frame, instruction)) return true;
+  }
+  return false;
+}
+
+/** The function that lr is in, if it has a jump to `frame.pc`, as a bootloader has to its application. */
+export function jumperTo(target: StackSetting, frame: Frame): string | undefined {
+  const lr = frame.registers.get(LR) ?? 0n;
+  const symbol = (lr & cortexM.codeMask) === frame.pc ? undefined : symbolAt(target, lr - 2n);
+  return symbol && jumpsTo(target, frame, symbol.address) ? symbol.name : undefined;
+}
+
 /** Whether the call before lr is known to be what sent the processor to `frame.pc`. */
-export function wasCalledThere(target: StackSetting, { pc, registers }: Frame): boolean {
-  const after = registers.get(LR)! & cortexM.codeMask;
-  const leadsThere = (instruction: number) =>
-    ((registers.get((instruction >> 3) & 0xf) ?? pc + 2n) & cortexM.codeMask) === pc;
+export function wasCalledThere(target: StackSetting, frame: Frame): boolean {
+  const after = frame.registers.get(LR)! & cortexM.codeMask;
   const [first, last] = [halfwordAt(target, after - 4n), halfwordAt(target, after - 2n)];
-  if (first >> 11 !== 0b11110 || last >> 14 !== 0b11) return leadsThere(last);
+  if (first >> 11 !== 0b11110 || last >> 14 !== 0b11) return leadsTo(frame, last);
 
   // A bl, whose callee may have ended by jumping through a pointer.
   const sign = (first >> 10) & 1;
   const bit = (at: number) => ((last >> at) & 1) ^ sign ^ 1;
   const high = (sign << 24) | (bit(13) << 23) | (bit(11) << 22) | ((first & 0x3ff) << 12);
   const callee = after + BigInt.asIntN(25, BigInt(high | ((last & 0x7ff) << 1)));
-  const end = callee + BigInt(symbolAt(target, callee)?.size ?? 0);
-  for (let at = callee; at < end; at += 2n) {
-    const instruction = halfwordAt(target, at);
-    if ((instruction & 0xff87) === 0x4700 && leadsThere(instruction)) return true;
-  }
-  return callee === pc;
+  return callee === frame.pc || jumpsTo(target, frame, callee);
 }

@@ -18,6 +18,7 @@ import {
   type InterruptNames,
 } from './architecture';
 import { hasCause } from './causes';
+import { UNKNOWN_EXCEPTION, type Crossing } from './crossing';
 import type { Firmware } from './firmware';
 import { savedRegisters } from './freertos/context';
 import { fillsStacks, stackUse } from './freertos/headroom';
@@ -27,7 +28,7 @@ import type { StackSetting } from './guesses';
 import { isOutsideFiles } from './outside-code';
 import { readFaultStatus, readFloatContext, readProcessor } from './system-control';
 import type { TargetCache } from './target-cache';
-import { FUNCTION_RETURN, FirmwareUnwinder, UNKNOWN_EXCEPTION, type Crossing } from './unwinder';
+import { FUNCTION_RETURN, FirmwareUnwinder } from './unwinder';
 
 const UNDESCRIBED_KERNEL =
   'FreeRTOS is linked in with no debug information, so its tasks are not shown. Compile tasks.c with -g.';

@@ -4,12 +4,12 @@ import type { Registers } from '../machine';
 import { foldStack } from '../report/folding';
 import { CORE_REGISTERS, PC, XPSR, exceptionName, hasBit } from './architecture';
 import { explainStatus, hasCause } from './causes';
+import type { Crossing } from './crossing';
 import type { Task } from './freertos/tasks';
 import type { HaltedTarget } from './halted-target';
 import { frameToShow, readHalt } from './halts/read-halt';
 import { readInstruction, readJump } from './instruction-reading';
 import { BLOCK_SIZE } from './target-cache';
-import type { Crossing } from './unwinder';
 
 const FRAME_PROBLEMS: Record<NonNullable<Crossing['problem']>, string> = {
   unwritten: 'A stacking error kept the processor from saving it.',

@@ -1,5 +1,4 @@
 import { OUTSIDE_ELF } from '../../app/crash-report-text';
-import { hex } from '../binary/hex';
 import {
   OUTERMOST,
   callerFrame,
@@ -12,36 +11,14 @@ import {
 } from '../unwind/frame';
 import { Unwinder, fromTable } from '../unwind/unwinder';
 import { guess } from '../unwind/without-tables';
+import { LR, Note, PC, SP, XPSR, cortexM, exceptionOf, hasBit, isFault } from './architecture';
+import { cross, type Crossing } from './crossing';
+import { XPSR_THUMB, isExceptionReturn } from './exception-frame';
 import {
-  Exception,
-  LR,
-  Note,
-  PC,
-  SP,
-  XPSR,
-  cortexM,
-  exceptionOf,
-  hasBit,
-  isFault,
-  isLockup,
-} from './architecture';
-import { locateFrame, readBanked } from './banked-stacks';
-import {
-  BASIC_FRAME_SIZE,
-  XPSR_THUMB,
-  basicFrameAt,
-  decodeExceptionReturn,
-  isExceptionReturn,
-  likenessAt,
-  unstack,
-} from './exception-frame';
-import {
-  UNDECLARED_PUSHES,
   inferBoundary,
   isThumbReturn,
-  readableWords,
+  jumperTo,
   scanStack,
-  searchForFrame,
   symbolAt,
   wasCalledThere,
   type StackSetting,
@@ -49,38 +26,11 @@ import {
 import { isOutermost, isStartUp } from './outermost';
 import { adviceFor, contentAt, returnsOutside } from './outside-code';
 import { isSecureEntry, returnToNonSecure, returnToSecure } from './secure-call';
+import { SCANNED, UNSAVED, badReturn, outsideEnd, strayEnd } from './stack-ends';
 import { checkedPlan } from './thumb/checked-plan';
 
 /** What Non-secure code returns to when Secure code has called it, without its lowest bit. */
 export const FUNCTION_RETURN = 0xfefffffen;
-export const UNKNOWN_EXCEPTION = 0x1ffn;
-
-const SCANNED: StackEnd = {
-  reason: 'corrupt',
-  message: 'A search of the stack found no more return addresses.',
-};
-
-const UNSAVED: StackEnd = {
-  reason: 'no-unwind-info',
-  message: 'The return address was not saved.',
-};
-
-const outsideEnd = (pc: bigint): StackEnd => ({
-  reason: 'no-unwind-info',
-  message: `${hex(pc)} is ${OUTSIDE_ELF}, and its caller was not found.`,
-});
-
-/** One exception that the unwinder went through. */
-export interface Crossing {
-  exception: number;
-  /** Absent if the handler had overwritten it. */
-  excReturn?: bigint;
-  stack: 'msp' | 'psp';
-  /** Of the interrupted code, as far as they are known. */
-  registers: FrameRegisters;
-  /** Why its pc is not among them, or is a guess. */
-  problem?: 'unwritten' | 'limit' | 'unreadable' | 'no-pointer';
-}
 
 /** Unwinds one Cortex-M stack, through exceptions, and searches it where it is damaged. */
 export class FirmwareUnwinder extends Unwinder {
@@ -115,9 +65,7 @@ export class FirmwareUnwinder extends Unwinder {
     }
     const isOutside = !this.setting.moduleAt(lookupAddress(frame));
     if (isOutside && interrupted && !this.ranOutside(frame)) return this.leaveBadAddress(frame, sp);
-    // One is enough, as the frames that follow are likely in the same file.
-    if (isOutside && ![...this.warnings].some((each) => each.includes(OUTSIDE_ELF)))
-      this.warnings.add(adviceFor(pc));
+    if (isOutside) this.advise(pc);
 
     const step = super.step(frame);
     const { cfa, caller } = step;
@@ -135,7 +83,7 @@ export class FirmwareUnwinder extends Unwinder {
       ? outsideEnd(pc)
       : isLost
         ? (step.end ?? UNSAVED)
-        : this.badReturn(caller.pc);
+        : badReturn(this.setting, caller.pc);
     // A search finds only the calls of known code, which may all be left from a bootloader.
     if (isOutside && !inHandler) return (isLost && this.guessFromLink(frame, why)) || { end: why };
     // A smashed frame pointer makes for a frame address that is nowhere near the stack.
@@ -161,23 +109,20 @@ export class FirmwareUnwinder extends Unwinder {
   /** `step` has checked every return address, and knows of code outside the files. */
   protected override checkCaller = () => undefined;
 
+  /** Once is enough, as the frames that follow are likely in the same file. */
+  private advise(pc: bigint): void {
+    if (![...this.warnings].some((each) => each.includes(OUTSIDE_ELF)))
+      this.warnings.add(adviceFor(pc));
+  }
+
   private isReturn(value: bigint | undefined): boolean {
     return isThumbReturn(this.setting, value) || returnsOutside(this.setting, value);
   }
 
-  private badReturn(address: bigint): StackEnd {
-    const subject = `The return address ${hex(address)}`;
-    if (contentAt(this.setting, address) !== 'unknown') {
-      const message = `${subject} follows no call, so the stack was probably overwritten.`;
-      return { reason: 'corrupt', message };
-    }
-    const message = `${subject} is ${OUTSIDE_ELF}, and cannot be read. If there is code there, add its ELF file.`;
-    return { reason: 'no-unwind-info', message };
-  }
-
   /** Whether nothing speaks against there being code at a pc that no file knows. */
   private ranOutside({ pc, registers }: Frame): boolean {
-    if (!hasBit(registers.get(XPSR), XPSR_THUMB) || !contentAt(this.setting, pc)) return false;
+    if (!hasBit(registers.get(XPSR), XPSR_THUMB) || contentAt(this.setting, pc) !== 'code')
+      return false;
     const fault = [...this.crossings.values()].find(({ exception }) => isFault(exception));
     return fault?.registers.get(PC) !== pc || !this.setting.fetchFailed();
   }
@@ -211,11 +156,12 @@ export class FirmwareUnwinder extends Unwinder {
     const lr = registers.get(LR) ?? 0n;
     const caller = callerFrame(cortexM, registers.copy(), lr, sp);
     if (this.isBoundary(caller.pc, exceptionOf(registers) !== 0)) return { caller };
-    const message = isLockup(pc)
-      ? 'The processor does not say where it locked up.'
-      : `${hex(pc)} is not code and was not called, so a return address was probably overwritten.`;
+    const content = contentAt(this.setting, pc);
+    // Flash that the server does not give may be there, unless the processor could not fetch it.
+    const mayBeCode = content === 'code' || (content === 'unknown' && !this.setting.fetchFailed());
+    if (mayBeCode) this.advise(pc);
     if (this.isReturn(lr) && wasCalledThere(this.setting, frame)) return { cfa: sp, caller };
-    const why: StackEnd = { reason: 'corrupt', message };
+    const why = mayBeCode ? outsideEnd(pc) : strayEnd(pc, jumperTo(this.setting, frame));
     return this.guessFromLink(frame, why) ?? this.search(registers, sp, why);
   }
 
@@ -233,75 +179,16 @@ export class FirmwareUnwinder extends Unwinder {
   }
 
   private leaveException(frame: Frame): Step {
-    const { setting } = this;
-    const lr = frame.registers.get(LR) ?? 0n;
-    const excReturn =
-      (lr & cortexM.codeMask) === frame.pc ? lr : frame.pc | ((frame.pc >> 6n) & 1n);
-    const kind = decodeExceptionReturn(excReturn);
-    const { stack, registers, ...found } = locateFrame(frame.registers, kind);
-    const exception = exceptionOf(frame.registers);
-    const key = frame.registers.get(SP);
-    // The status registers cannot be told apart by fault, and speak of the latest.
-    const [latest] = [...this.crossings].find(([, each]) => isFault(each.exception)) ?? [key];
-    const isLatestFault = isFault(exception) && latest === key;
-
-    let address = found.address ?? (stack === 'psp' ? searchForFrame(setting) : undefined);
-    let problem: Crossing['problem'] = found.address === undefined ? 'no-pointer' : undefined;
-    if (address !== undefined && isLatestFault) {
-      if (setting.stackingFailed()) problem = 'unwritten';
-      else if (setting.overranLimit()) {
-        const limit = readBanked(registers, `${stack}lim`, kind.isFrameSecure);
-        if (limit ? address <= limit : !likenessAt(setting, address)) problem = 'limit';
-      }
-    }
-    if (address !== undefined && stack === 'msp' && !problem)
-      address = this.pastUndeclaredPushes(address, basicFrameAt(0n, kind));
-
-    const isWritten = problem !== 'unwritten' && problem !== 'limit';
-    const unstacked =
-      address !== undefined && isWritten
-        ? unstack(setting, registers, address, kind, () => setting.floatContext())
-        : undefined;
-    if (!unstacked) problem ??= 'unreadable';
-    this.crossings.set(key, {
-      exception,
-      excReturn: frame.guessed ? undefined : excReturn,
-      stack,
-      registers,
-      problem,
-    });
-    // A kernel's PendSV keeps EXC_RETURN with the task, and interrupts nothing else.
-    const isSwitch = exception === Exception.pendSv && stack === 'psp' && setting.task;
-    if (frame.guessed && !isSwitch) {
-      this.warnings.add(
-        'A handler lost its EXC_RETURN, so the stack that it came from was told by the look of the frames.',
-      );
-    }
-    if (unstacked?.isSigned === false)
-      this.warnings.add('The Secure context lacks its signature, so it was probably overwritten.');
-    if (unstacked)
-      return { boundary: 'exception', caller: { ...unstacked.frame, guessed: !!problem } };
-
-    for (const number of [0, 1, 2, 3, 12, SP, LR, PC]) registers.set(number, undefined);
-    // The number of a handler that was interrupted is lost with its frame.
-    registers.set(XPSR, kind.toThread ? undefined : UNKNOWN_EXCEPTION);
-    if (address === undefined) {
-      const message = `The server gives no ${stack}, and it could not be read safely. Use a server that reports it.`;
-      return { boundary: 'exception', end: { reason: 'unreadable', message } };
-    }
-    const from = problem === 'limit' ? address : basicFrameAt(address, kind) + BASIC_FRAME_SIZE;
-    const message = `The exception frame at ${hex(address)} is lost.`;
-    return {
-      boundary: 'exception',
-      ...this.search(registers, from, { reason: 'corrupt', message }),
-    };
-  }
-
-  private pastUndeclaredPushes(address: bigint, basicOffset: bigint): bigint {
-    const likeness = (at: bigint) => likenessAt(this.setting, at + basicOffset);
-    if (likeness(address)) return address;
-    for (const [at] of readableWords(this.setting, address + 4n, address + 4n + UNDECLARED_PUSHES))
-      if (likeness(at)?.kind === 'whole') return at;
-    return address;
+    const { caller, end, searchFrom, crossing, warnings } = cross(
+      this.setting,
+      frame,
+      this.crossings,
+    );
+    this.crossings.set(frame.registers.get(SP), crossing);
+    for (const warning of warnings) this.warnings.add(warning);
+    if (caller) return { boundary: 'exception', caller };
+    const step =
+      searchFrom === undefined ? { end } : this.search(crossing.registers, searchFrom, end);
+    return { boundary: 'exception', ...step };
   }
 }

@@ -101,6 +101,8 @@ export class Paths {
     switch (flow?.kind) {
       case undefined:
         return goOn(after);
+      case 'trap':
+        return;
       case 'branch':
         if (flow.isConditional) goOn(state);
         return goTo(flow.target);
