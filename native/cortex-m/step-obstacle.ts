@@ -1,7 +1,7 @@
 import type { Firmware } from './firmware';
 import type { HaltedTarget } from './halted-target';
 import { codeOf, neverReturns } from './halts/code-paths';
-import { decode } from './halts/thumb';
+import { stepAt } from './halts/steps';
 
 const LONGEST_LINE = 32;
 
@@ -16,7 +16,7 @@ function lineAt(firmware: Firmware, address: bigint): string {
 function isEndlessLine(firmware: Firmware, pc: bigint): boolean {
   const [code, reached] = [codeOf(firmware), new Set([pc])];
   for (const at of reached) {
-    const { flow, target, next, conditions } = decode(code, at);
+    const { flow, target, next, conditions } = stepAt(code, at);
     const mayLeave = conditions?.length || !['next', 'jump', 'test'].includes(flow);
     if (mayLeave || reached.size > LONGEST_LINE) return false;
     if (flow !== 'next') reached.add(target!);

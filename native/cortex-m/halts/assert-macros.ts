@@ -11,7 +11,7 @@ import {
 } from './assertions';
 import { codeOf, idleLoopAt, mayHaveCome, straightFrom, waysInto, type Way } from './code-paths';
 import { isDeadEnd, type Finding, type Scene } from './scene';
-import type { Instruction } from './thumb';
+import type { Step } from './steps';
 
 const MASKING_CALL = /InterruptMask|EnterCritical|RaiseBASEPRI|disable_?(irq|interrupts)/i;
 /** A macro's own handler is no deeper than this. */
@@ -19,9 +19,9 @@ const HANDLER_DEPTH = 4;
 
 type Macro = Place & { macro?: string };
 
-function maskOn({ firmware }: Scene, { steps }: Way): Instruction | undefined {
-  const masks = ({ masksInterrupts }: Instruction) => masksInterrupts;
-  const callsMask = ({ flow, target }: Instruction) =>
+function maskOn({ firmware }: Scene, { steps }: Way): Step | undefined {
+  const masks = ({ mark }: Step) => mark === 'mask';
+  const callsMask = ({ flow, target }: Step) =>
     flow === 'call' &&
     target &&
     (MASKING_CALL.test(firmware.symbolAt(target)?.name ?? '') ||
@@ -33,7 +33,7 @@ const isMasked = ({ target }: Scene) =>
   ['primask', 'basepri'].some((name) => target.cache.register(name));
 
 /** With no source to read: only a macro puts a test, the masking and the loop on one line. */
-function looksLikeConfigAssert(scene: Scene, way: Way, mask: Instruction): Place | undefined {
+function looksLikeConfigAssert(scene: Scene, way: Way, mask: Step): Place | undefined {
   const [own] = sourceFramesAt(scene, scene.pc);
   const isAsBuilt = sourceOf(scene, own?.file)?.isNewer === false;
   if (!own?.line || !way.test || !scene.firmware.kernel() || isAsBuilt) return undefined;
@@ -59,7 +59,7 @@ function failedTest(scene: Scene, { test, steps }: Way, loop: bigint): Macro | u
 }
 
 /** The macro is itself the endless loop, as FreeRTOS's `taskDISABLE_INTERRUPTS(); for (;;);` is. */
-function readAssertLoop(scene: Scene, loop: Instruction[]): Finding | undefined {
+function readAssertLoop(scene: Scene, loop: Step[]): Finding | undefined {
   const start = loop[0]!.address;
   const xpsr = scene.frameAt(scene.start).machine.registers.get(XPSR);
   const ways = waysInto(scene.firmware, start, loop).filter((way) => mayHaveCome(way, loop, xpsr));

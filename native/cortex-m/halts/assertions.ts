@@ -5,7 +5,7 @@ import { normalisedSource } from '../../modules/source-paths';
 import type { Way } from './code-paths';
 import type { Finding, Scene } from './scene';
 import { assertionIn, readSource } from './source-assertion';
-import type { Constants } from './thumb';
+import type { Constants } from './steps';
 
 const SOURCE_FILE = /^[^\p{Cc}]+\.(c|cc|cpp|cxx|h|hh|hpp|inc|ino|s)$/iu;
 const MOST_LISTED = 6;

@@ -1,7 +1,7 @@
 import type { Memory } from '../../machine';
-import { hasBit } from '../architecture';
 import type { Firmware } from '../firmware';
-import { decode, type Constants, type Instruction } from './thumb';
+import { conditionHolds } from '../thumb/if-then';
+import { stepAt, type Constants, type Step } from './steps';
 
 const LONGEST_LOOP = 12;
 const LONGEST_WAY = 24;
@@ -15,10 +15,10 @@ export const codeOf = (firmware: Firmware): Memory => ({
 });
 
 /** The instructions of the loop that `pc` is in, if it calls nothing and tests nothing. */
-export function idleLoopAt(code: Memory, pc: bigint): Instruction[] | undefined {
-  const loop: Instruction[] = [];
+export function idleLoopAt(code: Memory, pc: bigint): Step[] | undefined {
+  const loop: Step[] = [];
   for (let at = pc; loop.length < LONGEST_LOOP;) {
-    const instruction = decode(code, at);
+    const instruction = stepAt(code, at);
     const { flow, target, next, conditions } = instruction;
     if (conditions?.length || !['next', 'jump', 'trap'].includes(flow)) return undefined;
     loop.push(instruction);
@@ -29,10 +29,10 @@ export function idleLoopAt(code: Memory, pc: bigint): Instruction[] | undefined 
 }
 
 /** What runs from an address until it next tests, calls or leaves. */
-export function straightFrom(code: Memory, address: bigint): Instruction[] {
-  const run = [decode(code, address)];
+export function straightFrom(code: Memory, address: bigint): Step[] {
+  const run = [stepAt(code, address)];
   for (let last = run[0]!; /next|jump/.test(last.flow) && run.length < LONGEST_LOOP;)
-    run.push((last = decode(code, last.target ?? last.next)));
+    run.push((last = stepAt(code, last.target ?? last.next)));
   return run;
 }
 
@@ -41,29 +41,29 @@ export function neverReturns(firmware: Firmware, pc: bigint): boolean {
   const [code, host] = [codeOf(firmware), firmware.symbolAt(pc)?.address];
   const reached = new Set([pc]);
   for (const at of reached) {
-    const { flow, target, next, conditions } = decode(code, at);
+    const { flow, target, next, conditions } = stepAt(code, at);
     const isOutside = firmware.symbolAt(at)?.address !== host;
     if (flow === 'leave' || isOutside || reached.size > MOST_REACHED) return false;
     if (flow === 'jump' || flow === 'test') reached.add(target!);
     if (flow !== 'jump') reached.add(next);
     // A jump that ends an IT block may not be taken.
-    const last = conditions?.reduce((address) => decode(code, address).next, next);
+    const last = conditions?.reduce((address) => stepAt(code, address).next, next);
     if (last) reached.add(last);
   }
   return true;
 }
 
 /** The call that returns to the address. */
-export function callBefore(code: Memory, returnAddress: bigint): Instruction | undefined {
+export function callBefore(code: Memory, returnAddress: bigint): Step | undefined {
   return [4n, 2n]
-    .map((size) => decode(code, returnAddress - size))
+    .map((size) => stepAt(code, returnAddress - size))
     .find(({ flow, next }) => next === returnAddress && (flow === 'call' || flow === 'jump'));
 }
 
 /** For each instruction of a function, those that lead to it. */
-function predecessorsIn(code: Memory, start: bigint, size: number): Map<bigint, Instruction[]> {
-  const before = new Map<bigint, Instruction[]>();
-  const link = (to: bigint, from: Instruction) => before.set(to, [...(before.get(to) ?? []), from]);
+function predecessorsIn(code: Memory, start: bigint, size: number): Map<bigint, Step[]> {
+  const before = new Map<bigint, Step[]>();
+  const link = (to: bigint, from: Step) => before.set(to, [...(before.get(to) ?? []), from]);
   const literals = new Set<bigint>();
   let conditions: number[] = [];
   for (let at = start; at < start + BigInt(Math.min(size, LARGEST_FUNCTION));) {
@@ -71,15 +71,15 @@ function predecessorsIn(code: Memory, start: bigint, size: number): Map<bigint, 
       at += 4n;
       continue;
     }
-    const instruction = decode(code, at);
+    const instruction = stepAt(code, at);
     const condition = conditions.shift();
     instruction.condition ??= condition;
     if (condition !== undefined && instruction.flow === 'jump') instruction.flow = 'test';
     conditions = instruction.conditions ?? conditions;
-    const { flow, target, next, literal, isNop } = instruction;
+    const { flow, target, next, literal, mark } = instruction;
     if (literal) literals.add(literal);
     if (flow === 'jump' || flow === 'test') link(target!, instruction);
-    const isPadding = isNop && at > start && !before.has(at);
+    const isPadding = mark === 'nop' && at > start && !before.has(at);
     const goesOn = condition !== undefined || (flow !== 'jump' && flow !== 'leave');
     if (goesOn && !isPadding) link(next, instruction);
     at = next;
@@ -90,14 +90,14 @@ function predecessorsIn(code: Memory, start: bigint, size: number): Map<bigint, 
 /** One way of reaching an instruction. */
 export interface Way {
   /** The branch that chose it. */
-  test?: Instruction;
+  test?: Step;
   /** What runs after that, or from the last call on. */
-  steps: Instruction[];
+  steps: Step[];
   /** The registers at its end. */
   constants: Constants;
 }
 
-function constantsAfter(path: Instruction[], end: bigint): Constants {
+function constantsAfter(path: Step[], end: bigint): Constants {
   let known: Constants = [];
   const test = path.findLastIndex(({ flow }) => flow === 'test');
   const isTaken = path[test]?.target === (path[test + 1]?.address ?? end);
@@ -119,7 +119,7 @@ function constantsAfter(path: Instruction[], end: bigint): Constants {
  * The ways into an instruction from the last test or call before it. There are several where the
  * optimiser has given several assertions one ending. `within` is a loop's own instructions.
  */
-export function waysInto(firmware: Firmware, end: bigint, within: Instruction[] = []): Way[] {
+export function waysInto(firmware: Firmware, end: bigint, within: Step[] = []): Way[] {
   const host = firmware.symbolAt(end);
   if (!host) return [];
   const before = predecessorsIn(codeOf(firmware), host.address, host.size);
@@ -132,7 +132,7 @@ export function waysInto(firmware: Firmware, end: bigint, within: Instruction[] 
     return live.length ? live : all;
   };
   const ways: Way[] = [];
-  const follow = (path: Instruction[]): void => {
+  const follow = (path: Step[]): void => {
     const test = path.findLastIndex(({ flow }) => flow === 'test');
     const earlier = leadingTo(path[0]?.address ?? end);
     // Before the test, the way is followed only for the constants that were set up early.
@@ -147,16 +147,10 @@ export function waysInto(firmware: Firmware, end: bigint, within: Instruction[] 
   return ways;
 }
 
-function holds(condition: number, xpsr: bigint): boolean {
-  const [n, z, c, v] = [31, 30, 29, 28].map((bit) => hasBit(xpsr, bit));
-  const isMet = [z, c, n, v, c && !z, n === v, n === v && !z, true][condition >> 1];
-  return isMet !== !!(condition & 1);
-}
-
 /** False if the flags, which a bare loop leaves alone, would have sent its test the other way. */
-export function mayHaveCome({ test, steps }: Way, loop: Instruction[], xpsr: bigint | undefined) {
-  const keepsFlags = ({ isNop, flow }: Instruction) => isNop || flow === 'jump';
+export function mayHaveCome({ test, steps }: Way, loop: Step[], xpsr: bigint | undefined) {
+  const keepsFlags = ({ mark, flow }: Step) => mark === 'nop' || flow === 'jump';
   const after = [...steps, ...loop];
   if (test?.condition === undefined || xpsr === undefined || !after.every(keepsFlags)) return true;
-  return holds(test.condition, xpsr) === (test.target === after[0]!.address);
+  return conditionHolds(test.condition, xpsr) === (test.target === after[0]!.address);
 }

@@ -6,7 +6,7 @@ import { calleeNames } from './callees';
 import { codeOf, idleLoopAt, neverReturns } from './code-paths';
 import { readPanic } from './rust-panic';
 import type { Finding, Scene } from './scene';
-import { decode } from './thumb';
+import { stepAt } from './steps';
 
 /** The machinery of an abort or a panic is never deeper than this. */
 const FRAMES_TO_SEARCH = 40;
@@ -116,7 +116,7 @@ export const isLastCall = (name: string) => !!lastCallNamed(name);
 /** gcc counts a bare `for (;;)` as part of the code before it, even where that never leads to it. */
 function hasBorrowedPlace(scene: Scene): boolean {
   const [code, { pc }] = [codeOf(scene.firmware), scene];
-  const { flow, target } = decode(code, pc - 2n);
+  const { flow, target } = stepAt(code, pc - 2n);
   if (idleLoopAt(code, pc)?.length !== 1 || flow === 'next' || target === pc) return false;
   const [before, own] = [pc - 2n, pc].map((address) => sourceFramesAt(scene, address)[0]);
   return flow !== 'test' && before?.line === own?.line && before?.function === own?.function;

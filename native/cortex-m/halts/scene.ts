@@ -11,7 +11,7 @@ import type { Firmware } from '../firmware';
 import type { Task } from '../freertos/tasks';
 import type { HaltedTarget } from '../halted-target';
 import { callBefore, codeOf, idleLoopAt, waysInto, type Way } from './code-paths';
-import { decode, type Constants } from './thumb';
+import { stepAt, type Constants } from './steps';
 
 const LONGEST_TEXT = 400;
 const MOST_STACK_WORDS = 256;
@@ -28,7 +28,7 @@ export interface Finding extends Omit<HaltReason, 'text' | 'frame'> {
 /** Whether code at `pc` goes nowhere: it is a `for (;;)`, a `bkpt` or a `udf`. */
 export function isDeadEnd(firmware: Firmware, pc: bigint): boolean {
   const code = codeOf(firmware);
-  return decode(code, pc).flow === 'trap' || !!idleLoopAt(code, pc);
+  return stepAt(code, pc).flow === 'trap' || !!idleLoopAt(code, pc);
 }
 
 /** The frames of one handler, or of one thread. Indexes are those of the whole stack. */
@@ -60,7 +60,7 @@ export class Scene {
   }
 
   get isAtTrap(): boolean {
-    return decode(codeOf(this.firmware), this.pc).flow === 'trap';
+    return stepAt(codeOf(this.firmware), this.pc).flow === 'trap';
   }
 
   frameAt(index: number): ProgramFrame {

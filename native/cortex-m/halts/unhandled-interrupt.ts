@@ -2,13 +2,13 @@ import { isDefaultHandler } from '../../elf/firmware-symbols';
 import { isFault } from '../architecture';
 import { codeOf, idleLoopAt, neverReturns, straightFrom } from './code-paths';
 import type { Finding, Scene } from './scene';
-import type { Instruction } from './thumb';
+import type { Step } from './steps';
 
 /** What an unoptimised function runs before its first statement. */
 const LONGEST_PROLOGUE = 4;
 
 /** What the function at an address runs first, whatever happens. */
-function openingOf({ firmware }: Scene, address: bigint): Instruction[] {
+function openingOf({ firmware }: Scene, address: bigint): Step[] {
   const start = firmware.symbolAt(address)?.address;
   return start === undefined
     ? []

@@ -7,6 +7,7 @@ import {
   does,
   goes,
   literalBase,
+  marked,
   offset,
   signed,
   transfer,
@@ -16,6 +17,10 @@ import {
 /** tst, cmp and cmn, among the operations on two low registers. */
 const COMPARISONS = [8, 10, 11];
 const NEGATE = 9;
+/** `nop`, and the `mov r8, r8` that stands for it. */
+const NOPS = [0xbf00, 0x46c0];
+/** The one `bkpt` that asks the debugger for a service. */
+const SEMIHOSTING = 0xbeab;
 
 /** add, cmp, mov, bx and blx, which can name any register. */
 function onAnyRegisters(half: number): Instruction {
@@ -51,6 +56,8 @@ function miscellaneous(half: number, address: number): Instruction {
     const pop = transfer(true, registers, SP, 0, size);
     return group & 1 ? goes({ kind: 'jump' }, pop) : does(pop);
   }
+  if (group === 14 && half !== SEMIHOSTING) return marked('breakpoint');
+  if ((half & 0xfff0) === 0xb670) return marked('mask');
   return group === 15 && half & 0xf ? ifThen(half) : NOTHING;
 }
 
@@ -58,6 +65,7 @@ function miscellaneous(half: number, address: number): Instruction {
 export function decodeNarrow(half: number, address: number): Instruction {
   const [low, middle, high, byte] = [half & 7, bits(half, 3, 3), bits(half, 8, 3), half & 0xff];
   const isLoad = half & 0x800;
+  if (NOPS.includes(half)) return marked('nop');
   switch (half >> 11) {
     case 0b00000: {
       const shift = bits(half, 6, 5);
@@ -97,7 +105,7 @@ export function decodeNarrow(half: number, address: number): Instruction {
     case 0b10011:
       return does(transfer(isLoad, [high], SP, 4 * byte));
     case 0b10100:
-      return does(clobber(high));
+      return does({ kind: 'constant', to: high, value: literalBase(address) + 4 * byte });
     case 0b10101:
       return does(offset(high, SP, 4 * byte));
     case 0b10110:
@@ -118,6 +126,7 @@ export function decodeNarrow(half: number, address: number): Instruction {
         kind: 'branch',
         target: address + 4 + 2 * signed(half, 8),
         isConditional: true,
+        condition: bits(half, 8, 4),
       });
     case 0b11100:
       return goes({

@@ -7,6 +7,7 @@ import {
   does,
   goes,
   literalBase,
+  marked,
   offset,
   signed,
   transfer,
@@ -15,10 +16,12 @@ import {
 } from './instruction';
 
 const Operation = { or: 2, add: 8, subtract: 13 };
-const PlainOperation = { add: 0, move: 4, subtract: 10 };
+const PlainOperation = { add: 0, move: 4, subtract: 10, moveTop: 12 };
 const SECURE_GATEWAY = 0xe97f;
 /** As `msr` numbers it. */
 const MSP = 8;
+/** PRIMASK, BASEPRI, BASEPRI_MAX and FAULTMASK. */
+const MASKS = [16, 17, 18, 19];
 
 /** In the place of a result, pc's number means that there is none. */
 const writes = (...registers: number[]) =>
@@ -103,8 +106,9 @@ function onConstant(first: number, second: number): Instruction {
     const operation = bits(first, 4, 5);
     if (operation === PlainOperation.add) return does(offset(to, from, field));
     if (operation === PlainOperation.subtract) return does(offset(to, from, -field));
-    if (operation !== PlainOperation.move) return writes(to);
-    return does({ kind: 'constant', to, value: (from << 12) | field });
+    const value = (from << 12) | field;
+    if (operation === PlainOperation.moveTop) return does({ kind: 'top', to, value });
+    return operation === PlainOperation.move ? does({ kind: 'constant', to, value }) : writes(to);
   }
   const [operation, value] = [bits(first, 5, 4), expandConstant(field)];
   if (operation === Operation.add) return does(offset(to, from, value));
@@ -129,9 +133,12 @@ function branchOrControl(first: number, second: number, address: number): Instru
   if (bits(first, 7, 3) !== 7) {
     const top = (sign << 2) | (j2 << 1) | j1;
     const target = address + 4 + signed((top << 18) | ((first & 0x3f) << 12) | low, 21);
-    return goes({ kind: 'branch', target, isConditional: true });
+    return goes({ kind: 'branch', target, isConditional: true, condition: bits(first, 6, 4) });
   }
-  if ((first & 0xffe0) === 0xf380) return (second & 0xff) === MSP ? writes(SP) : NOTHING;
+  if ((first & 0xffe0) === 0xf380) {
+    if ((second & 0xff) === MSP) return writes(SP);
+    return MASKS.includes(second & 0xff) ? marked('mask') : NOTHING;
+  }
   if ((first & 0xffe0) === 0xf3e0) return writes(bits(second, 8, 4));
   return first >> 4 === 0xf7f ? goes({ kind: 'trap' }) : NOTHING;
 }

@@ -1,8 +1,10 @@
 import { SP } from '../architecture';
 
-/** What an instruction does to the registers and the stack, as far as unwinding cares. */
+/** What an instruction does to the registers and the stack, as far as it is followed. */
 export type Effect =
   | { kind: 'constant'; to: number; value: number }
+  /** `movt`, which keeps the lower half. */
+  | { kind: 'top'; to: number; value: number }
   | { kind: 'offset'; to: number; from: number; plus: number }
   | { kind: 'sum'; to: number; left: number; right: number; sign: 1 | -1 }
   /** Of a constant, which is how ARMv6-M makes the size of a large frame. */
@@ -14,7 +16,7 @@ export type Effect =
 
 /** Where it goes, if not just to the next. */
 export type Flow =
-  | { kind: 'branch'; target: number; isConditional: boolean }
+  | { kind: 'branch'; target: number; isConditional: boolean; condition?: number }
   | { kind: 'call'; target?: number }
   /** To what its effects put in pc. `bx` returns or makes a tail call; the others may be a switch. */
   | { kind: 'jump'; isExchange?: true }
@@ -27,9 +29,12 @@ export type Flow =
 export interface Instruction {
   effects: Effect[];
   flow?: Flow;
+  /** What gives an assertion away: its `bkpt`, or its masking of interrupts. */
+  mark?: 'nop' | 'breakpoint' | 'mask';
 }
 
 export const NOTHING: Instruction = { effects: [] };
+export const marked = (mark: Instruction['mark']): Instruction => ({ effects: [], mark });
 export const does = (...effects: Effect[]): Instruction => ({ effects });
 export const goes = (flow: Flow, ...effects: Effect[]): Instruction => ({ effects, flow });
 export const clobber = (...registers: number[]): Effect => ({ kind: 'clobber', registers });

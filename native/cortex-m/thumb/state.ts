@@ -99,6 +99,8 @@ export class State {
     switch (effect.kind) {
       case 'constant':
         return this.set(effect.to, constant(effect.value));
+      case 'top':
+        return this.set(effect.to, undefined);
       case 'literal':
         return this.set(effect.to, constant(code.numberAt(effect.address, 4)));
       case 'offset':
