@@ -28,7 +28,8 @@ export class LoadedFile {
     const before = this.path;
     await this.table.refreshPrograms();
     const { path } = this;
-    if (path !== before) this.isNew = path !== this.processes.program && !this.mayBeAnExec();
+    if (path === this.processes.program) this.isNew = false;
+    else if (path !== before) this.isNew = !this.mayBeAnExec();
     if (!this.isNew || isAsking() || !(await this.hasSymbolsOf(path))) return undefined;
     this.isNew = false;
     return (this.processes.program = path);

@@ -167,6 +167,12 @@ it("stays with its program when the user declines another's symbols", async () =
   expect((await run()).selection?.frame?.function).toBe('square');
 
   await ask.end('kill');
+  await type('set args again');
+  await until(({ settings }) => settings?.args[0] === 'again');
+  // This waits its turn, behind any taking on of a program.
+  await session.current!.refresh();
+  expect(store.snapshot().breakpoints).toMatchObject([{ id: 1 }]);
+
   await answer('y');
   await until(({ program }) => program === other);
   expect(store.snapshot().breakpoints).toEqual([]);
