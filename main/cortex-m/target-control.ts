@@ -118,7 +118,10 @@ export class TargetControl {
 
   private async leaveRunning(): Promise<Parting> {
     const { resume, isEmulator } = this.dialect;
-    if (resume) return letRun(this.remote, resume);
+    if (resume) {
+      await this.remote.liftBreakpoints();
+      return letRun(this.remote, resume);
+    }
     if (isEmulator) return { state: this.isOurs ? 'ended' : 'unseen' };
     return { state: 'unseen', warning: NOT_SEEN_RUNNING };
   }

@@ -1,11 +1,12 @@
 import { StaleError } from '../../app/errors';
 import type { Stop, TargetState } from '../../app/model/execution';
 import { hexAddress } from '../../app/model/machine';
+import { countOf } from '../../app/wording';
 import { Refusal, type Server, ask, outputOf } from '../targets/probe/monitor';
 import type { HiddenBreakpoints } from './breakpoints/hidden';
 import { InsistentPause } from './insistent-pause';
 import { GdbError, type MiConnection } from './mi/connection';
-import { numberOf } from './mi/fields';
+import { numberOf, tupleOf, tuplesOf } from './mi/fields';
 import type { MiTuple } from './mi/parser';
 import { cli, cliWord, mi, oneLine } from './mi/quoting';
 import type { GdbStack } from './stack';
@@ -32,6 +33,7 @@ const unescaped = (text: string) =>
 /** What only a server for bare hardware offers: raw packets, `monitor`, flashing. */
 export class GdbRemote implements Server {
   private traps: number[] = [];
+  private hardwareTraps = 0;
   private flushRegisters = 'maint flush register-cache';
 
   constructor(private readonly parts: Parts) {}
@@ -39,6 +41,10 @@ export class GdbRemote implements Server {
   async prepare(): Promise<void> {
     const { gdb, monitor, hidden } = this.parts;
     monitor.insistence ??= new InsistentPause(gdb, hidden);
+    monitor.insertionFailure.advice = () => {
+      const traps = `, or stop halting on faults, which takes ${countOf(this.hardwareTraps, 'breakpoint')}`;
+      return `A processor has only a few hardware breakpoints and watchpoints. Disable one${this.hardwareTraps > 0 ? traps : ''}.`;
+    };
     await gdb.send(mi`-gdb-set remotetimeout ${TIMEOUT_SECONDS}`);
     // Its name before gdb 11.
     if (!(await gdb.attempt(cli(this.flushRegisters)))) this.flushRegisters = 'flushregs';
@@ -139,10 +145,27 @@ export class GdbRemote implements Server {
   async setTraps(traps: { address: bigint; hardware: boolean }[]): Promise<void> {
     const { hidden } = this.parts;
     for (const id of this.traps.splice(0)) await hidden.remove(id);
+    this.hardwareTraps = traps.filter(({ hardware }) => hardware).length;
     for (const { address, hardware } of traps) {
       const place = { address: hexAddress(address) };
       this.traps.push(await hidden.insert(place, { lasting: true, hardware }));
     }
+  }
+
+  /**
+   * For before the target is resumed behind gdb's back. gdb leaves its breakpoints in a halted
+   * target if one of them did not fit, or under `always-inserted`, and only disabling lifts them.
+   */
+  async liftBreakpoints(): Promise<void> {
+    const { gdb, hidden } = this.parts;
+    await gdb.send(mi`-gdb-set breakpoint always-inserted off`);
+    const table = tupleOf(await gdb.send(mi`-break-list`), 'BreakpointTable') ?? {};
+    const ids = tuplesOf(table, 'body')
+      .filter(({ type, enabled }) => type !== 'catchpoint' && enabled === 'y')
+      .flatMap((breakpoint) => numberOf(breakpoint, 'number') ?? []);
+    if (ids.length > 0) await gdb.send(mi`-break-disable ${ids}`);
+    for (const id of ids) await gdb.attempt(mi`-break-enable ${id}`);
+    await hidden.lift();
   }
 
   isTrap({ reason }: Stop): boolean {

@@ -2,6 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { messageOf } from '../../app/errors';
 import type { Stop, StopReason } from '../../app/model/execution';
 import { processExists, tracerOf } from '../targets/processes';
+import { InsertionFailure } from './breakpoints/insertion-failure';
 import { parseFrame } from './frames';
 import type { InsistentPause } from './insistent-pause';
 import { BUSY_AFTER_MS, type MiConnection } from './mi/connection';
@@ -38,6 +39,7 @@ export class StopMonitor {
   /** For a server that may drop an interrupt. */
   insistence?: InsistentPause;
   readonly pauseWait: PauseWait;
+  readonly insertionFailure: InsertionFailure;
   private readonly filters = new Set<StopFilter>();
   private pauseRequests = new Set<'user' | 'engine'>();
   private readonly news: ThreadNews;
@@ -55,6 +57,7 @@ export class StopMonitor {
     private readonly emit: Emit,
   ) {
     this.pauseWait = new PauseWait(gdb, table, emit);
+    this.insertionFailure = new InsertionFailure(gdb);
     this.news = new ThreadNews(table, () => this.holding > 0 || !!this.unexplainedEnd);
     // gdb 13 aborts if it has to read code from a server whose program is running. This goes by the
     // run state and not by generations, since code is also asked for while the program runs.
@@ -64,7 +67,9 @@ export class StopMonitor {
       !this.nonStop &&
       (hasJustResumed || table.firstRunning !== undefined);
     gdb.on('async', (name, data) => this.onRecord(name, data));
-    gdb.on('lateError', (message) => this.inBackground(this.afterFailure(message)));
+    gdb.on('lateError', (error) =>
+      this.inBackground(this.afterFailure(error, this.insertionFailure.explain(error))),
+    );
   }
 
   /** Whether only a *stopped, or a failure, can end the run. */

@@ -100,6 +100,22 @@ test('an ST-Link takes JTAG, catches a fault by a breakpoint, and runs on once c
   expect(notices()).toHaveLength(1);
 });
 
+test('a breakpoint too many is explained, and none is left to halt the core after a detach', async () => {
+  const probe = await faultedProbe();
+  const { ask, session, stopAfter, notices, end } = await open(probe.target(probe.stLinkScripts()));
+  await stopAfter(() => ask.resetTarget({ thenRun: false }));
+  const { engine } = session.live;
+  for (let at = 0n; at < 12n; at += 2n)
+    await engine.commands.run(`hbreak *${board.addressOf('load') + at}`);
+  await stopAfter(() => ask.resume({ allThreads: true }));
+  expect(notices().at(-1)).toMatch(
+    /^Cannot insert .* Disable one, or stop halting on faults, which takes 1 breakpoint\.$/,
+  );
+  expect(await end('detach')).toBe('Detached; the target runs on');
+  expect(await probe.state()).toMatchObject(RUNS_FREE);
+  expect((await engine.commands.run('info breakpoints')).match(/keep y/g)).toHaveLength(6);
+});
+
 test('JTAG that a script has overruled is not passed over in silence', async () => {
   const probe = await faultedProbe();
   const target = probe.target(probe.stLinkScripts());

@@ -92,6 +92,13 @@ const hitsSchema = z.array(z.tuple([z.int(), z.int()]));
 
 const REMOVE = '[each.delete() for each in gdb.breakpoints() if each.number == int(text)]';
 
+const TOGGLE = `
+for each in gdb.breakpoints():
+    if each.number < 0 and each.enabled:
+        each.enabled = False
+        each.enabled = True
+`;
+
 /** Stops that no breakpoint can have had a part in. */
 const UNRELATED = ['step', 'signal', 'pause', 'exit'];
 
@@ -144,6 +151,11 @@ export class HiddenBreakpoints {
   async remove(id: number): Promise<void> {
     await this.gdb.attempt(id < 0 ? python(REMOVE, String(id)) : mi`-break-delete ${id}`);
     this.made.delete(id);
+  }
+
+  /** Takes the internal ones out of the program, until it is next resumed. */
+  async lift(): Promise<void> {
+    if ([...this.made.keys()].some((id) => id < 0)) await this.gdb.attempt(python(TOGGLE, ''));
   }
 
   private async insertInternal(at: HiddenPlace, options: HiddenOptions) {
