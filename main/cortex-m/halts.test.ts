@@ -74,6 +74,10 @@ const DEATHS_BY_CHOICE: Record<string, Death> = {
     at: ['worker', 'case ABORT'],
   },
   PURE_VIRTUAL: { halt: { text: 'Aborted: a pure virtual call' }, at: ['worker', 'case PURE'] },
+  OUT_OF_RANGE: {
+    halt: { text: 'Aborted: the C++ library raised std::out_of_range' },
+    at: ['worker', 'case OUT_OF_RANGE'],
+  },
   PANIC_PIECES: PANIC,
   PANIC_TEMPLATE: PANIC,
 };
@@ -99,6 +103,15 @@ describe.each<[BoardName, string]>([
     const line = text && { line: lineOf(DEATHS, text) };
     expect(subjectOf(report).frame).toMatchObject({ function: host, ...line });
     expect(faultReportAsText(report).split('\n')[0]).toBe(death.halt.text);
+  });
+
+  test('a call that several tests share is not put down to one of them', async () => {
+    const [first, second] = ['1', '0'].map((value) => lineOf(DEATHS, `${value}) Error_Handler`));
+    const doubt = ` The tests at deaths.c:${first} and deaths.c:${second} all lead to this one call, so the line shown may be the wrong one.`;
+    expect((await reportOn('ERROR_HANDLER')).halt).toMatchObject({
+      text: 'Aborted: the firmware called Error_Handler()',
+      evidence: `Error_Handler was called.${level === '-O0' ? '' : doubt}`,
+    });
   });
 
   test.each(HEALTHY)('%s is healthy', async (choice) => {

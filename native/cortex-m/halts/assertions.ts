@@ -1,4 +1,5 @@
 import { baseName } from '../../../app/paths';
+import { isUsersFrame } from '../../../app/user-frame';
 import { listOf } from '../../../app/wording';
 import type { SourceFrame } from '../../dwarf/debug-info';
 import { normalisedSource } from '../../modules/source-paths';
@@ -20,6 +21,15 @@ export interface Place {
 }
 
 const placeText = ({ file, line }: Place) => file && baseName(file) + (line ? `:${line}` : '');
+
+function listOfPlaces(places: Place[]): string {
+  const listed = places.slice(0, MOST_LISTED).map((place) => placeText(place) ?? '');
+  return listOf(places.length > MOST_LISTED ? [...listed, 'others'] : listed);
+}
+
+const distinct = (places: Place[]) => [
+  ...new Map(places.map((place) => [placeText(place), place])).values(),
+];
 
 export function sourceFramesAt({ firmware }: Scene, address: bigint): SourceFrame[] {
   const frames = firmware.moduleAt(address)?.debugInfo?.sourceFramesAt(address) ?? [];
@@ -46,12 +56,10 @@ export const writtenAround = (scene: Scene, address: bigint) =>
 
 /** Several places are those that the optimiser has left no way to tell apart. */
 export function failure(found: Place[], caller: number, evidence: string): Finding {
-  const places = [...new Map(found.map((place) => [placeText(place), place])).values()];
+  const places = distinct(found);
   const describe = (place: Place) =>
     [place.expression, place.file && `at ${placeText(place)}`].filter(Boolean).join(', ');
   const { file, line, expression } = places.length === 1 ? places[0]! : {};
-  const listed = places.slice(0, MOST_LISTED).map((place) => placeText(place) ?? '');
-  if (places.length > MOST_LISTED) listed.push('others');
   const doubts = [
     places.length > 1 && 'The compiler gave these one ending, and nothing says which failed.',
     places.some(({ isNewer }) => isNewer) &&
@@ -59,10 +67,24 @@ export function failure(found: Place[], caller: number, evidence: string): Findi
   ];
   return {
     kind: 'assertion',
-    detail: places.length > 2 ? `at one of ${listOf(listed)}` : places.map(describe).join('; or '),
+    detail: places.length > 2 ? `at one of ${listOfPlaces(places)}` : places.map(describe).join('; or '),
     evidence: [evidence, ...doubts].filter(Boolean).join(' '),
     ...{ expression, file, line, caller },
   };
+}
+
+/** The optimiser gives the calls of a function that never returns one instruction, with one line. */
+export function sharedCallDoubt(scene: Scene, index: number): string | undefined {
+  const caller = scene.callerOf(index);
+  if (!caller || !isUsersFrame(caller)) return undefined;
+  const tests = scene.waysTo(index).flatMap(({ test }) => {
+    const frames = test ? sourceFramesAt(scene, test.address) : [];
+    return frames.find((frame) => frame.function === caller.function) ?? frames[0] ?? [];
+  });
+  const places = distinct(tests).sort((a, b) => (a.line ?? 0) - (b.line ?? 0));
+  return places.length > 1
+    ? `The tests at ${listOfPlaces(places)} all lead to this one call, so the line shown may be the wrong one.`
+    : undefined;
 }
 
 /** Handlers take these in every order, but the line is always next to the file. */

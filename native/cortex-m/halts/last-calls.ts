@@ -1,7 +1,7 @@
 import { grouped } from '../../../app/crash-report-text';
 import { FrameNames } from '../../values/frame-names';
 import { attempt } from '../../values/storage';
-import { readAssertCall, sourceFramesAt } from './assertions';
+import { readAssertCall, sharedCallDoubt, sourceFramesAt } from './assertions';
 import { calleeNames } from './callees';
 import { codeOf, idleLoopAt, neverReturns } from './code-paths';
 import { readPanic } from './rust-panic';
@@ -27,10 +27,10 @@ const asserts =
 
 const says =
   (kind: Finding['kind'], detail: string): LastCall['read'] =>
-  (_, index, name) => ({
+  (scene, index, name) => ({
     kind,
     detail: detail.replace('%', name),
-    evidence: `${name} was called.`,
+    evidence: [`${name} was called.`, sharedCallDoubt(scene, index)].filter(Boolean).join(' '),
     caller: index + 1,
   });
 
@@ -61,6 +61,12 @@ const readTaskExit: LastCall['read'] = (_, index, name) => ({
   evidence: `It is in ${name}. A task must loop for ever, or call vTaskDelete(NULL).`,
   caller: index,
 });
+
+/** A library that was built without exceptions aborts here, so there may have been none to catch. */
+function readLibraryThrow(scene: Scene, index: number, name: string): Finding {
+  const error = name.replace(/__throw_|_fmt$/g, '');
+  return says('abort', `the C++ library raised ${error}`)(scene, index, name);
+}
 
 function readPanicCall(scene: Scene, index: number, name: string): Finding {
   const message = scene.text(scene.waysTo(index)[0]?.constants[0])?.trim();
@@ -95,7 +101,7 @@ const LAST_CALLS: LastCall[] = [
     needsProof: true,
     read: says('abort', 'a C++ exception was not caught'),
   },
-  { name: /^std::__throw_(?!bad_alloc)/, needsProof: true, read: says('abort', '%') },
+  { name: /^std::__throw_(?!bad_alloc)/, needsProof: true, read: readLibraryThrow },
   {
     name: /^(operator new(\[\])?|std::__throw_bad_alloc)$/,
     needsProof: true,
