@@ -28,7 +28,8 @@ export function verdictOf({ halt, exception, summary, deadlocks }: FaultReport) 
 
 export function faultHeadline(report: FaultReport): string {
   const verdict = verdictOf(report);
-  return verdict ? `${verdict.title}: ${verdict.detail}` : 'The processor is in no fault';
+  if (verdict) return `${verdict.title}: ${verdict.detail}`;
+  return report.summary.replace(/^./, (first) => first.toUpperCase());
 }
 
 /** The sentences under the headline. */

@@ -4,7 +4,7 @@ import type { ReportFrame, StackEnd } from './crash-report';
 export interface FaultReport {
   /** Such as `Cortex-M4`. Absent if CPUID cannot be read. */
   processor?: string;
-  /** Such as `HardFault`, or `Lockup`. Null if the processor is in no fault. */
+  /** Such as `HardFault`, or `Lockup`. Null if the processor is in no fault, or a dump records none. */
   exception: string | null;
   /** What went wrong, in a few words. */
   summary: string;

@@ -10,6 +10,8 @@ export interface Dump {
   givesPrefix?: boolean;
   /** Those that follow the core registers. */
   registers?: string[];
+  /** Registers that it has other values for, in hex. */
+  values?: Record<string, string>;
 }
 
 function describe(names: string[]): string {
@@ -22,7 +24,8 @@ function describe(names: string[]): string {
 /** Serves part of a saved target, as the servers of recorded dumps do: `g` and `m`, and no more. */
 export async function serveDump(saved: TargetLink, dump: Dump) {
   const names = [...CORE_REGISTERS, ...(dump.registers ?? [])];
-  const values = await saved.registers('pc');
+  const values = new Map(await saved.registers('pc'));
+  for (const [name, value] of Object.entries(dump.values ?? {})) values.set(name, BigInt(value));
   const answer = async (packet: string) => {
     if (packet.startsWith('qSupported')) return 'qXfer:features:read+;PacketSize=4000';
     if (packet.startsWith('qXfer:features:read:target.xml:0,')) return `l${describe(names)}`;

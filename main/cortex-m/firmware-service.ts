@@ -5,6 +5,7 @@ import type { Firmware } from '../../native/cortex-m/firmware';
 import { HaltedTarget } from '../../native/cortex-m/halted-target';
 import { mayHaveDied, readHalt } from '../../native/cortex-m/halts/read-halt';
 import { ramRanges } from '../../native/cortex-m/ram-ranges';
+import { recordedFault } from '../../native/cortex-m/recorded-fault';
 import { buildFaultReport } from '../../native/cortex-m/report';
 import { stepObstacle } from '../../native/cortex-m/step-obstacle';
 import type { TargetCache } from '../../native/cortex-m/target-cache';
@@ -47,13 +48,14 @@ export class FirmwareService extends ReadingService<TargetView> {
     const { halted } = this;
     const isInFault = halted.isLockedUp || halted.faultNumber !== undefined;
     const hasDied = () => (looksHard || mayHaveDied(halted)) && !!readHalt(halted);
+    const hasHiddenTrouble = () => halted.waits.deadlocks().length > 0 || !!recordedFault(halted);
     if (looksHard) halted.waits.renewNames();
     const places = halted.tasks().all.map((task) => halted.placeOf(task));
     return {
       inHandler: halted.inHandler || halted.isLockedUp,
       isOutside: halted.isOutside(halted.cache.register('pc') ?? 0n),
       inAssembly: this.isInAssembly(),
-      hasReport: isInFault || hasDied() || (looksHard && halted.waits.deadlocks().length > 0),
+      hasReport: isInFault || hasDied() || (looksHard && hasHiddenTrouble()),
       taskThreads: places.filter((place) => place > 0).map((place) => place + 1),
       taskExit: halted.firmware.program.addressOfSymbol('prvTaskExitError'),
     };

@@ -42,6 +42,7 @@ async function inspect(dump: Dump, save?: string) {
 }
 
 const outsideRam = (address: number) => address < RAM || address >= 0xe000_0000;
+const isStatus = (at: number) => at >= 0xe000ed28 && at < 0xe000ed3c && at >> 2 !== 0xe000ed30 >> 2;
 const stacksOf = ({ frames, end, tasks }: FaultReport) => ({
   frames,
   end,
@@ -92,14 +93,27 @@ describe.each([true, false])('a server that gives a prefix: %s', (givesPrefix) =
 });
 
 test('a dump with only the stacks, four fault registers and no flash gives the fault', async () => {
-  const isStatus = (at: number) =>
-    at >= 0xe000ed28 && at < 0xe000ed3c && at >> 2 !== 0xe000ed30 >> 2;
   const has = (at: number) =>
     outsideRam(at) ? isStatus(at) : at >= msp || (at >= psp && at < stacks + 2 * STACK_SIZE);
   const { report, roundTrips } = await inspect({ has });
   const { frames, causes, faultAddress } = whole;
   expect(report).toMatchObject({ frames, causes, faultAddress, registersOf: 'fault' });
   expect(roundTrips).toBeLessThanOrEqual(MOST_ROUND_TRIPS);
+});
+
+test("a dump of the faulting code's registers gives the fault, or does not deny it", async () => {
+  const values = whole.registers;
+  const { report } = await inspect({ values, has: (at) => !outsideRam(at) || isStatus(at) });
+  const { exception, summary, causes, faultAddress, registers, registersOf } = whole;
+  expect(report).toMatchObject({ exception, summary, causes, faultAddress, faultFrame: 0 });
+  expect(report).toMatchObject({ registers, registersOf });
+  expect(report.warnings).toEqual([expect.stringContaining('taken for those of the code')]);
+  const placesOf = ({ frames, faultFrame }: FaultReport) =>
+    frames.slice(faultFrame).map(({ pc }) => pc);
+  expect(placesOf(report)).toEqual(placesOf(whole));
+
+  const { report: bare } = await inspect({ values, has: (at) => !outsideRam(at) });
+  expect(faultReportAsText(bare)).toMatch(/^No fault is recorded\n[^]*cannot be ruled out/);
 });
 
 test("with no stack at all, the registers are called the handler's", async () => {

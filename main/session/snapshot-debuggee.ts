@@ -11,10 +11,13 @@ import { NativeEngine } from '../native/native-engine';
 import { Debuggee, type SessionServices } from './debuggee';
 import { nameInterrupts, restateStop } from './interrupt-names';
 
-const NO_FAULT = {
-  reason: { kind: 'core', crashed: false, cause: 'A snapshot of a processor in no fault' },
-  place: { threadId: 1, level: 0 },
-} as const;
+function stopInNoFault({ processor }: FaultReport) {
+  const cause = `A snapshot ${processor ? 'of a processor in' : 'that records'} no fault`;
+  return {
+    reason: { kind: 'core', crashed: false, cause },
+    place: { threadId: 1, level: 0 },
+  } as const;
+}
 
 /** A snapshot that has been read, so it is worth ending the current session for. */
 interface SnapshotPlan {
@@ -87,7 +90,7 @@ export class SnapshotDebuggee extends Debuggee<NativeEngine> {
     const threads = [...ids].map((id) => ({ id, inferiorId: 1, running: false }));
     this.run.onThreads([{ id: 1, program }], threads);
 
-    const { reason, place } = stopOfReport(report) ?? NO_FAULT;
+    const { reason, place } = stopOfReport(report) ?? stopInNoFault(report);
     const frame = await this.engine.stack.select(place);
     this.store.set({
       program,

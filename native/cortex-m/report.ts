@@ -9,6 +9,12 @@ import type { Task } from './freertos/tasks';
 import type { HaltedTarget } from './halted-target';
 import { frameToShow, readHalt } from './halts/read-halt';
 import { readInstruction, readJump } from './instruction-reading';
+import {
+  NOTHING_SHOWS_IT,
+  ONLY_STATUS_SHOWS_IT,
+  mayHideFault,
+  recordedFault,
+} from './recorded-fault';
 import { BLOCK_SIZE } from './target-cache';
 
 const FRAME_PROBLEMS: Record<NonNullable<Crossing['problem']>, string> = {
@@ -18,11 +24,19 @@ const FRAME_PROBLEMS: Record<NonNullable<Crossing['problem']>, string> = {
   'no-pointer': 'The server gives no pointer to the stack that holds it.',
 };
 
+/** A recorded fault has no handler on the stack, so frame 0 is the one that faulted. */
+function faultOf(target: HaltedTarget) {
+  const recorded = recordedFault(target);
+  if (!recorded) return { fault: target.fault, faultNumber: target.faultNumber };
+  const fault = { ...recorded, registers: target.cache.registers, index: -1 };
+  return { fault, faultNumber: recorded.exception, isRecorded: true };
+}
+
 function whyPcIsInDoubt(target: HaltedTarget): string | undefined {
-  const { fault } = target;
+  const { fault, faultNumber } = faultOf(target);
   if (target.isLockedUp)
     return 'The processor is in lockup: it faulted where it could take no fault, and kept no pc.';
-  if (target.faultNumber === undefined) return undefined;
+  if (faultNumber === undefined) return undefined;
   if (!fault) return 'The exception frame was not found.';
   if (fault.problem) return FRAME_PROBLEMS[fault.problem];
   if (hasCause(target.status(), 'IMPRECISERR'))
@@ -34,8 +48,9 @@ function whyPcIsInDoubt(target: HaltedTarget): string | undefined {
 
 function summaryOf(target: HaltedTarget): string {
   if (target.isLockedUp) return 'a fault where none could be handled';
-  if (target.faultNumber === undefined) return 'the processor is in no fault';
-  const { fault } = target;
+  const { fault, faultNumber } = faultOf(target);
+  if (faultNumber === undefined)
+    return mayHideFault(target) ? 'no fault is recorded' : 'the processor is in no fault';
   const { gist } = explainStatus(target.status());
   const task = target.runningTask();
   const setting = target.settingFor(task);
@@ -98,7 +113,8 @@ export function buildFaultReport(target: HaltedTarget, foldFrom: number): FaultR
       end,
     };
   };
-  const { fault, faultNumber, isLockedUp } = target;
+  const { isLockedUp } = target;
+  const { fault, faultNumber, isRecorded } = faultOf(target);
   const isInFault = isLockedUp || faultNumber !== undefined;
   // The bits stay set until firmware clears them, so outside a fault they are old news.
   const status = isInFault ? target.status() : {};
@@ -120,6 +136,7 @@ export function buildFaultReport(target: HaltedTarget, foldFrom: number): FaultR
   const isUnexplained = isInFault && status.CFSR === undefined && !target.processor().isBaseline;
   const stacked = isLockedUp ? undefined : fault;
   const faultFrame = stacked && stacked.index + 1;
+  const excReturn = target.fault?.excReturn;
   return {
     processor: target.processor().name,
     exception: isLockedUp ? 'Lockup' : faultNumber ? exceptionName(faultNumber) : null,
@@ -129,8 +146,8 @@ export function buildFaultReport(target: HaltedTarget, foldFrom: number): FaultR
     explanations: causes,
     faultAddress: address === undefined ? undefined : hex(address),
     stack: activeStack(target),
-    excReturn: fault?.excReturn === undefined ? undefined : hex(fault.excReturn),
-    faultFrame: faultFrame && own.stack.sites[faultFrame] ? faultFrame : undefined,
+    excReturn: excReturn === undefined ? undefined : hex(excReturn),
+    faultFrame: faultFrame !== undefined && own.stack.sites[faultFrame] ? faultFrame : undefined,
     pcDoubt,
     registers: registerValues(stacked?.registers ?? target.cache.registers),
     registersOf: stacked || isLockedUp ? 'fault' : isInFault ? 'handler' : 'processor',
@@ -140,6 +157,8 @@ export function buildFaultReport(target: HaltedTarget, foldFrom: number): FaultR
     deadlocks: target.waits.deadlocks().map((cycle) => cycle.map(({ name }) => name)),
     warnings: [
       ...(pcDoubt ? [pcDoubt] : []),
+      ...(isRecorded ? [ONLY_STATUS_SHOWS_IT] : []),
+      ...(!isInFault && !halt && mayHideFault(target) ? [NOTHING_SHOWS_IT] : []),
       ...buildWarning(target),
       ...(isUnexplained
         ? ['The fault status registers cannot be read, so no cause is given.']

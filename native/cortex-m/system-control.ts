@@ -40,6 +40,8 @@ function readRegisters(memory: Memory, address: bigint, places: number[]) {
 
 export interface Processor {
   name?: string;
+  /** The server refused CPUID, as that of a recorded dump does. */
+  isUnread: boolean;
   /** ARMv6-M and ARMv8-M Baseline, which keep no record of why they faulted. */
   isBaseline: boolean;
   isV8: boolean;
@@ -51,6 +53,7 @@ export function readProcessor(memory: Memory): Processor {
   const part = Number((cpuid >> 4n) & 0xfffn);
   return {
     name: PROCESSORS[part] && `Cortex-${PROCESSORS[part]}`,
+    isUnread: cpuid === 0n,
     isBaseline: ((cpuid >> 16n) & 0xfn) === BASELINE,
     isV8: part >> 8 !== 0xc && cpuid !== 0n,
     vectorTable,

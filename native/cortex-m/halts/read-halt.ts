@@ -7,6 +7,7 @@ import { isDefaultHandler } from '../../elf/firmware-symbols';
 import type { CodeSite } from '../../unwind/code-sites';
 import type { Task } from '../freertos/tasks';
 import type { HaltedTarget } from '../halted-target';
+import { recordedFault } from '../recorded-fault';
 import { readAssertMacro } from './assert-macros';
 import { namesAt, plainName } from './callees';
 import { readInlinedHook } from './inlined-hooks';
@@ -46,6 +47,7 @@ function* scenesToRead(target: HaltedTarget): Generator<Scene> {
     return;
   }
   yield* scenesOf(target);
+  if (recordedFault(target)) return;
   // A task that dies with interrupts on leaves the others running.
   for (const task of target.tasks().all)
     if (task.state !== 'running' && task.state !== 'deleted') yield* scenesOf(target, task);
