@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { readFileSync, readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { SectionFlag } from '../../native/elf/headers';
 import { builtOnce, fixture, projectRoot } from './compile';
 import { BOARDS, type Board, type BoardName } from './firmware';
@@ -9,6 +9,12 @@ import { BOARDS, type Board, type BoardName } from './firmware';
 const KERNEL = join(projectRoot, 'assets/demo/hardfault');
 export const DEATHS = fixture('halts/deaths.c');
 export const WAITS = fixture('halts/waits.c');
+
+const FOLDED = ['vApplicationStackOverflowHook', 'vApplicationMallocFailedHook', 'rest'];
+export const FOLDED_WITH_NO_SOURCE = [
+  ...['-DFOLDED', `-fdebug-prefix-map=${dirname(DEATHS)}=/gone`],
+  ...FOLDED.map((name) => `-Wl,--defsym=${name}=Default_Handler`),
+];
 
 /** With newlib, and again whenever a source is newer, since that is warned of. */
 export function buildHalting(

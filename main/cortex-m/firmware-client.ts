@@ -1,18 +1,17 @@
 import { StaleError, UserError } from '../../app/errors';
 import type { Device } from '../../app/model/peripherals';
 import { Turns } from '../../app/turns';
-import type { InterruptNames } from '../../native/cortex-m/architecture';
 import type { FirmwareFile } from '../../native/cortex-m/firmware-file';
 import type { Fact, Need } from '../../native/cortex-m/target-cache';
 import { WorkerClient } from '../native/worker-client';
 import { FirmwareHost, type NamedPlace, type Question } from './firmware-host';
-import type { FirmwareService } from './firmware-service';
+import type { FirmwareService, ReportSettings } from './firmware-service';
 import type { TargetLink } from './link';
 
 /** Asks the native engine about a halted Cortex-M, and fetches from the target what it lacks. */
 export class FirmwareClient {
   onBusy?: (busy: boolean) => void;
-  interrupts: InterruptNames = {};
+  settings: ReportSettings = { interrupts: {}, mappings: [] };
   /** A window must not wait for the engine. The other fronts have nothing else to do. */
   private readonly worker = process.versions.electron
     ? new WorkerClient<FirmwareHost>('firmware')
@@ -79,7 +78,7 @@ export class FirmwareClient {
         halt.told = halt.facts.length;
         const { offered } = halt.link;
         const question = { halt: halt.serial, offered, facts, method, args };
-        const answer = await this.attempt({ ...question, interrupts: this.interrupts });
+        const answer = await this.attempt({ ...question, settings: this.settings });
         check();
         if ('value' in answer) return answer.value;
         halt.facts.push(...(await fetch(halt.link, answer.need)));

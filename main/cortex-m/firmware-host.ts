@@ -1,11 +1,10 @@
-import type { InterruptNames } from '../../native/cortex-m/architecture';
 import { Firmware } from '../../native/cortex-m/firmware';
 import type { FirmwareFile } from '../../native/cortex-m/firmware-file';
 import { asRunning } from '../../native/cortex-m/running-image';
 import { readSvd } from '../../native/cortex-m/svd/device';
 import { type Fact, type Need, TargetCache, Unfetched } from '../../native/cortex-m/target-cache';
 import { isDefaultHandler } from '../../native/elf/firmware-symbols';
-import { FirmwareService } from './firmware-service';
+import { FirmwareService, type ReportSettings } from './firmware-service';
 
 export interface Question {
   /** Differs whenever the target may have changed. */
@@ -14,7 +13,7 @@ export interface Question {
   offered: string[];
   /** What has been fetched since the last attempt. */
   facts: Fact[];
-  interrupts: InterruptNames;
+  settings: ReportSettings;
   method: string;
   args: unknown[];
 }
@@ -52,7 +51,7 @@ export class FirmwareHost {
   }
 
   attempt(question: Question): { value: unknown } | { need: Need } {
-    const { halt, offered, facts, interrupts, method, args } = question;
+    const { halt, offered, facts, settings, method, args } = question;
     if (this.current?.halt !== halt)
       this.current = { halt, cache: new TargetCache(this.firmware!) };
     const { current } = this;
@@ -61,7 +60,7 @@ export class FirmwareHost {
     try {
       current.service ??= new FirmwareService(asRunning(this.firmware!, cache), cache, offered);
       const { service } = current;
-      service.nameInterrupts(interrupts);
+      service.follow(settings);
       return { value: Reflect.apply(Reflect.get(service, method) as () => unknown, service, args) };
     } catch (error) {
       if (error instanceof Unfetched) return { need: error.need };

@@ -1,5 +1,6 @@
 import type { ThreadDetails } from '../../app/model/execution';
 import { hexAddress } from '../../app/model/machine';
+import type { PathMapping } from '../../app/model/workspace';
 import type { InterruptNames } from '../../native/cortex-m/architecture';
 import type { Firmware } from '../../native/cortex-m/firmware';
 import { HaltedTarget } from '../../native/cortex-m/halted-target';
@@ -11,8 +12,15 @@ import { stepObstacle } from '../../native/cortex-m/step-obstacle';
 import type { TargetCache } from '../../native/cortex-m/target-cache';
 import { TargetView } from '../../native/cortex-m/target-view';
 import { ReadingService } from '../native/reading-service';
+import { applyMappings } from '../workspace/path-mappings';
 
 const FOLD_FROM = 12;
+
+/** What the user may change while the target stays halted. */
+export interface ReportSettings {
+  interrupts: InterruptNames;
+  mappings: PathMapping[];
+}
 
 /** The little that every stop needs to know. */
 export interface Overview {
@@ -39,8 +47,9 @@ export class FirmwareService extends ReadingService<TargetView> {
     this.adopt(new TargetView(this.halted, offered));
   }
 
-  nameInterrupts(names: InterruptNames): void {
-    this.halted.interruptNames = names;
+  follow({ interrupts, mappings }: ReportSettings): void {
+    this.halted.interruptNames = interrupts;
+    this.halted.locateSource = (path) => applyMappings(path, mappings);
   }
 
   /** Unless it `looksHard`, it reads no stack and no queue where the pc shows nothing wrong. */

@@ -1,17 +1,12 @@
 import { copyFileSync, utimesSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import type { HaltReason } from '../../app/fault-report';
 import { faultReportAsText, subjectOf } from '../../app/fault-report-text';
 import { lineOf, scratchFolder } from '../../e2e/support/compile';
 import { Board, type BoardName } from '../../e2e/support/firmware';
-import { DEATHS, buildHalting, runToLoop } from '../../e2e/support/halts';
+import { DEATHS, FOLDED_WITH_NO_SOURCE, buildHalting, runToLoop } from '../../e2e/support/halts';
 
-const FOLDED = ['vApplicationStackOverflowHook', 'vApplicationMallocFailedHook', 'rest'];
-const FOLDED_WITH_NO_SOURCE = [
-  ...['-DFOLDED', `-fdebug-prefix-map=${dirname(DEATHS)}=/gone`],
-  ...FOLDED.map((name) => `-Wl,--defsym=${name}=Default_Handler`),
-];
 const HEALTHY = [
   'IDLE',
   'SLEEP',

@@ -26,7 +26,7 @@ export interface Inspection {
 export async function inspectLink(link: TargetLink, inspection: Inspection): Promise<FaultReport> {
   const { firmware, foldFrom, save, signal } = inspection;
   const client = new FirmwareClient();
-  client.interrupts = inspection.interrupts ?? {};
+  client.settings.interrupts = inspection.interrupts ?? {};
   const cancel = () => client.cancel();
   signal?.addEventListener('abort', cancel);
   try {

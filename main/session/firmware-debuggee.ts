@@ -17,8 +17,8 @@ import { SERVERS } from '../targets/probe/servers';
 import { withSetupSaved } from '../targets/probe/setup';
 import type { SessionServices } from './debuggee';
 import { FirmwareProject } from './firmware-project';
-import { nameInterrupts, restateStop } from './interrupt-names';
 import { LiveDebuggee } from './live-debuggee';
+import { applySettings, restateStop } from './report-settings';
 import { ServerKeeper } from './server-keeper';
 import type { TargetPlan } from './target-plan';
 
@@ -63,8 +63,9 @@ export class FirmwareDebuggee extends LiveDebuggee {
     });
     this.control.afterReset = () => this.project.runCommands('afterReset');
     this.peripherals = new Peripherals(this.recovery.connection.client, () => this.haltedLink());
-    this.binding.onSettings = async ({ svd }) => {
-      if (!(await nameInterrupts(this.recovery.connection.client, this.peripherals, svd))) return;
+    this.binding.onSettings = async ({ svd }, mappings) => {
+      const { client } = this.recovery.connection;
+      if (!(await applySettings(client, this.peripherals, { svd, mappings }))) return;
       await this.recovery.reread();
       restateStop(this.run, this.store.state.faultReport);
     };

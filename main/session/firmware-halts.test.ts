@@ -1,11 +1,17 @@
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import type { DebugProtocol as Dap } from '@vscode/debugprotocol';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import type { Target } from '../../app/model/target';
 import { lineOf, scratchFolder } from '../../e2e/support/compile';
 import { startAdapter } from '../../e2e/support/dap-test';
 import { Board } from '../../e2e/support/firmware';
-import { DEATHS, WAITS, buildHalting, runToLoop } from '../../e2e/support/halts';
+import {
+  DEATHS,
+  FOLDED_WITH_NO_SOURCE,
+  WAITS,
+  buildHalting,
+  runToLoop,
+} from '../../e2e/support/halts';
 import { openSession } from '../../e2e/support/session';
 
 let board: Board;
@@ -32,6 +38,21 @@ test('a live target and its snapshot open on the assertion that failed', async (
     const { generation } = state;
     const { frames } = await ask.frames({ generation, threadId: 1, from: 0, count: 9 });
     expect(frames[state.selection!.frame!.level]).toMatchObject({ function: 'check', line });
+  }
+});
+
+test('an assertion that was compiled elsewhere is quoted once its path is mapped', async () => {
+  const moved = await Board.start('m3', buildHalting(DEATHS, '-O1', 'm3', FOLDED_WITH_NO_SOURCE));
+  onTestFinished(() => moved.stop());
+  await runToLoop(moved, DEATHS, 'OWN_MACRO');
+  const core = join(scratchFolder(), 'snapshot');
+  await moved.inspect(core);
+  const summary = `which != OWN_MACRO, at deaths.c:${lineOf(DEATHS, 'which != OWN_MACRO')}`;
+  for (const { state, session } of [await attach(moved), await open({ kind: 'core', core })]) {
+    expect(state.faultReport?.halt).toBeUndefined();
+    await session.current.setPathMappings([{ from: '/gone', to: dirname(DEATHS) }]);
+    expect(session.store.state.faultReport?.halt?.text).toContain(summary);
+    expect(session.current.run.stop?.reason).toMatchObject({ kind: 'fault', summary });
   }
 });
 

@@ -9,7 +9,7 @@ import { stopOfReport } from '../cortex-m/report-stop';
 import { type OpenSnapshot, openSnapshot } from '../cortex-m/snapshots';
 import { NativeEngine } from '../native/native-engine';
 import { Debuggee, type SessionServices } from './debuggee';
-import { nameInterrupts, restateStop } from './interrupt-names';
+import { applySettings, restateStop } from './report-settings';
 
 function stopInNoFault({ processor }: FaultReport) {
   const cause = `A snapshot ${processor ? 'of a processor in' : 'that records'} no fault`;
@@ -73,8 +73,8 @@ export class SnapshotDebuggee extends Debuggee<NativeEngine> {
       readingFrom(plan.snapshot.starts, new NativeEngine(plan.client, emit)),
     );
     this.peripherals = new Peripherals(plan.client, () => plan.snapshot.link);
-    this.binding.onSettings = async ({ svd }) => {
-      if (!(await nameInterrupts(plan.client, this.peripherals, svd))) return;
+    this.binding.onSettings = async ({ svd }, mappings) => {
+      if (!(await applySettings(plan.client, this.peripherals, { svd, mappings }))) return;
       plan.report = await reportOn(plan);
       if (!this.run.stop) return;
       this.store.set({ faultReport: plan.report });

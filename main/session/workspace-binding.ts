@@ -12,7 +12,7 @@ import type { StateStore } from './state-store';
 export class WorkspaceBinding {
   workspace?: Workspace;
   /** For the settings that are not the engine's. */
-  onSettings?: (settings: LaunchSettings) => Promise<void>;
+  onSettings?: (settings: LaunchSettings, mappings: PathMapping[]) => Promise<void>;
 
   constructor(
     private readonly store: StateStore,
@@ -44,7 +44,7 @@ export class WorkspaceBinding {
     await this.engine.sources.setMappings(pathMappings).catch(warn);
     await this.engine.execution?.configure(launch).catch(warn);
     for (const rule of signals) await this.engine.execution?.setSignal(rule).catch(warn);
-    await this.onSettings?.(launch);
+    await this.onSettings?.(launch, pathMappings);
   }
 
   async setSettings(changes: Partial<LaunchSettings>): Promise<void> {
@@ -52,7 +52,7 @@ export class WorkspaceBinding {
     const launch = { ...this.settings, ...(changes.args && { shellArgs: undefined }), ...changes };
     await this.engine.execution?.configure(launch);
     this.keepSettings(launch);
-    await this.onSettings?.(launch);
+    await this.onSettings?.(launch, this.sources.mappings);
   }
 
   setWatches(expressions: string[]): void {
@@ -76,6 +76,7 @@ export class WorkspaceBinding {
     this.sources.mappings = pathMappings;
     this.store.set({ pathMappings, sourceRevision: this.store.state.sourceRevision + 1 });
     this.save({ pathMappings });
+    await this.onSettings?.(this.settings, pathMappings);
   }
 
   mapSource(missing: string, found: string): Promise<void> {

@@ -47,6 +47,8 @@ export interface UnwoundStack {
 export class HaltedTarget {
   /** An SVD file may be loaded at any time, so nothing that is kept has these in it. */
   interruptNames: InterruptNames = {};
+  /** Where a source is now. Like those names, that may change at any time. */
+  locateSource = (compiledAt: string) => compiledAt;
   readonly waits = new TaskWaits(this);
   private readonly stacks = new Map<Task | undefined, UnwoundStack>();
 

@@ -36,8 +36,8 @@ export function sourceFramesAt({ firmware }: Scene, address: bigint): SourceFram
   return frames.map((frame) => ({ ...frame, file: frame.file && normalisedSource(frame.file) }));
 }
 
-export function sourceOf({ firmware, pc }: Scene, file: string | undefined) {
-  const source = file && SOURCE_FILE.test(file) ? readSource(file) : undefined;
+export function sourceOf({ firmware, pc, target }: Scene, file: string | undefined) {
+  const source = file && SOURCE_FILE.test(file) ? readSource(target.locateSource(file)) : undefined;
   const builtAt = firmware.imageAt(pc)?.builtAt ?? Infinity;
   return source && { text: source.text, isNewer: source.modified > builtAt };
 }
@@ -67,7 +67,8 @@ export function failure(found: Place[], caller: number, evidence: string): Findi
   ];
   return {
     kind: 'assertion',
-    detail: places.length > 2 ? `at one of ${listOfPlaces(places)}` : places.map(describe).join('; or '),
+    detail:
+      places.length > 2 ? `at one of ${listOfPlaces(places)}` : places.map(describe).join('; or '),
     evidence: [evidence, ...doubts].filter(Boolean).join(' '),
     ...{ expression, file, line, caller },
   };
