@@ -19,6 +19,9 @@ test('a deadlock opens the report on a waiting task, though there is no fault', 
     await expect(row).toContainText(/left i2c, held by right blocked P2/);
     await expect(report.getByRole('img', { name: 'inherited; its own is 1' })).toHaveText('P4↑');
     expect(await violations(window)).toEqual([]);
+    await window.resize(760, 700);
+    const name = row.locator('.thread-name');
+    await expect.poll(() => name.evaluate((text) => text.scrollWidth - text.clientWidth)).toBe(0);
     await window.pressUntil('F5', 'Running');
     await window.pressUntil('F6', 'Deadlock');
     await expect(report).toContainText('left waits for mutex i2c');

@@ -41,12 +41,14 @@ export function TaskFactsView({ task }: { task: TaskFacts }): ReactNode {
     <>
       {waitsFor && <WaitView wait={waitsFor} isDeadlocked={!!deadlocked} />}
       <span className="task-facts muted" title={describeTask(task)}>
-        <span className={state === 'running' ? 'task-running' : ''}>{state}</span>{' '}
+        <span className={state === 'running' ? 'task-state task-running' : 'task-state'}>
+          {state}
+        </span>{' '}
         <span aria-label={priorityText(task)} role="img">
           P{task.priority}
           {basePriority !== undefined && <span className="task-inherited">↑</span>}
         </span>{' '}
-        <span className={task.overflowed ? 'task-overflowed' : ''}>
+        <span className={task.overflowed ? 'task-overflowed' : 'task-headroom'}>
           {task.overflowed ? 'overflowed' : headroomText(task)}
         </span>
       </span>
