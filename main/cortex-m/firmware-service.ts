@@ -1,10 +1,11 @@
-import type { ThreadDetails } from '../../app/model/execution';
+import type { Frame, ThreadDetails } from '../../app/model/execution';
 import { hexAddress } from '../../app/model/machine';
 import type { PathMapping } from '../../app/model/workspace';
 import type { InterruptNames } from '../../native/cortex-m/architecture';
 import type { Firmware } from '../../native/cortex-m/firmware';
 import { HaltedTarget } from '../../native/cortex-m/halted-target';
 import { mayHaveDied, readHalt } from '../../native/cortex-m/halts/read-halt';
+import { isMisplaced } from '../../native/cortex-m/misplaced-code';
 import { ramRanges } from '../../native/cortex-m/ram-ranges';
 import { recordedFault } from '../../native/cortex-m/recorded-fault';
 import { buildFaultReport } from '../../native/cortex-m/report';
@@ -29,6 +30,8 @@ export interface Overview {
   isOutside: boolean;
   /** The pc is in assembly, whose unwind table gdb believes even where it leaves out the pushes. */
   inAssembly: boolean;
+  /** gdb takes the pc for part of a function that the linker discarded. */
+  isMisplaced: boolean;
   /** It is in a fault, has given up, or has tasks in a deadlock. */
   hasReport: boolean;
   /** Those of the tasks that are not on the processor, which is thread 1. */
@@ -53,7 +56,7 @@ export class FirmwareService extends ReadingService<TargetView> {
   }
 
   /** Unless it `looksHard`, it reads no stack and no queue where the pc shows nothing wrong. */
-  overview(looksHard: boolean): Overview {
+  overview(looksHard: boolean, gdbFrame: Pick<Frame, 'function' | 'file'>): Overview {
     const { halted } = this;
     const isInFault = halted.isLockedUp || halted.faultNumber !== undefined;
     const hasDied = () => (looksHard || mayHaveDied(halted)) && !!readHalt(halted);
@@ -64,6 +67,7 @@ export class FirmwareService extends ReadingService<TargetView> {
       inHandler: halted.inHandler || halted.isLockedUp,
       isOutside: halted.isOutside(halted.cache.register('pc') ?? 0n),
       inAssembly: this.isInAssembly(),
+      isMisplaced: isMisplaced(halted.firmware, halted.cache.register('pc') ?? 0n, gdbFrame),
       hasReport: isInFault || hasDied() || (looksHard && hasHiddenTrouble()),
       taskThreads: places.filter((place) => place > 0).map((place) => place + 1),
       taskExit: halted.firmware.program.addressOfSymbol('prvTaskExitError'),
@@ -73,6 +77,16 @@ export class FirmwareService extends ReadingService<TargetView> {
   report = (foldFrom = FOLD_FROM) => buildFaultReport(this.halted, foldFrom);
   ramRanges = () => ramRanges(this.halted);
   stepObstacle = (level: number, isOut: boolean) => stepObstacle(this.halted, level, isOut);
+
+  /** Where one of the processor's frames returns to, if it is a function that was called. */
+  callerOf(level: number): { level: number; address: string } | undefined {
+    const { sites } = this.halted.unwound().stack;
+    const index = sites.findIndex(({ isTailCall }, at) => at > level && !isTailCall);
+    const caller = sites[index];
+    if (!caller || caller.boundary || sites[level]!.inlined || sites[level]!.boundary)
+      return undefined;
+    return { level: index, address: hexAddress(caller.pc) };
+  }
 
   threadDetails(threadIds: number[]): ThreadDetails[] {
     return threadIds.map((id) => {

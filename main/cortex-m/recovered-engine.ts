@@ -29,6 +29,10 @@ async function recovered(recovery: Recovery, ref: FrameRef | null): Promise<Fram
   return agree ? undefined : { threadId, level };
 }
 
+/** gdb has the registers of a frame that it misplaces, but another function's variables. */
+const misplaced = ({ halt }: Recovery, ref: FrameRef | null): FrameRef | undefined =>
+  halt?.isMisplaced && ref?.threadId === halt.threadId ? { ...ref, threadId: 1 } : undefined;
+
 /** Where two ELF files have a variable of one name, gdb reads the program's in the frames of both. */
 async function misread(
   recovery: Recovery,
@@ -87,12 +91,14 @@ function valuesOf(recovery: Recovery): ValueReader {
     ref > FIRST_NATIVE_REF ? [native.values, ref - FIRST_NATIVE_REF] : [gdb.values, ref];
   return {
     async locals(frame) {
-      const own = await recovered(recovery, frame);
+      const own = misplaced(recovery, frame) ?? (await recovered(recovery, frame));
       return own ? (await native.values.locals(own)).map(shifted) : gdb.values.locals(frame);
     },
     async evaluate(frame, expression, allowCalls) {
       const own =
-        (await recovered(recovery, frame)) ?? (await misread(recovery, frame, expression));
+        misplaced(recovery, frame) ??
+        (await recovered(recovery, frame)) ??
+        (await misread(recovery, frame, expression));
       if (!own) return gdb.values.evaluate(frame, expression, allowCalls);
       return shifted(await native.values.evaluate(own, expression));
     },
@@ -144,6 +150,15 @@ export function recoveredEngine(recovery: Recovery): GdbEngine {
   const orProcessor = (threadId: number) =>
     recovery.isTask(threadId) ? (recovery.halt?.threadId ?? 1) : threadId;
   const { execution } = gdb;
+  /** gdb can finish a frame only if it has found the caller too. */
+  const stepOut = async (frame: FrameRef) => {
+    const { threadId, level } = frame;
+    const caller =
+      recovery.nativeThread(threadId) && (await connection.client.call('callerOf', level));
+    if (caller && (await recovered(recovery, { threadId, level: caller.level })))
+      return execution.runTo({ address: caller.address }, threadId, 'returned');
+    return execution.step('out', await inGdb(frame, 'there is no stepping out of it'));
+  };
 
   return withOverrides(gdb, {
     stack: withOverrides(gdb.stack, stackOf(recovery)),
@@ -210,14 +225,14 @@ export function recoveredEngine(recovery: Recovery): GdbEngine {
           return execution.step(kind, frame);
         const obstacle = await connection.client.call('stepObstacle', frame.level, kind === 'out');
         if (obstacle) throw new UserError(obstacle);
-        if (kind === 'out') await inGdb(frame, 'there is no stepping out of it');
+        if (kind === 'out') return stepOut(frame);
         const own = await recovered(recovery, frame);
         if (!own) return execution.step(kind, frame);
         // gdb cannot finish the frames within this one, so a breakpoint waits for them to return.
         const { frames } = await native.stack.frames(own.threadId, own.level, 2);
         const address = frames.find((each) => each.kind !== 'exception')?.pc;
         if (!address) throw new UserError('It is not known where this returns to. Use Continue.');
-        return execution.runTo({ address }, frame.threadId);
+        return execution.runTo({ address }, frame.threadId, 'step');
       },
       returnNow: async (frame, value) =>
         execution.returnNow(await inGdb(frame, 'it cannot be made to return'), value),

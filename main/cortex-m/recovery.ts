@@ -78,7 +78,11 @@ export class Recovery {
   nativeThread(threadId: number): number | undefined {
     const { halt } = this;
     if (threadId === halt?.threadId)
-      return halt.inHandler || halt.isOutside || halt.inAssembly || halt.report?.halt
+      return halt.inHandler ||
+        halt.isOutside ||
+        halt.inAssembly ||
+        halt.isMisplaced ||
+        halt.report?.halt
         ? 1
         : undefined;
     return this.isTask(threadId) ? threadId : undefined;
@@ -236,6 +240,7 @@ export class Recovery {
       const overview = await connection.client.call(
         'overview',
         !this.wasDeliberate || this.hadReport,
+        top!,
       );
       let report = overview.hasReport ? await connection.client.call('report') : null;
       this.hadReport = overview.hasReport;
@@ -280,7 +285,8 @@ export class Recovery {
     return { threadId, frame: (await this.nativeFrame(frame.level)) ?? frame };
   }
 
-  private named(frame: Frame | undefined): Promise<Frame | undefined> {
+  private async named(frame: Frame | undefined): Promise<Frame | undefined> {
+    if (frame?.level === 0 && this.halt?.isMisplaced) return (await this.nativeFrame(0)) ?? frame;
     return properlyNamed(this.connection.client, frame, this.halt);
   }
 

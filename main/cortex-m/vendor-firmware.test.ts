@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import type { FaultReport } from '../../app/fault-report';
 import { projectRoot, scratchFolder } from '../../e2e/support/compile';
 import { Board } from '../../e2e/support/firmware';
@@ -30,6 +30,7 @@ describe.each([
     expect(report.frames.filter(({ guessed }) => guessed)).toEqual([]);
 
     const { session } = await openSession({ kind: 'core', core });
+    expect(session.current.run.selection?.frame?.function).toBe('show');
     const locals = await session.current.engine.values.locals({
       threadId: 1,
       level: library.length + 2,
@@ -43,14 +44,18 @@ describe.each([
     await session.close();
   });
 
-  test('paused in the assembly, with no fault, the call stack is whole too', async () => {
+  test('paused in the assembly, with no fault, the call stack is whole, and Step Out follows it', async () => {
     await board.talk((ask) => ask(`qRcmd,${Buffer.from('system_reset').toString('hex')}`));
     await board.runTo(library[0]!);
     await board.talk(async (_, transport) =>
       transport.exchange(Array<string>(stepsToPush).fill('s')),
     );
     const { address, elf: program } = board;
-    const { session, until } = await openSession({ kind: 'remote', address, program });
+    const { session, until, ask, stopAfter } = await openSession({
+      kind: 'remote',
+      address,
+      program,
+    });
     await until(({ phase }) => phase === 'stopped');
     const { frames } = await session.current.engine.stack.frames(1, 0, 20);
     expect(frames.map((frame) => frame.function)).toEqual([
@@ -60,6 +65,10 @@ describe.each([
       'show',
       'main',
     ]);
+    await ask.select({ threadId: 1, level: 0 });
+    expect(await stopAfter(() => ask.step({ kind: 'out', repeat: false }))).toMatchObject({
+      stop: { reason: { kind: 'returned' }, frame: { function: '_vfprintf_r' } },
+    });
     await session.close();
   });
 
@@ -111,4 +120,19 @@ describe.each([
       await session.close();
     }
   });
+});
+
+test('code that gdb takes for a discarded function has its own place and variables', async () => {
+  const flags = [NANO, '-O1', '-ffunction-sections', '-Wl,--gc-sections'];
+  const board = await Board.start('m4f', buildVendorFirmware('m4f', ['printing.c'], flags));
+  onTestFinished(() => board.stop());
+  await board.runTo('show');
+  const { address, elf: program } = board;
+  const { session, until } = await openSession({ kind: 'remote', address, program });
+  onTestFinished(() => session.close());
+  const { selection } = await until(({ phase }) => phase === 'stopped');
+  const { values } = session.live.engine;
+  expect(selection?.frame?.function).toBe('show');
+  const locals = await values.locals({ threadId: 1, level: 0 });
+  expect(locals).toContainEqual(expect.objectContaining({ name: 'attempt', value: '21' }));
 });

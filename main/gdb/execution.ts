@@ -40,6 +40,9 @@ interface Parts {
   calls: FunctionCalls;
 }
 
+/** What to call the stop at a place that was run to. */
+type Arrival = 'cursor' | 'step' | 'returned';
+
 /** The run controls. */
 export class GdbExecution implements Execution {
   constructor(private readonly parts: Parts) {}
@@ -94,8 +97,8 @@ export class GdbExecution implements Execution {
   }
 
   /** gdb's own `advance` would give up as soon as the current function returns. */
-  runTo(place: RunTarget, threadId: number): Promise<void> {
-    return this.stoppingAt(place, () => this.resume(threadId));
+  runTo(place: RunTarget, threadId: number, arrival?: Arrival): Promise<void> {
+    return this.stoppingAt(place, () => this.resume(threadId), arrival);
   }
 
   async jumpTo(line: SourceLine, threadId: number): Promise<void> {
@@ -160,7 +163,11 @@ export class GdbExecution implements Execution {
     );
   }
 
-  private async stoppingAt(place: RunTarget, go: () => Promise<void>): Promise<void> {
+  private async stoppingAt(
+    place: RunTarget,
+    go: () => Promise<void>,
+    kind: Arrival = 'cursor',
+  ): Promise<void> {
     const { hidden, monitor } = this.parts;
     const id = await hidden.insert(place, { numbered: monitor.nonStop });
     const cleanUp = () => {
@@ -169,7 +176,7 @@ export class GdbExecution implements Execution {
     };
     const removeFilter = monitor.addFilter((stop) => {
       if (stop.reason.kind === 'breakpoint' && stop.reason.breakpointId === id) {
-        stop.reason = { kind: 'cursor' };
+        stop.reason = { kind };
       }
       cleanUp();
     });
