@@ -59,9 +59,11 @@ export const markedFrame = (report: FaultReport) =>
 
 /** The labelled facts at the top of the report. The values are not yet escaped. */
 export function faultRows(report: FaultReport): [label: string, value: string][] {
-  const { faultAddress, stack, excReturn, tasks, status } = report;
+  const { exception, halt, faultAddress, stack, excReturn, tasks, status } = report;
   const subject = subjectOf(report);
   const { frame, task = tasks.find(({ state }) => state === 'running') } = subject;
+  // With no fault it is the stack of whatever runs now, which may have interrupted the dead code.
+  const isSubjectsStack = !subject.task && (exception || !halt);
   const returnNote = excReturn ? `, EXC_RETURN ${excReturn}` : '';
   const statusWords = Object.entries(status)
     .filter(([, value]) => value !== '0x0')
@@ -70,7 +72,7 @@ export function faultRows(report: FaultReport): [label: string, value: string][]
     ['Where', frame && describeFrame(frame)],
     ['Address', faultAddress && asWord(faultAddress)],
     ['Task', task?.name],
-    ['Stack', stack && !subject.task ? stack.toUpperCase() + returnNote : undefined],
+    ['Stack', stack && isSubjectsStack ? stack.toUpperCase() + returnNote : undefined],
     ['Status', statusWords.join(', ')],
     ['Core', report.processor],
   ];
