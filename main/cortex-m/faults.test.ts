@@ -110,6 +110,7 @@ describe.each(BUILDS)('%s at %s', (name, level) => {
     const report = await reportAt('halt', { fault, handler: 'loses-lr' });
     expectStackOf(fault, report);
     expect(report.excReturn).toBeUndefined();
+    expect(['r4', 'r5'].filter((register) => register in report.registers)).toEqual(['r4']);
     expect(report.warnings).toEqual([expect.stringContaining('lost its EXC_RETURN')]);
   });
 

@@ -28,6 +28,7 @@ import { adviceFor, contentAt, returnsOutside } from './outside-code';
 import { isSecureEntry, returnToNonSecure, returnToSecure } from './secure-call';
 import { SCANNED, UNSAVED, badReturn, outsideEnd, strayEnd } from './stack-ends';
 import { checkedPlan } from './thumb/checked-plan';
+import { readFrame } from './thumb/reading';
 
 /** What Non-secure code returns to when Secure code has called it, without its lowest bit. */
 export const FUNCTION_RETURN = 0xfefffffen;
@@ -77,7 +78,8 @@ export class FirmwareUnwinder extends Unwinder {
     if (!isLost && this.isReturn(caller.pc | 1n))
       return isSecureEntry(this.setting, frame, caller) ? returnToNonSecure(caller, cfa) : step;
 
-    const boundary = isLost && inHandler && inferBoundary(this.setting, registers, cfa ?? sp);
+    const boundary =
+      isLost && inHandler && inferBoundary(this.setting, this.atEntry(frame), cfa ?? sp);
     if (boundary) return { cfa, caller: boundary };
     const why = isOutside
       ? outsideEnd(pc)
@@ -108,6 +110,14 @@ export class FirmwareUnwinder extends Unwinder {
 
   /** `step` has checked every return address, and knows of code outside the files. */
   protected override checkCaller = () => undefined;
+
+  /** A handler that has given up lr, as FreeRTOS's PendSV for ARMv6-M does, may use others too. */
+  private atEntry(frame: Frame): FrameRegisters {
+    const registers = frame.registers.copy();
+    for (const [number, value] of readFrame(this.setting, frame, () => false)?.saved ?? [])
+      registers.set(number, value);
+    return registers;
+  }
 
   /** Once is enough, as the frames that follow are likely in the same file. */
   private advise(pc: bigint): void {
