@@ -116,6 +116,14 @@ test("a dump of the faulting code's registers gives the fault, or does not deny 
   expect(faultReportAsText(bare)).toMatch(/^No fault is recorded\n[^]*cannot be ruled out/);
 });
 
+test('tasks that a dump has left out are not simply called corrupt', async () => {
+  const first = Number(whole.tasks[0]!.address);
+  const { report } = await inspect({ has: (at) => at < first || at >= first + 64 });
+  expect(report.warnings[0]).toBe(
+    `FreeRTOS's pxCurrentTCB leads to ${whole.tasks[0]!.address}, which cannot be read: it is corrupt, or the server lacks that memory.`,
+  );
+});
+
 test("with no stack at all, the registers are called the handler's", async () => {
   const { report, roundTrips } = await inspect({ has: outsideRam, registers: [] });
 

@@ -131,6 +131,7 @@ export function buildFaultReport(target: HaltedTarget, foldFrom: number): FaultR
     ...backtrace(task),
   }));
 
+  const deadlocks = target.waits.deadlocks().map((cycle) => cycle.map(({ name }) => name));
   const doubt = whyPcIsInDoubt(target);
   const pcDoubt = doubt && `The pc cannot be trusted. ${doubt}`;
   const isUnexplained = isInFault && status.CFSR === undefined && !target.processor().isBaseline;
@@ -154,11 +155,13 @@ export function buildFaultReport(target: HaltedTarget, foldFrom: number): FaultR
     status: hexValues(Object.entries(statusRegisters)),
     ...backtrace(),
     tasks,
-    deadlocks: target.waits.deadlocks().map((cycle) => cycle.map(({ name }) => name)),
+    deadlocks,
     warnings: [
       ...(pcDoubt ? [pcDoubt] : []),
       ...(isRecorded ? [ONLY_STATUS_SHOWS_IT] : []),
-      ...(!isInFault && !halt && mayHideFault(target) ? [NOTHING_SHOWS_IT] : []),
+      ...(!isInFault && !halt && deadlocks.length === 0 && mayHideFault(target)
+        ? [NOTHING_SHOWS_IT]
+        : []),
       ...buildWarning(target),
       ...(isUnexplained
         ? ['The fault status registers cannot be read, so no cause is given.']

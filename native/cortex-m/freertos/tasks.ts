@@ -3,7 +3,7 @@ import { countOf } from '../../../app/wording';
 import { hex } from '../../binary/hex';
 import { readString, readWords } from '../../binary/words';
 import type { Memory } from '../../machine';
-import { cortexM } from '../architecture';
+import { cortexM, isPlainMemory } from '../architecture';
 import { readField, type Field } from './fields';
 import type { KernelLayout, TaskList } from './layout';
 
@@ -83,23 +83,33 @@ class TaskReader {
     const { list, item, task } = this.layout;
     const end = address + list.end.offset;
     const seen = new Set<bigint>();
-    const damaged = (what: string) =>
-      void this.warnings.push(`FreeRTOS's ${name} is corrupt: ${what}. Tasks may be missing.`);
+    const warn = (what: string) =>
+      void this.warnings.push(`FreeRTOS's ${name} ${what}. Tasks may be missing.`);
+    const damaged = (what: string) => warn(`is corrupt: ${what}`);
     let at = this.read(address, list.first);
     for (; at !== end; at = this.read(at, item.next)) {
-      if (at === undefined) return damaged('it cannot be read');
+      if (at === undefined) return warn('cannot be read');
       if (seen.has(at)) return damaged(`it loops back to ${hex(at)}`);
       seen.add(at);
       const owner = at % 4n ? undefined : this.read(at, item.owner);
       // The item is part of its owner: this one, or the one for events that follows it.
       const distance = owner === undefined ? -1n : at - owner - task.stateItem.offset;
       const isOwned = distance === 0n || distance === BigInt(task.stateItem.size);
-      if (!isOwned || !this.add(owner!, state))
-        return damaged(`it leads to ${hex(at)}, which is no task`);
+      if (!isOwned || !this.add(owner!, state)) return warn(this.whyNoTask(at));
     }
     const count = this.read(address, list.count);
     if (count !== BigInt(seen.size))
       damaged(`it links ${countOf(seen.size, 'task')} and counts ${count}`);
+  }
+
+  /** A dump may simply have been taken without that memory. */
+  whyNoTask(address: bigint): string {
+    const { name } = this.layout.task;
+    const mayBeTask = address > 0n && address % 4n === 0n && isPlainMemory(address);
+    const size = Number(name.offset);
+    return mayBeTask && this.memory.read(address, size).length < size
+      ? `leads to ${hex(address)}, which cannot be read: it is corrupt, or the server lacks that memory`
+      : `is corrupt: it leads to ${hex(address)}, which is no task`;
   }
 
   /** The kernel keeps tasks that block with no time limit among the suspended ones. */
@@ -126,7 +136,7 @@ export function readTasks(memory: Memory, layout: KernelLayout): Tasks {
 
   for (const address of isRunning ? current : []) {
     if (address && !reader.add(address, 'running'))
-      reader.warnings.push(`FreeRTOS's pxCurrentTCB is corrupt: ${hex(address)} is no task.`);
+      reader.warnings.push(`FreeRTOS's pxCurrentTCB ${reader.whyNoTask(address)}.`);
   }
   for (const list of layout.lists) reader.walk(list);
   const all = [...reader.found.values()].sort((a, b) => Number(a.address - b.address));
@@ -137,6 +147,6 @@ export function readTasks(memory: Memory, layout: KernelLayout): Tasks {
     );
   }
   const [first, ...others] = reader.warnings;
-  const more = `${countOf(others.length, 'more list')} of FreeRTOS's are corrupt too.`;
+  const more = `${countOf(others.length, 'more list')} of FreeRTOS's cannot be followed either.`;
   return { all, warnings: others.length > 2 ? [first!, more] : reader.warnings };
 }
