@@ -170,7 +170,7 @@ it("stays with its program when the user declines another's symbols", async () =
   await type('set args again');
   await until(({ settings }) => settings?.args[0] === 'again');
   // This waits its turn, behind any taking on of a program.
-  await session.current!.refresh();
+  await session.current.refresh();
   expect(store.snapshot().breakpoints).toMatchObject([{ id: 1 }]);
 
   await answer('y');
