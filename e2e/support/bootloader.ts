@@ -24,10 +24,11 @@ export class BootProject {
     return join(this.folder, name);
   }
 
-  build(part: Part): void {
+  /** `folder` is a link to the project's, for other paths in the debug information. */
+  build(part: Part, folder = this.folder): void {
     execFileSync('arm-none-eabi-gcc', [
       ...['-g', '-mcpu=cortex-m3', '-nostdlib', '-ffreestanding', demo('startup.c')],
-      ...[this.path(`${part}.c`), `-Wl,--defsym=flash_origin=${ORIGINS[part]}`],
+      ...[join(folder, `${part}.c`), `-Wl,--defsym=flash_origin=${ORIGINS[part]}`],
       ...['-T', demo('link.ld'), '-o', this.path(`${part}.elf`)],
     ]);
   }

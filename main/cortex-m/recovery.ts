@@ -65,7 +65,7 @@ export class Recovery {
   ) {
     this.gdb = new GdbEngine(gdbPath, (event) => this.onGdbEvent(event));
     this.connection = new Connection(this.gdb.remote);
-    this.native = new NativeEngine(this.connection.client, () => {});
+    this.native = new NativeEngine(this.connection.client, () => {}, true);
     this.connection.client.onBusy = (busy) =>
       emit({ type: 'busy', activity: busy ? 'Reading the firmware' : null });
   }

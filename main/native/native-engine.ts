@@ -10,6 +10,7 @@ import { UserError } from '../../app/errors';
 import type { ModuleIndex } from '../../app/model/code';
 import type { MemoryInspector } from '../../app/model/machine';
 import type { PathMapping } from '../../app/model/workspace';
+import { realPath } from '../../native/modules/source-paths';
 import { applyMappings } from '../workspace/path-mappings';
 import { NativeValues } from './native-values';
 import type { ReadingClient } from './worker-client';
@@ -23,6 +24,8 @@ export class NativeEngine implements Engine {
   constructor(
     private readonly worker: ReadingClient,
     emit: (event: EngineEvent) => void,
+    /** For frames that are shown among gdb's, which names a source by its real path. */
+    private readonly followsLinks = false,
   ) {
     this.values = new NativeValues(worker);
     worker.onBusy = (busy) => emit({ type: 'busy', activity: busy ? 'Reading the core' : null });
@@ -85,6 +88,7 @@ export class NativeEngine implements Engine {
   private readonly mapped = (file: string) => applyMappings(file, this.mappings);
 
   private placed<Place extends { file?: string }>(place: Place): Place {
-    return place.file ? { ...place, file: this.mapped(place.file) } : place;
+    const file = place.file && this.mapped(place.file);
+    return file ? { ...place, file: this.followsLinks ? realPath(file) : file } : place;
   }
 }

@@ -1,9 +1,7 @@
-import { realpathSync } from 'node:fs';
-import { attempt } from '../../app/errors';
 import type { PathMapping } from '../../app/model/workspace';
 import { baseName } from '../../app/paths';
 import type { Module } from '../../native/modules/module';
-import { normalisedSource } from '../../native/modules/source-paths';
+import { normalisedSource, realPath } from '../../native/modules/source-paths';
 import { applyMappings } from '../workspace/path-mappings';
 
 export interface EditedSource {
@@ -18,8 +16,6 @@ export interface Build {
   isProgram: boolean;
   modified: number;
 }
-
-const realPath = (path: string) => attempt(() => realpathSync(path)) ?? path;
 
 /** Tells whether a path that a compiler recorded leads to the file. */
 export function leadsTo(file: string, mappings: PathMapping[]): (recorded: string) => boolean {

@@ -1,5 +1,5 @@
-import { readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readFileSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { breakAt } from '../../app/breakpoint-rules';
 import type { ProbeTarget, Target } from '../../app/model/target';
@@ -41,6 +41,10 @@ const onQemu = (project: BootProject, rest?: Partial<ProbeTarget>): ProbeTarget 
 test('a bootloader and its application are debugged, rebuilt and saved as one', async () => {
   const project = new BootProject();
   const [boot, source] = [project.path('bootloader.elf'), project.path('bootloader.c')];
+  // gdb names a source by its real path, and a recovered frame must not open it under another.
+  const link = join(scratchFolder(), 'link');
+  symlinkSync(dirname(source), link);
+  project.build('bootloader', link);
   const opened = await open(onQemu(project, { otherPrograms: [boot] }));
   const { ask, session, store, stack, valueOf, stopAfter, messages } = opened;
   const { selection } = await opened.stopped();

@@ -1,5 +1,8 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { posix } from 'node:path';
+import { attempt } from '../../app/errors';
+
+export const realPath = (path: string) => attempt(() => realpathSync(path)) ?? path;
 
 /** Takes out the `..` that compilers, clang above all, leave in a source file's path. */
 export function normalisedSource(path: string): string {
