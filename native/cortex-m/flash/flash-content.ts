@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { UserError } from '../../../app/errors';
 import { baseName } from '../../../app/paths';
 import { FileSource, bytesSource } from '../../binary/source';
@@ -87,16 +88,19 @@ function runsOfFile(written: string, firmware: FirmwareFile[]): Run[] {
   return [{ address: address ? Number(address) : addressOfBinary(bytes, path, firmware), bytes }];
 }
 
-/** A .hex file is often left from an earlier build, and every line would then be wrong. */
+/**
+ * A .hex file is often left from an earlier build, and every line would then be wrong. One that is
+ * newer than the ELF file may differ in its data, where a tool has put a checksum or a signature.
+ */
 function staleWarning(file: FirmwareFile, written: (Run & { path: string })[]): string[] {
-  for (const code of runsOfElf(file).filter(({ isCode }) => isCode)) {
+  for (const section of runsOfElf(file)) {
     for (const run of written) {
-      const at = firstDifference(code, run);
-      if (at) {
-        return [
-          `${baseName(run.path)} differs from ${baseName(file.path)} at ${at}, so frames may be wrong. Check that both are from one build.`,
-        ];
-      }
+      const at = firstDifference(section, run);
+      if (!at || (!section.isCode && statSync(run.path).mtimeMs >= (file.modified ?? 0))) continue;
+      const harm = section.isCode ? 'frames may be wrong' : 'the target has older data';
+      return [
+        `${baseName(run.path)} differs from ${baseName(file.path)} at ${at}, so ${harm}. Check that both are from one build.`,
+      ];
     }
   }
   return [];

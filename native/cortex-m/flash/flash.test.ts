@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
@@ -95,4 +95,13 @@ test('a binary from another build is flashed with a warning', () => {
   expect(contentOf(saved('old.bin', bytes)).warnings).toEqual([
     expect.stringContaining('old.bin differs from application.elf at 0x8060'),
   ]);
+});
+
+test('one that differs only in its data gets a warning if it is older, and not if it was signed later', () => {
+  const bytes = readFileSync(bin);
+  bytes[bytes.length - 1]! ^= 1;
+  const path = saved('data.bin', bytes);
+  expect(contentOf(path).warnings).toEqual([]);
+  utimesSync(path, 1, 1);
+  expect(contentOf(path).warnings).toEqual([expect.stringContaining('has older data')]);
 });
