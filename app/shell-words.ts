@@ -9,6 +9,9 @@ export function joinWords(words: string[]): string {
   return words.map(quoteWord).join(' ');
 }
 
+/** For a command pasted from a Makefile. A one-line field has made spaces of its line breaks. */
+export const joinContinuedLines = (text: string) => text.replace(/\\\n|(?<=\s)\\\s/g, ' ');
+
 /** Splits at spaces, with a shell's quotes and backslashes, and expands nothing. */
 export function splitWords(line: string): string[] {
   const words: string[] = [];

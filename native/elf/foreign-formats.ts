@@ -11,5 +11,8 @@ export function whyNotElf(head: Uint8Array): string {
   if (start.startsWith('4d5a') || start.startsWith('4d444d50')) {
     return "is a Windows program or dump. Faultline reads only ELF, so it cannot debug Windows' own programs. Choose a Linux program, a Linux core or firmware.";
   }
-  return 'is not an ELF file. Choose a Linux program or core dump.';
+  if (/^:[\da-f]{3}/i.test(Buffer.from(head).toString('latin1'))) {
+    return 'is not an ELF file but Intel HEX, which has no symbols. Choose the ELF file that it was made from, and name this one among the files to flash.';
+  }
+  return "is not an ELF file. Choose a Linux program or core dump, or a firmware's ELF file.";
 }

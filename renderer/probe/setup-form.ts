@@ -1,7 +1,7 @@
 import { useCallback, useState } from 'react';
 import type { ProbeServerName } from '../../app/model/probe';
 import type { ProbeSetup } from '../../app/model/target';
-import { joinWords, splitWords } from '../../app/shell-words';
+import { joinContinuedLines, joinWords, splitWords } from '../../app/shell-words';
 import { request } from '../store/requests';
 import { useQuery } from '../store/use-query';
 
@@ -23,7 +23,7 @@ function textsOf(setup: ProbeSetup): SetupTexts {
 }
 
 function valueOf(name: string, text: string): string | string[] {
-  if (name === 'serverArguments') return splitWords(text.replaceAll('\\\n', ' '));
+  if (name === 'serverArguments') return splitWords(joinContinuedLines(text));
   if (name === 'ipAddress' || name === 'jlinkScript') return text.trim();
   return text.split('\n').flatMap((line) => line.trim() || []);
 }

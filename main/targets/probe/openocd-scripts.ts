@@ -1,5 +1,5 @@
 import { UserError } from '../../../app/errors';
-import { splitWords } from '../../../app/shell-words';
+import { joinContinuedLines, splitWords } from '../../../app/shell-words';
 
 const FLAGS: Record<string, string> = {
   ...{ '-f': '-f', '--file': '-f', '-c': '-c', '--command': '-c' },
@@ -15,7 +15,7 @@ export interface ScriptOption {
 
 /** Takes a list of scripts, or a command line as it is pasted from a Makefile or a manual. */
 export function scriptOptions(text: string): ScriptOption[] {
-  const words = splitWords(text).filter((word) => word !== '\n');
+  const words = splitWords(joinContinuedLines(text));
   if (/(^|\/)openocd$/.test(words[0] ?? '')) words.shift();
   const options: ScriptOption[] = [];
   for (let word; (word = words.shift()) !== undefined;) {

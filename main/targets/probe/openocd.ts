@@ -47,9 +47,9 @@ export const openocd: ProbeServer = {
     failures: [
       [/couldn't bind/, busyPort],
       [
-        /Can't find \S+/,
-        ({ device }) =>
-          `OpenOCD lacks one of the scripts ${device}. Give each as a full path, or as it is in OpenOCD's scripts folder.`,
+        /Can't find (.+)/,
+        (_, [, script]) =>
+          `OpenOCD cannot find the script ${script}. Give it as a full path, or as it is in OpenOCD's scripts folder.`,
       ],
       [/open failed|No J-Link device found|unable to (find a matching|open)/, noProbe('probe')],
       [

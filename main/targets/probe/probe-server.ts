@@ -25,7 +25,7 @@ export interface Launcher {
   /** How long after it says so that it is really ready. */
   settleMs?: number;
   /** The first whose pattern is in the log explains a failure to start. */
-  failures: [RegExp, (request: ServerRequest) => string][];
+  failures: [RegExp, (request: ServerRequest, found: RegExpExecArray) => string][];
 }
 
 /** A server's `monitor` commands, and its habits. */

@@ -46,6 +46,11 @@ test('QEMU says which board it lacks', async () => {
   );
 });
 
+test('OpenOCD says which script it lacks', async () => {
+  const device = '-f interface/dummy.cfg -f "my chip.cfg"';
+  await expect(start({ server: 'openocd', device })).rejects.toThrow('the script my chip.cfg.');
+});
+
 test.each([
   [
     'openocd',
@@ -93,6 +98,7 @@ test("OpenOCD's scripts may be pasted from a command line", () => {
     'a.cfg "my b.cfg"',
     "-f a.cfg -f 'my b.cfg'",
     '/usr/bin/openocd --file=a.cfg \\\n --file my\\ b.cfg',
+    'openocd -f a.cfg \\ \t-f "my b.cfg"',
     '-fa.cfg "my b.cfg"',
   ])
     expect(words(text)).toEqual(plain);

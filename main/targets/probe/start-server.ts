@@ -11,6 +11,8 @@ import { SERVERS } from './servers';
 /** A probe may first update its own firmware. */
 const START_DEADLINE_MS = 60_000;
 const KEPT_LINES = 200;
+/** What a server said any earlier is not why it died. */
+const LAST_WORDS_MS = 2000;
 
 export interface StartedServer {
   address: string;
@@ -40,14 +42,21 @@ export function checkRequest(request: ServerRequest): string | undefined {
   return requireExecutable(launcher, request.executable);
 }
 
-function explainFailure(launcher: Launcher, request: ServerRequest, log: string[]) {
-  const text = log.join('\n');
-  return launcher.failures.find(([pattern]) => pattern.test(text))?.[1](request);
+type Log = { line: string; time: number }[];
+
+function explainFailure(launcher: Launcher, request: ServerRequest, log: Log) {
+  const text = log.map(({ line }) => line).join('\n');
+  for (const [pattern, explain] of launcher.failures) {
+    const found = pattern.exec(text);
+    if (found) return explain(request, found);
+  }
+  return undefined;
 }
 
-function lastWords(log: string[]): string {
+function lastWords(log: Log, since = 0): string {
+  const lines = log.filter(({ time }) => time >= since).map(({ line }) => line);
   const line =
-    log.findLast((each) => /error|fatal/i.test(each)) ?? log.findLast((each) => each.trim());
+    lines.findLast((each) => /error|fatal/i.test(each)) ?? lines.findLast((each) => each.trim());
   return line ? ` It said "${line.trim().slice(0, 300)}".` : '';
 }
 
@@ -65,7 +74,7 @@ export async function startServer(
   const ports = await freePorts(launcher.portCount);
   const command = [executable, ...launcher.arguments(request, ports)];
   const name = basename(executable);
-  const log: string[] = [];
+  const log: Log = [];
   onLine(`$ ${joinWords(command)}`);
   let port: string | undefined;
   let isReady = () => {};
@@ -73,7 +82,7 @@ export async function startServer(
   const server = new ServerProcess(
     command,
     (line) => {
-      if (log.push(line) > KEPT_LINES) log.shift();
+      if (log.push({ line, time: performance.now() }) > KEPT_LINES) log.shift();
       onLine(line);
     },
     // J-Link's ready line has no line break until gdb has connected.
@@ -112,9 +121,10 @@ export async function startServer(
   return {
     address: `127.0.0.1:${port ?? ports[0]}`,
     died: new Promise((resolve) => {
-      void server.exited.then(
-        (how) => isStopping || resolve(`${name} ${how} while it was in use.${lastWords(log)}`),
-      );
+      void server.exited.then((how) => {
+        const words = lastWords(log, performance.now() - LAST_WORDS_MS);
+        if (!isStopping) resolve(`${name} ${how} while it was in use.${words}`);
+      });
     }),
     stop: () => ((isStopping = true), server.stop()),
     explainRejection: () => explainFailure(launcher, request, log),
