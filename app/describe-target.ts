@@ -2,6 +2,9 @@ import { PROBE_SERVER_TITLES } from './model/probe';
 import type { Target } from './model/target';
 import { baseName, folderOf } from './paths';
 
+/** Pasted flags and full paths would push out the names that tell one OpenOCD from another. */
+const scriptNames = (scripts: string) => scripts.replace(/(?<=^|\s)(-f\s+|[~/]\S*\/)+/g, '');
+
 /** `program` is for a target that does not name its own. */
 export function describeTarget(
   target: Target,
@@ -23,7 +26,8 @@ export function describeTarget(
     case 'core':
       return { name: name ?? baseName(target.core), detail: target.core, icon: 'bug' };
     case 'probe': {
-      const detail = `${PROBE_SERVER_TITLES[target.server]} · ${target.device}`;
+      const device = target.server === 'openocd' ? scriptNames(target.device) : target.device;
+      const detail = `${PROBE_SERVER_TITLES[target.server]} · ${device}`;
       return {
         name: baseName(target.program),
         detail: target.mode === 'flash' ? `${detail} · flash and run` : detail,

@@ -67,6 +67,7 @@ export function ProbeDialog(): ReactNode {
   const [catchFaults, setCatchFaults] = useState(lastUsed().catchFaults ?? true);
   const [oldLog] = useState(useSession.getState().probeLog);
   const hasLog = useSession(({ probeLog }) => probeLog !== oldLog && probeLog.length > 0);
+  const progress = useSession(({ phase, busy }) => (phase === 'loading' ? busy : null));
   const { server } = form;
   const setup = useSetupForm(program, server);
   const { texts } = setup;
@@ -93,6 +94,13 @@ export function ProbeDialog(): ReactNode {
       title="Connect to Probe"
       action={mode === 'flash' && server !== 'qemu' ? 'Flash and Run' : 'Connect'}
       wide
+      aside={
+        progress && (
+          <span role="status" className="probe-progress muted">
+            {progress}…
+          </span>
+        )
+      }
       onSubmit={submit}
     >
       <Tabs className="probe-tabs">
@@ -106,7 +114,7 @@ export function ProbeDialog(): ReactNode {
         </TabList>
         {/* Mounted afresh, its first field would take the focus from the tabs. */}
         <TabPanel id="Connection" shouldForceMount>
-          <div className="columns">
+          <div className="columns probe-server">
             <ChoiceField
               label="Server"
               choices={PROBE_SERVER_TITLES}
@@ -116,7 +124,7 @@ export function ProbeDialog(): ReactNode {
             <TextField {...DEVICE_FIELDS[server]} autoFocus {...field('device')} />
           </div>
           {hasProbe && (
-            <div className="columns">
+            <div className="columns probe-server">
               <ChoiceField
                 label="Interface"
                 choices={{ swd: 'SWD', jtag: 'JTAG' }}

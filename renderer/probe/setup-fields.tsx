@@ -38,6 +38,7 @@ export function CommandFields({
   setup: SetupForm;
   server: ProbeServerName;
 }): ReactNode {
+  const rows = server === 'jlink' ? 7 : 10;
   return (
     <>
       {server !== 'running' && (
@@ -59,11 +60,13 @@ export function CommandFields({
         <LinesField
           label="gdb commands after connecting"
           placeholder="set *(int *) 0xe0042004 = 7"
+          rows={rows}
           {...setup.field('afterConnect')}
         />
         <LinesField
           label="gdb commands after each reset"
           placeholder="source sdram.gdb"
+          rows={rows}
           {...setup.field('afterReset')}
         />
       </div>

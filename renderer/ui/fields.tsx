@@ -73,6 +73,7 @@ export function TextField({ label, hint, onChange, browse, ...input }: TextProps
 interface LinesProps extends Labelled<string> {
   placeholder?: string;
   autoFocus?: boolean;
+  rows?: number;
   /** Adds a button that picks a file for a new line. */
   browse?: boolean;
 }
@@ -84,9 +85,9 @@ export function LinesField({ label, hint, onChange, browse, ...area }: LinesProp
       {(id) => (
         <>
           <textarea
+            rows={3}
             {...area}
             id={id}
-            rows={3}
             className="input code"
             onChange={(event) => onChange(event.target.value)}
           />
