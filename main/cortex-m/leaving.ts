@@ -14,6 +14,12 @@ export interface Parting {
 export const NOT_SEEN_RUNNING =
   'The target was not seen running, and may still be halted. Check the board, or resume it through the server.';
 
+export const NOT_LET_GO =
+  'The target was not let go, so it may be halted, or may halt at a breakpoint that was left in it. Connect again, and use Detach.';
+
+export const PARTLY_FLASHED =
+  'The target may hold only part of the firmware, so it was not told to run. Flash it again.';
+
 /** Asks the processor itself. QEMU has no DHCSR, and so reads it as 0. */
 export async function observe(server: Server): Promise<TargetState> {
   const reply = await ask(server, `m${SystemAddress.dhcsr.toString(16)},4`);

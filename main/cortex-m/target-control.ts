@@ -1,5 +1,6 @@
-import { UserError, messageOf } from '../../app/errors';
+import { StaleError, UserError } from '../../app/errors';
 import type { Notice } from '../../app/model/session-state';
+import { Turns } from '../../app/turns';
 import { GdbError } from '../gdb/mi/connection';
 import { Refusal, keepRefusal } from '../targets/probe/monitor';
 import type { Dialect } from '../targets/probe/probe-server';
@@ -7,18 +8,31 @@ import { SERVERS, recogniseServer } from '../targets/probe/servers';
 import { ZEROS_ADVICE, hidesBusErrors } from './bus-errors';
 import { setFaultCatch } from './fault-catch';
 import type { FlashPlan } from './flash-plan';
-import { NOT_SEEN_RUNNING, type Parting, letRun, observe } from './leaving';
+import { NOT_SEEN_RUNNING, PARTLY_FLASHED, type Parting, letRun, observe } from './leaving';
 import type { Recovery } from './recovery';
+
+function explainFlashFailure({ message }: GdbError): string {
+  if (/^(Cancell?ed the download|Quit)/.test(message))
+    return 'Flashing was cancelled, and the target may hold part of the firmware. Flash it again.';
+  const advice = /^Remote (conn|comm)/.test(message)
+    ? 'Connect'
+    : 'Check that the firmware is linked for this device';
+  return `Flashing failed, and the target may hold part of the firmware (${message.replace(/\.$/, '')}). ${advice}, and flash again.`;
+}
 
 /** What the user can do to a microcontroller, beyond running and stepping it. */
 export class TargetControl {
   catchesFaults = false;
   /** Whether the user has been told how the target was left. */
-  hasLeft = false;
+  hasLeft = true;
+  /** Half a firmware may do anything, so only the user may start it. */
+  isPartlyFlashed = false;
   /** Runs the project's own commands. */
   afterReset = (): Promise<unknown> => Promise.resolve();
   private dialect: Dialect = SERVERS.running;
   private isOurs = false;
+  private isLeaving = false;
+  private readonly turns = new Turns();
   private readonly advised = new Set<string>();
 
   constructor(
@@ -38,7 +52,6 @@ export class TargetControl {
   async greet(started?: Dialect): Promise<void> {
     const { remote } = this;
     const { connection } = this.recovery;
-    this.hasLeft = false;
     this.isOurs = !!started;
     this.dialect = started ?? (await recogniseServer(remote));
     const { onConnect, mayHideBusErrors } = this.dialect;
@@ -60,6 +73,11 @@ export class TargetControl {
     );
   }
 
+  /** For a reset or a flash, which could otherwise halt the target again just after it was let go. */
+  beforeLeaving(work: () => Promise<void>): Promise<void> {
+    return this.turns.take(work);
+  }
+
   /** Leaves the target halted at its first instruction. */
   async reset(): Promise<void> {
     await this.recovery.stop();
@@ -76,14 +94,20 @@ export class TargetControl {
 
   async flash(plan: FlashPlan, onProgress: (fraction: number) => void): Promise<void> {
     await this.reset();
+    if (this.isLeaving) throw new StaleError();
+    this.isPartlyFlashed = !this.isEmulated;
+    let lateReports = 0;
+    const report = (fraction: number) => {
+      // A Stop in the first moments interrupts nothing. One report may have been on its way.
+      if (this.isLeaving && ++lateReports === 2) this.recovery.gdb.cancel();
+      onProgress(fraction);
+    };
     try {
-      await plan.withFile((path) => this.remote.download(path, onProgress));
+      await plan.withFile((path) => this.remote.download(path, report));
     } catch (error) {
-      if (!(error instanceof GdbError)) throw error;
-      throw new UserError(
-        `Flashing failed, and the target may hold part of the firmware (${messageOf(error).replace(/\.$/, '')}). Check that the firmware is linked for this device, and flash again.`,
-      );
+      throw error instanceof GdbError ? new UserError(explainFlashFailure(error)) : error;
     }
+    this.isPartlyFlashed = false;
     const warnings = await plan.check(await this.recovery.connection.target());
     for (const warning of warnings) this.notify('warning', warning);
     await this.reset();
@@ -96,13 +120,22 @@ export class TargetControl {
 
   /** A microcontroller cannot be killed, so through a probe `kill` leaves it halted. */
   async end(how: 'kill' | 'detach'): Promise<void> {
+    this.isLeaving = true;
     try {
-      await this.leave(how);
+      await this.turns.take(() => this.leave(how));
       this.hasLeft = true;
     } catch (error) {
       // That the server had gone is the reason of the end.
       if (!(error instanceof GdbError) || this.recovery.isLive) throw error;
+    } finally {
+      this.isLeaving = false;
     }
+  }
+
+  /** For a connection that ended before the target's state could be seen. */
+  warnUnlessLeft(warning = NOT_SEEN_RUNNING): void {
+    if (!this.hasLeft) this.notify('warning', this.isPartlyFlashed ? PARTLY_FLASHED : warning);
+    this.hasLeft = true;
   }
 
   private async leave(how: 'kill' | 'detach'): Promise<void> {
@@ -111,8 +144,13 @@ export class TargetControl {
     // A catch that is left behind would halt the target with no debugger there to see it.
     if (this.catchesFaults) await this.applyCatch(false);
     if (how === 'kill' && !dialect.resume) return recovery.gdb.execution.end(how);
-    const { state, warning } = await (how === 'kill' ? this.leaveHalted() : this.leaveRunning());
-    await remote.leave(dialect.cannotDetach ? 'disconnect' : 'detach', state);
+    const staysHalted = how === 'kill' || this.isPartlyFlashed;
+    const { state, warning } = await (staysHalted ? this.leaveHalted() : this.leaveRunning());
+    await remote.leave(
+      dialect.cannotDetach || this.isPartlyFlashed ? 'disconnect' : 'detach',
+      state,
+    );
+    if (this.isPartlyFlashed) this.notify('warning', PARTLY_FLASHED);
     if (warning) this.notify('warning', warning);
   }
 

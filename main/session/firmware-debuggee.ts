@@ -4,7 +4,7 @@ import type { Payload } from '../../app/ipc';
 import type { WriteOutcome } from '../../app/model/peripheral-read-back';
 import type { ProbeTarget } from '../../app/model/target';
 import type { FlashPlan } from '../cortex-m/flash-plan';
-import { NOT_SEEN_RUNNING } from '../cortex-m/leaving';
+import { NOT_LET_GO } from '../cortex-m/leaving';
 import { planWrite } from '../cortex-m/peripheral-writing';
 import { Peripherals } from '../cortex-m/peripherals';
 import { flashesOnConnecting } from '../cortex-m/probe-plan';
@@ -131,6 +131,7 @@ export class FirmwareDebuggee extends LiveDebuggee {
 
   protected override async join(signal: AbortSignal): Promise<void> {
     const { target, control } = this;
+    control.hasLeft = false;
     await this.recovery.gdb.remote.prepare();
     await this.project.addFiles();
     if (target.kind === 'probe') return this.joinProbe(target, signal);
@@ -145,6 +146,13 @@ export class FirmwareDebuggee extends LiveDebuggee {
     // A program that is no firmware is left to gdb alone.
     if (program) this.recovery.connection.load(program).catch(() => {});
     if (event.type === 'console-command') this.project.watchBuilds();
+    if (event.type === 'threads' && event.threads.some(({ running }) => running))
+      this.control.isPartlyFlashed = false;
+    const isCutOff =
+      event.type === 'lost' ||
+      (event.type === 'stopped' && event.stop.reason.kind === 'disconnected');
+    if (isCutOff && this.run.phase !== 'loading' && !this.control.isEmulated)
+      this.control.warnUnlessLeft(NOT_LET_GO);
     super.onEvent(event);
   }
 
@@ -162,12 +170,15 @@ export class FirmwareDebuggee extends LiveDebuggee {
       isConnected = true;
       await this.prepare(target);
     } catch (error) {
-      await this.recovery.gdb.remote.leave('disconnect', 'unseen').catch(() => {});
+      // J-Link would run what there is of the firmware as it exits.
+      const left = this.control.isPartlyFlashed
+        ? this.control.end('detach')
+        : this.recovery.gdb.remote.leave('disconnect', 'unseen');
+      await left.catch(() => {});
       await this.server.stop();
       const why = isConnected ? undefined : server.explainRejection?.();
       // A probe's server halts the target as soon as gdb calls.
-      if ((isConnected || why) && !SERVERS[target.server].isEmulator)
-        this.store.notify('warning', NOT_SEEN_RUNNING);
+      if ((isConnected || why) && !SERVERS[target.server].isEmulator) this.control.warnUnlessLeft();
       throw why ? new UserError(why) : error;
     }
   }
@@ -178,7 +189,7 @@ export class FirmwareDebuggee extends LiveDebuggee {
     this.recovery.forget();
     return this.server.stop(() =>
       work().finally(() => {
-        if (wasLive && !this.control.hasLeft) this.store.notify('warning', NOT_SEEN_RUNNING);
+        if (wasLive) this.control.warnUnlessLeft();
       }),
     );
   }
@@ -214,10 +225,12 @@ export class FirmwareDebuggee extends LiveDebuggee {
   private changeTarget(work: () => Promise<void>, thenRun: boolean): Promise<void> {
     this.requireLive();
     return this.turns.take(() =>
-      this.recovery.hold(async () => {
-        await work();
-        if (thenRun) await this.engine.execution.resume();
-      }),
+      this.recovery.hold(() =>
+        this.control.beforeLeaving(async () => {
+          await work();
+          if (thenRun) await this.engine.execution.resume();
+        }),
+      ),
     );
   }
 

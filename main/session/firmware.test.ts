@@ -13,6 +13,7 @@ import {
 } from '../../e2e/support/firmware';
 import { stateOf } from '../../e2e/support/live';
 import { openSession } from '../../e2e/support/session';
+import { NOT_LET_GO } from '../cortex-m/leaving';
 
 const SOURCE = firmwareSource('faults.c');
 let board: Board;
@@ -188,7 +189,8 @@ test('J-Link: flashes with progress, and says so when its server dies', async ()
     .toContainEqual(expect.stringContaining('was ended by SIGKILL while it was in use'));
   const { stop } = await until(({ phase }) => phase === 'exited');
   expect(stop?.reason.kind).toBe('disconnected');
-  expect(store.state.notices).toHaveLength(1);
+  expect(store.state.notices).toHaveLength(2);
+  expect(store.state.notices.map(({ message }) => message)).toContain(NOT_LET_GO);
 });
 
 test('QEMU: loads, reads peripherals, and reads one with a side effect only on request', async () => {

@@ -1,16 +1,17 @@
 import { execFile } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { describeReason } from '../../app/describe-stop';
 import type { FaultReport } from '../../app/fault-report';
 import type { Target } from '../../app/model/target';
-import { projectRoot } from '../../e2e/support/compile';
+import { projectRoot, scratchFolder } from '../../e2e/support/compile';
 import { startAdapter } from '../../e2e/support/dap-test';
 import { Board, buildFirmware } from '../../e2e/support/firmware';
 import { Probe } from '../../e2e/support/openocd/probe';
 import { openSession } from '../../e2e/support/session';
-import { NOT_SEEN_RUNNING } from '../cortex-m/leaving';
+import { NOT_SEEN_RUNNING, PARTLY_FLASHED } from '../cortex-m/leaving';
 
 const HARD_FAULT_CATCH = 1 << 10;
 const RUNS_FREE = { isHalted: false, demcr: 1 << 24, breakpoints: [] };
@@ -114,6 +115,22 @@ test('a breakpoint too many is explained, and none is left to halt the core afte
   expect(await end('detach')).toBe('Detached; the target runs on');
   expect(await probe.state()).toMatchObject(RUNS_FREE);
   expect((await engine.commands.run('info breakpoints')).match(/keep y/g)).toHaveLength(6);
+});
+
+test('a flash that is cancelled says so, and its half of a firmware is not set running', async () => {
+  const probe = await faultedProbe();
+  const large = join(scratchFolder(), 'large.bin');
+  writeFileSync(large, Buffer.alloc(1 << 18, 0x5a));
+  const flashFiles = [`${large}@0x100000`];
+  // gdb can be interrupted only between packets.
+  const afterConnect = ['set remote memory-write-packet-size 256'];
+  const { ask, until, notices, end } = await open({ ...probe.target(), flashFiles, afterConnect });
+  const flashing = expect(ask.flashTarget(undefined)).rejects.toThrow('Flashing was cancelled');
+  await until(({ busy }) => /^Flashing(: [1-9]|$)/.test(busy ?? ''));
+  expect(await end('detach')).toBe('Detached; the target is still halted');
+  await flashing;
+  expect((await probe.state()).isHalted).toBe(true);
+  expect(notices()).toEqual([PARTLY_FLASHED]);
 });
 
 test('JTAG that a script has overruled is not passed over in silence', async () => {
