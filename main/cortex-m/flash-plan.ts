@@ -17,18 +17,25 @@ export interface FlashPlan {
   withFile(write: (path: string) => Promise<void>): Promise<void>;
   /** What the user should know, once it is written. */
   check(target: RemoteTarget): Promise<string[]>;
+  /** Reads all of it back, which only an emulator does quickly. */
+  isWholeIn(target: RemoteTarget): Promise<boolean>;
+}
+
+async function firstMissing(target: RemoteTarget, runs: Run[], length?: number) {
+  for (const run of runs) {
+    const written = run.bytes.subarray(0, length);
+    if (Buffer.compare(written, await target.read(BigInt(run.address), written.length))) return run;
+  }
+  return undefined;
 }
 
 /** A server may take a write to an address that has no memory, and say nothing. */
 async function readBack(target: RemoteTarget, runs: Run[]): Promise<string[]> {
-  for (const { address, bytes } of runs.slice(0, CHECKED_RUNS)) {
-    const written = bytes.subarray(0, CHECKED_BYTES);
-    if (Buffer.compare(written, await target.read(BigInt(address), written.length)) === 0) continue;
-    return [
-      `What was flashed at ${hex(BigInt(address))} does not read back. Check that the device has flash there, and that it is not protected.`,
-    ];
-  }
-  return [];
+  const missing = await firstMissing(target, runs.slice(0, CHECKED_RUNS), CHECKED_BYTES);
+  if (!missing) return [];
+  return [
+    `What was flashed at ${hex(BigInt(missing.address))} does not read back. Check that the device has flash there, and that it is not protected.`,
+  ];
 }
 
 /**
@@ -43,6 +50,7 @@ export function planFlash(programs: string[], flashFiles: string[] = []): FlashP
   const { runs, warnings } = readFlashContent(readFirmwareFiles(programs), flashFiles);
   return {
     check: async (target) => [...warnings, ...(await readBack(target, runs))],
+    isWholeIn: async (target) => !(await firstMissing(target, runs)),
     async withFile(write) {
       const folder = new ScratchFolder();
       try {

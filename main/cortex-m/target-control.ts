@@ -11,6 +11,9 @@ import type { FlashPlan } from './flash-plan';
 import { NOT_SEEN_RUNNING, PARTLY_FLASHED, type Parting, letRun, observe } from './leaving';
 import type { Recovery } from './recovery';
 
+const UNDONE_BY_RESET =
+  'The reset brought back the firmware that QEMU was started with. Start QEMU again with the new build, or without -kernel.';
+
 function explainFlashFailure({ message }: GdbError): string {
   if (/^(Cancell?ed the download|Quit)/.test(message))
     return 'Flashing was cancelled, and the target may hold part of the firmware. Flash it again.';
@@ -108,9 +111,11 @@ export class TargetControl {
       throw error instanceof GdbError ? new UserError(explainFlashFailure(error)) : error;
     }
     this.isPartlyFlashed = false;
-    const warnings = await plan.check(await this.recovery.connection.target());
-    for (const warning of warnings) this.notify('warning', warning);
+    const target = await this.recovery.connection.target();
+    for (const warning of await plan.check(target)) this.notify('warning', warning);
+    const mayBeUndone = this.isEmulated && !this.isOurs && (await plan.isWholeIn(target));
     await this.reset();
+    if (mayBeUndone && !(await plan.isWholeIn(target))) throw new UserError(UNDONE_BY_RESET);
   }
 
   async catchFaults(on: boolean): Promise<void> {

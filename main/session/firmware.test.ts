@@ -242,6 +242,23 @@ test('a target that cannot work is refused with the session kept, and a failed s
   expect(store.state.probeLog).toContain('Target voltage: 0.00 V');
 });
 
+test('a QEMU that puts its own firmware back at a reset does not run that for the new build', async () => {
+  const program = join(scratchFolder(), 'firmware.elf');
+  copyFileSync(board.elf, program);
+  await board.runTo('halt', {});
+  const { ask, store, stopAfter, stopped } = await open({
+    kind: 'probe',
+    server: 'running',
+    device: board.address,
+    program,
+  });
+  await stopped();
+  expect((await stopAfter(() => ask.flashTarget(undefined))).stop?.reason.kind).toBe('fault');
+  copyFileSync(buildFirmware('m3', '-Os', 'objects.cpp'), program);
+  await expect(ask.flashTarget(undefined)).rejects.toThrow('or without -kernel');
+  expect(store.state.phase).toBe('stopped');
+});
+
 test('a pause finds the fault, a rebuild is flashed, and the target can be connected again', async () => {
   const program = join(scratchFolder(), 'firmware.elf');
   copyFileSync(board.elf, program);
