@@ -81,6 +81,13 @@ test('a snapshot gives the same report as the target, and other tools read it as
   expect(printed).toMatch(/"worker[^]*<halt>/);
 });
 
+test("a bootloader is not shown with the last run's tasks, and a task in ROM keeps them", async () => {
+  const inRom = { pc: 0x1fff_0100n, xpsr: 0x0100_0000n };
+  const onTaskStack = await damaged({ registers: { ...inRom, sp: BigInt(live.registers.sp!) } });
+  expect(onTaskStack.tasks).toHaveLength(live.tasks.length);
+  expect((await damaged({ registers: inRom })).tasks).toEqual([]);
+});
+
 test('unreadable fault registers cost the explanation, and not the stack', async () => {
   const report = await damaged({ unreadable: (address) => address >= 0xe000_0000n });
   expect(report).toMatchObject({

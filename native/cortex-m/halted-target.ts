@@ -70,7 +70,9 @@ export class HaltedTarget {
   readonly tasks = lazy((): Tasks => {
     const layout = this.firmware.kernel();
     if (layout === 'undescribed') return { all: [], warnings: [UNDESCRIBED_KERNEL] };
-    return layout && !this.isStartingUp() ? readTasks(this.cache.memory, layout) : NO_TASKS;
+    if (!layout || this.isStartingUp()) return NO_TASKS;
+    const tasks = readTasks(this.cache.memory, layout);
+    return this.isInOtherProgram(tasks) ? NO_TASKS : tasks;
   });
 
   /** With several cores, this one's task is the one whose stack it is on. */
@@ -196,6 +198,14 @@ export class HaltedTarget {
     const { firmware, cache } = this;
     const start = firmware.symbolAt(cache.registers.get(PC) ?? 0n)?.address;
     return firmware.images.some(({ file }) => start === (file.header.entry & cortexM.codeMask));
+  }
+
+  /** A bootloader finds those tasks in RAM too. One that calls ROM is still on its own stack. */
+  private isInOtherProgram({ all }: Tasks): boolean {
+    const { registers } = this.cache;
+    if (this.inHandler || this.isLockedUp || !this.isOutside(registers.get(PC) ?? 0n)) return false;
+    const sp = registers.get(SP) ?? 0n;
+    return !all.some(({ bottom, top = sp }) => bottom <= sp && sp <= top);
   }
 
   private unwind(task: Task | undefined): UnwoundStack {
