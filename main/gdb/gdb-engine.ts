@@ -82,6 +82,9 @@ export class GdbEngine implements Engine {
     const stack = (this.stack = new GdbStack(gdb, table, () => !monitor.isLocal));
     const monitor: StopMonitor = new StopMonitor(gdb, table, stack, emit);
     noticeSilentStops(gdb, this.process.console, table, monitor);
+    monitor.insertionFailure.watch(this.process.console, (message) =>
+      emit({ type: 'notice', severity: 'error', message }),
+    );
     collectPendingExits(gdb, monitor, table, stack);
     const hidden = new HiddenBreakpoints(gdb);
     const hardware = new HardwareSupport(gdb, gdbPath, table, monitor, emit);

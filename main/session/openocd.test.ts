@@ -103,15 +103,25 @@ test('an ST-Link takes JTAG, catches a fault by a breakpoint, and runs on once c
 
 test('a breakpoint too many is explained, and none is left to halt the core after a detach', async () => {
   const probe = await faultedProbe();
-  const { ask, session, stopAfter, notices, end } = await open(probe.target(probe.stLinkScripts()));
-  await stopAfter(() => ask.resetTarget({ thenRun: false }));
-  const { engine } = session.live;
-  for (let at = 0n; at < 12n; at += 2n)
-    await engine.commands.run(`hbreak *${board.addressOf('load') + at}`);
-  await stopAfter(() => ask.resume({ allThreads: true }));
-  expect(notices().at(-1)).toMatch(
-    /^Cannot insert .* Disable one, or stop halting on faults, which takes 1 breakpoint\.$/,
+  const { ask, session, store, stopAfter, until, notices, end } = await open(
+    probe.target(probe.stLinkScripts()),
   );
+  const { engine } = session.live;
+  await engine.commands.run('hbreak main');
+  await stopAfter(() => ask.resetTarget({ thenRun: true }));
+  for (let at = 0n; at < 10n; at += 2n)
+    await engine.commands.run(`hbreak *${board.addressOf('load') + at}`);
+  // gdb fails first after stepping off the breakpoint in main, and then before it moves at all.
+  for (let attempt = 0; attempt < 2; attempt++) {
+    for (const { id } of store.state.notices) store.dismiss(id);
+    await stopAfter(() => ask.resume({ allThreads: true }));
+    await until((state) => state.notices.length > 0);
+    expect(notices()).toEqual([
+      expect.stringMatching(
+        /^Cannot insert .* Disable one, or stop halting on faults, which takes 1 breakpoint\.$/,
+      ),
+    ]);
+  }
   expect(await end('detach')).toBe('Detached; the target runs on');
   expect(await probe.state()).toMatchObject(RUNS_FREE);
   expect((await engine.commands.run('info breakpoints')).match(/keep y/g)).toHaveLength(6);

@@ -1,8 +1,10 @@
+import type { TerminalDevice } from '../../../app/engine';
 import type { MiConnection } from '../mi/connection';
 
 /** All that gdb answers when it cannot put the breakpoints in. The cause is in its log. */
 const ABORTED = 'Command aborted.';
 const FIRST_LINE = /^(Cannot|Could not) insert /m;
+const WHOLE_WARNING = /Warning:\n((?:Cannot|Could not) insert [^]*?)\n\n/;
 const LONGEST_LOG = 2000;
 const MOST_LINES = 4;
 
@@ -18,9 +20,24 @@ export class InsertionFailure {
 
   explain(error: string): string {
     const start = this.log.search(FIRST_LINE);
-    if (error !== ABORTED || start < 0) return error;
-    const lines = this.log
-      .slice(start)
+    return error !== ABORTED || start < 0 ? error : this.word(this.log.slice(start));
+  }
+
+  /** If it fails once it has stepped off a breakpoint, gdb just stops, and tells only the console. */
+  watch(console: TerminalDevice, tell: (message: string) => void): void {
+    let tail = '';
+    console.onData((data) => {
+      const text = Buffer.from(data.subarray(-LONGEST_LOG)).toString().replaceAll('\r', '');
+      tail = (tail + text).slice(-LONGEST_LOG);
+      const warning = WHOLE_WARNING.exec(tail)?.[1];
+      if (!warning) return;
+      tail = '';
+      tell(this.word(warning));
+    });
+  }
+
+  private word(warning: string): string {
+    const lines = warning
       // The user knows the engine's own breakpoints by no number.
       .replace(/ (hardware )?breakpoint (0|-\d+)\./g, " one of the debugger's own breakpoints.")
       .split('\n')
