@@ -1,25 +1,7 @@
-import { vi } from 'vitest';
 import { breakAt } from '../../app/breakpoint-rules';
 import type { EngineChoice, Target } from '../../app/model/target';
-import { CoreService } from '../../main/native/core-service';
-import { SymbolService } from '../../main/native/symbol-service';
 import { line, program, source } from './live';
 import { openSession } from './session';
-
-// The worker thread's script exists only in a build, so here its services run on this thread.
-vi.mock('../../main/native/worker-client', () => ({
-  WorkerClient: class {
-    private readonly service: object;
-    constructor(name = 'core') {
-      this.service = name === 'core' ? new CoreService(() => {}) : new SymbolService();
-    }
-    async call(method: string, ...args: unknown[]): Promise<unknown> {
-      await Promise.resolve();
-      return Reflect.apply(Reflect.get(this.service, method) as () => unknown, this.service, args);
-    }
-    dispose = () => Promise.resolve();
-  },
-}));
 
 export type Opened = Awaited<ReturnType<typeof openTarget>>;
 

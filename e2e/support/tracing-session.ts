@@ -1,4 +1,3 @@
-import './built-worker';
 import { onTestFinished } from 'vitest';
 import type { Payload } from '../../app/ipc';
 import type { Target } from '../../app/model/target';

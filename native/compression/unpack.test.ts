@@ -1,6 +1,7 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import * as fs from 'node:fs';
+import fs from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
@@ -9,7 +10,16 @@ import { scratchFolder } from '../../e2e/support/compile';
 import { compressionOf } from './format';
 import { unpack, type UnpackOptions } from './unpack';
 
-vi.mock('node:fs', { spy: true });
+/** Named imports follow a built-in module's object only when told to. */
+function spyOnFs(name: 'statfsSync' | 'writeSync') {
+  const spy = vi.spyOn(fs, name);
+  syncBuiltinESMExports();
+  onTestFinished(() => {
+    spy.mockRestore();
+    syncBuiltinESMExports();
+  });
+  return spy;
+}
 
 const megabyte = 1024 * 1024;
 const tools = ['gzip', 'zstd', 'xz', 'lz4'];
@@ -178,11 +188,9 @@ it('writes a sparse file', async () => {
 });
 
 it('stops short of filling the disk, and counts no holes', async () => {
-  const real = await vi.importActual<typeof fs>('node:fs');
-  const disk = { ...real.statfsSync(output), bsize: 512 };
-  const freeBlocks = () => (4 * megabyte) / 512 - real.statSync(output).blocks;
-  vi.mocked(fs.statfsSync).mockImplementation(() => ({ ...disk, bavail: freeBlocks() }));
-  onTestFinished(() => void vi.mocked(fs.statfsSync).mockReset());
+  const disk = { ...fs.statfsSync(output), bsize: 512 };
+  const freeBlocks = () => (4 * megabyte) / 512 - fs.statSync(output).blocks;
+  spyOnFs('statfsSync').mockImplementation(() => ({ ...disk, bavail: freeBlocks() }));
 
   const sparse = Buffer.concat([content, Buffer.alloc(20 * megabyte)]);
   await expectWhole(compress('zstd', sparse), sparse);
@@ -202,9 +210,9 @@ it('reports progress in compressed bytes', async () => {
 it('explains a full disk', async () => {
   const packed = compress('zstd', small);
   const full = fs.openSync('/dev/full', 'w');
-  const { writeSync } = await vi.importActual<typeof fs>('node:fs');
+  const { writeSync } = fs;
   fs.writeFileSync(archive, packed);
-  vi.mocked(fs.writeSync).mockImplementationOnce(() => writeSync(full, small));
+  spyOnFs('writeSync').mockImplementationOnce(() => writeSync(full, small));
   await expectRefusal(unpack(archive, output), /no room in .* TMPDIR/);
   fs.closeSync(full);
 });
