@@ -161,6 +161,7 @@ test('the J-Link form says what is wrong, then attaches to a fault without a res
     const { dialog, page } = window;
     await page.getByRole('button', { name: 'Connect to a probe' }).click();
     await expect(dialog.getByLabel('On connecting')).toHaveValue('attach');
+    await expect(dialog.getByLabel('Device')).toBeFocused();
     await dialog.getByLabel('Device').fill('STM99');
     await dialog.getByLabel('Firmware').fill(board.elf);
     await window.press('Enter');

@@ -103,7 +103,7 @@ export function ProbeDialog(): ReactNode {
       }
       onSubmit={submit}
     >
-      <Tabs className="probe-tabs">
+      <Tabs className="probe-tabs" defaultSelectedKey="Connection">
         <TabList aria-label="Settings">
           <Tab id="Connection">Connection</Tab>
           <SetupTab id="Files" texts={[texts.otherPrograms, texts.flashFiles]} />
