@@ -1,6 +1,6 @@
-import { execFileSync } from 'node:child_process';
-import { copyFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { endlessArchive } from '../support/archives';
 import { compile, scratchFolder } from '../support/compile';
 import { CoreStub } from '../support/core-stub';
 import { makeCore } from '../support/cores';
@@ -36,11 +36,7 @@ scene('core', async (guide) => {
   await expect(report).toContainText('server missing');
   await guide.look('program-missing');
 
-  const zeros = execFileSync('zstd', ['-c'], { input: Buffer.alloc(64 << 20) });
-  const archive = join(scratchFolder(), 'core.zst');
-  const packed = execFileSync('zstd', ['-c', core]);
-  writeFileSync(archive, Buffer.concat([packed, ...Array<Buffer>(1000).fill(zeros)]));
-  await drop(guide, [archive]);
+  await drop(guide, [endlessArchive(core)]);
   await expect(page.getByRole('progressbar')).toBeVisible();
   await guide.look('unpacking');
   await guide.button('Cancel').click();

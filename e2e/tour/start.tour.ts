@@ -37,6 +37,12 @@ scene('welcome', async (guide) => {
       await choice.selectOption(value);
     });
   }
+  for (const name of ['Files', 'Commands']) {
+    await guide.form(`probe-${name.toLowerCase()}`, 'connectProbe', async () => {
+      await dialog.getByRole('tab', { name }).click();
+      await guide.press('Tab');
+    });
+  }
 
   await guide.run('attach');
   await dialog.getByLabel('Process', { exact: true }).fill('faultline-tour');
