@@ -4,8 +4,8 @@ import { UserError } from '../../app/errors';
 import { hex } from '../../native/binary/hex';
 import { readFirmwareFiles } from '../../native/cortex-m/firmware-file';
 import { readFlashContent, splitFlashFile } from '../../native/cortex-m/flash/flash-content';
-import { writeIntelHex } from '../../native/cortex-m/flash/intel-hex';
 import type { Run } from '../../native/cortex-m/flash/runs';
+import { intelHex } from '../memory/intel-hex';
 import { ScratchFolder } from '../targets/scratch-folder';
 import type { RemoteTarget } from './remote-target';
 
@@ -19,6 +19,14 @@ export interface FlashPlan {
   check(target: RemoteTarget): Promise<string[]>;
   /** Reads all of it back, which only an emulator does quickly. */
   isWholeIn(target: RemoteTarget): Promise<boolean>;
+}
+
+export function writeIntelHex(runs: Run[]): string {
+  const encoder = intelHex.encoder(0n, 0);
+  const lines = runs.flatMap(({ address, bytes }) =>
+    encoder.data({ address: BigInt(address), bytes }),
+  );
+  return `${lines.concat(encoder.tail()).join('\n')}\n`;
 }
 
 async function firstMissing(target: RemoteTarget, runs: Run[], length?: number) {

@@ -6,9 +6,10 @@ import { expect, test } from 'vitest';
 import { UserError } from '../../../app/errors';
 import { BootProject } from '../../../e2e/support/bootloader';
 import { scratchFolder } from '../../../e2e/support/compile';
+import { writeIntelHex } from '../../../main/cortex-m/flash-plan';
 import { readFirmwareFiles } from '../firmware-file';
 import { readFlashContent } from './flash-content';
-import { readIntelHex, writeIntelHex } from './intel-hex';
+import { readIntelHex } from './intel-hex';
 
 const project = new BootProject();
 const firmware = readFirmwareFiles([
