@@ -100,12 +100,13 @@ export interface ArrayNumbers {
 
 export const hexAddress = (address: bigint): string => `0x${address.toString(16)}`;
 
+export const least = (...values: bigint[]): bigint => values.reduce((a, b) => (a < b ? a : b));
+
 const PAGE_SIZE = 4096n;
 const END_OF_MEMORY = 1n << 64n;
 
 /** Cuts a range at page boundaries, which is where memory turns readable or unreadable. */
 export function pagesOf(address: bigint, length: number): [address: bigint, length: number][] {
-  const least = (a: bigint, b: bigint) => (a < b ? a : b);
   const end = least(address + BigInt(length), END_OF_MEMORY);
   const pages: [bigint, number][] = [];
   for (let start = address; start < end;) {

@@ -53,10 +53,9 @@ export async function setFaultCatch(
     await target.ask(writePacket(SystemAddress.demcr, bytesOfInteger(wanted, 4, true)));
   }
   // A real processor has too few breakpoints for more than a second HardFault handler.
-  const tables = firmware.map((file) =>
-    vectorsIn(file).slice(0, command ? Exception.hardFault + 1 : undefined),
-  );
-  const handlers = on ? await uncaughtHandlers(target, tables) : [];
+  const tableOf = (file: FirmwareFile) =>
+    vectorsIn(file).slice(0, command ? Exception.hardFault + 1 : undefined);
+  const handlers = on ? await uncaughtHandlers(target, firmware.map(tableOf)) : [];
   const isHardware = (address: bigint) => !!command && address < END_OF_CODE;
   await remote.setTraps(handlers.map((address) => ({ address, hardware: isHardware(address) })));
   if (!on || !(answer instanceof Refusal)) return undefined;

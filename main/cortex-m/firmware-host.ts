@@ -40,7 +40,7 @@ export class FirmwareHost {
     return places.map(({ address, name }) => {
       const symbol = this.firmware?.symbolAt(address);
       if (!name || !isDefaultHandler(symbol)) return name;
-      const frames = this.firmware!.moduleAt(address)?.debugInfo?.sourceFramesAt(address) ?? [];
+      const frames = this.firmware!.sourceFramesAt(address);
       return frames.some((frame) => frame.inlined && frame.function === name) ? name : symbol.name;
     });
   }

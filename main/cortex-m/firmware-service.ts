@@ -117,7 +117,7 @@ export class FirmwareService extends ReadingService<TargetView> {
 
   private isInAssembly(): boolean {
     const pc = this.halted.cache.register('pc') ?? 0n;
-    const [frame] = this.halted.firmware.moduleAt(pc)?.debugInfo?.sourceFramesAt(pc) ?? [];
+    const [frame] = this.halted.firmware.sourceFramesAt(pc);
     return /\.s$/i.test(frame?.file ?? '');
   }
 }

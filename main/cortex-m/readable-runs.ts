@@ -1,3 +1,4 @@
+import { least } from '../../app/model/machine';
 import type { AddressRange } from '../../native/binary/search';
 import type { TargetLink } from './link';
 
@@ -14,8 +15,6 @@ export interface Run {
   address: bigint;
   bytes: Uint8Array;
 }
-
-const least = (...values: bigint[]) => values.reduce((a, b) => (a < b ? a : b));
 
 /** Reads all that a server gives of a range, which may begin, end or have holes at any byte. */
 export class RunReader {

@@ -1,7 +1,7 @@
 import type { BreakpointControl, MemoryReader } from '../../app/engine';
 import type { Place } from '../../app/model/breakpoints';
 import type { Disassembler, Instruction, LoadedModule, Syntax } from '../../app/model/code';
-import { hexAddress } from '../../app/model/machine';
+import { hexAddress, least } from '../../app/model/machine';
 import { baseName } from '../../app/paths';
 import { demangledName } from '../../native/demangle/demangle';
 import { placeInText } from './breakpoints/text-offsets';
@@ -18,7 +18,6 @@ const LEAD_IN = 48n;
 /** Even ones first, since on ARM an odd address only means Thumb. */
 const TRIAL_SHIFTS = [0n, 2n, 4n, 6n, 1n, 3n, 5n, 7n];
 
-const least = (a: bigint, b: bigint) => (a < b ? a : b);
 const startOf = ({ address }: Instruction) => BigInt(address);
 const endOf = (instruction: Instruction) => startOf(instruction) + BigInt(instruction.size);
 const spanFor = (count: number) => BigInt(Math.min(LONGEST_REQUEST, count * TYPICAL_SIZE));

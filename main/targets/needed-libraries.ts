@@ -1,9 +1,10 @@
 // Finds libraries as the dynamic linker would, by reading files. ldd would run the program's loader.
-import { readFileSync, readdirSync, realpathSync } from 'node:fs';
+import { readFileSync, readdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { attempt } from '../../app/errors';
 import { type Linking, linkingOf } from '../../native/elf/dynamic';
 import { ElfFile } from '../../native/elf/elf-file';
+import { realPath } from '../../native/modules/source-paths';
 import { withElf } from '../../native/elf/with-elf';
 
 const MAX_LIBRARIES = 1000;
@@ -49,7 +50,7 @@ function read(path: string, inherited: string[]): Loader | undefined {
 
 /** Those that are loaded before the program's own code runs, and that can be found. */
 export function findNeededLibraries(program: string, { cwd, env }: LoaderSetting): NeededLibrary[] {
-  const main = read(attempt(() => realpathSync(program)) ?? program, []);
+  const main = read(realPath(program), []);
   if (!main?.needed.length) return [];
   const locate = (path: string, { path: origin }: Loader) =>
     resolve(

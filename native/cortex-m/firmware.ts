@@ -1,6 +1,7 @@
 import { lazy } from '../binary/lazy';
 import { byStart, type AddressRange } from '../binary/search';
 import { NO_BYTES } from '../binary/source';
+import type { SourceFrame } from '../dwarf/debug-info';
 import type { ElfSymbol } from '../elf/symbols';
 import { LoadedProgram } from '../modules/loaded-program';
 import type { Module } from '../modules/module';
@@ -100,6 +101,11 @@ export class Firmware {
   moduleAt(address: bigint): Module | undefined {
     const image = this.imageAt(address);
     return image?.isCode(address) ? image.module : undefined;
+  }
+
+  /** Innermost first. There are none outside the code. */
+  sourceFramesAt(address: bigint): readonly SourceFrame[] {
+    return this.moduleAt(address)?.debugInfo?.sourceFramesAt(address) ?? [];
   }
 
   symbolAt(address: bigint): ElfSymbol | undefined {

@@ -13,7 +13,7 @@ import { kernelLayout } from './freertos/layout';
 import { checkFirmware } from './recognise';
 
 /** The stack pointer and the system exceptions. A vector table may have no symbol to mark it. */
-const VECTORS_SIZE = 64n;
+export const VECTORS_SIZE = 64n;
 
 export type PlacedSection = Section & AddressRange;
 

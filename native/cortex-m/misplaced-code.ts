@@ -18,7 +18,7 @@ export function isMisplaced(
   // In assembly, the name may be that of any label.
   if (pc >= LARGEST_FUNCTION || !told.function || !told.file || /\.s$/i.test(told.file))
     return false;
-  const frames = firmware.moduleAt(pc)?.debugInfo?.sourceFramesAt(pc) ?? [];
+  const frames = firmware.sourceFramesAt(pc);
   const own = [...namesAt(firmware, pc), ...frames.map((frame) => frame.function)].flatMap(wordsOf);
   return !wordsOf(told.function).some((word) => own.includes(word));
 }

@@ -4,9 +4,8 @@ import { hex } from '../binary/hex';
 import type { UnwindTarget } from '../unwind/frame';
 import { cortexM, hasBit } from './architecture';
 import type { Firmware } from './firmware';
+import { VECTORS_SIZE } from './image';
 
-/** A pc among the first vectors came from a null pointer, whatever is mapped there. */
-const VECTORS_SIZE = 64n;
 const FIRST_RAM = 0x2000_0000n;
 
 export interface FirmwareTarget extends UnwindTarget {
@@ -30,6 +29,7 @@ const mayBeFlash = (address: bigint) =>
  * where flash may be that cannot be read. Undefined where nothing could run.
  */
 export function contentAt(target: FirmwareTarget, address: bigint): 'code' | 'unknown' | undefined {
+  // A pc among the first vectors came from a null pointer, whatever is mapped there.
   if (address < VECTORS_SIZE || !target.isOutside(address)) return undefined;
   const bytes = target.memory.read(address, 4);
   if (bytes.length === 0) return mayBeFlash(address) ? 'unknown' : undefined;

@@ -7,8 +7,7 @@ const LONGEST_LINE = 32;
 
 /** Code with no lines is stepped to the end of its function. */
 function lineAt(firmware: Firmware, address: bigint): string {
-  const module = firmware.moduleAt(address);
-  const [frame] = module?.debugInfo?.sourceFramesAt(address - module.loadBias) ?? [];
+  const [frame] = firmware.sourceFramesAt(address);
   return `${frame?.file}:${frame?.line} ${firmware.symbolAt(address)?.address}`;
 }
 

@@ -32,7 +32,7 @@ const distinct = (places: Place[]) => [
 ];
 
 export function sourceFramesAt({ firmware }: Scene, address: bigint): SourceFrame[] {
-  const frames = firmware.moduleAt(address)?.debugInfo?.sourceFramesAt(address) ?? [];
+  const frames = firmware.sourceFramesAt(address);
   return frames.map((frame) => ({ ...frame, file: frame.file && normalisedSource(frame.file) }));
 }
 

@@ -18,7 +18,7 @@ import { readUnhandledInterrupt } from './unhandled-interrupt';
 /** Whether the pc alone suggests a death. It asks the target for nothing else, so a step can afford it. */
 export function mayHaveDied({ firmware, cache }: HaltedTarget): boolean {
   const pc = cache.register('pc') ?? 0n;
-  const inlined = firmware.moduleAt(pc)?.debugInfo?.sourceFramesAt(pc) ?? [];
+  const inlined = firmware.sourceFramesAt(pc);
   const names = [
     ...namesAt(firmware, pc),
     ...inlined.map((each) => plainName(each.function ?? '')),

@@ -1,5 +1,7 @@
 import { isUtf8 } from 'node:buffer';
+import { NO_BYTES } from '../../binary/source';
 import { demangledName } from '../../demangle/demangle';
+import { integerOfBytes } from '../../dwarf/reader';
 import type { Scene } from './scene';
 
 const LONGEST_TEXT = 400;
@@ -22,17 +24,17 @@ function argumentText(scene: Scene, list: bigint | undefined, index: number): st
   if (!value || !printer) return UNREAD;
   const address = printer & ~1n;
   const symbol = demangledName(scene.firmware.symbolAt(address)?.name ?? '');
-  const frames = scene.firmware.moduleAt(address)?.debugInfo?.sourceFramesAt(address);
-  if (/^<&str as |<str>$/.test(symbol) || frames?.at(-1)?.function?.endsWith('<str>')) {
+  const frames = scene.firmware.sourceFramesAt(address);
+  if (/^<&str as |<str>$/.test(symbol) || frames.at(-1)?.function?.endsWith('<str>')) {
     const [text, length] = scene.words(value, 2);
     return rustString(scene, text, length) ?? UNREAD;
   }
   const isInteger = /^(<\w+ as core::fmt::\w+>|core::fmt::num::.*)::fmt$/.test(symbol);
   const [, sign, width] = (isInteger && INTEGER.exec(symbol)) || [];
   const size = (Number(width) || 32) / 8;
-  const bytes = width ? scene.bytes(value, size) : [];
+  const bytes = width ? scene.bytes(value, size) : NO_BYTES;
   if (bytes.length < size) return UNREAD;
-  const bits = [...bytes].reduceRight((sum, byte) => (sum << 8n) | BigInt(byte), 0n);
+  const bits = integerOfBytes(bytes, true);
   if (/Hex/.test(symbol)) return `0x${bits.toString(16)}`;
   return String(sign === 'i' ? BigInt.asIntN(8 * size, bits) : bits);
 }
