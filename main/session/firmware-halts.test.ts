@@ -12,15 +12,14 @@ import {
   buildHalting,
   runToLoop,
 } from '../../e2e/support/halts';
-import { openSession } from '../../e2e/support/session';
+import { openLive } from '../../e2e/support/live-session';
 
 let board: Board;
 beforeAll(async () => void (board = await Board.start('m3', buildHalting(DEATHS, '-Os'))));
 afterAll(() => board.stop());
 
 async function open(target: Target) {
-  const opened = await openSession(target);
-  onTestFinished(() => opened.session.close());
+  const opened = await openLive(target);
   return { ...opened, state: await opened.until(({ phase }) => phase === 'stopped') };
 }
 

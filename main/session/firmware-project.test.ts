@@ -7,13 +7,12 @@ import { BootProject } from '../../e2e/support/bootloader';
 import { lineOf, scratchFolder } from '../../e2e/support/compile';
 import { Board } from '../../e2e/support/firmware';
 import { Probe } from '../../e2e/support/openocd/probe';
-import { openSession } from '../../e2e/support/session';
+import { openLive } from '../../e2e/support/live-session';
 
 const STACK = ['HardFault_Handler', 'HardFault handler called', 'checksum', 'verify', 'main'];
 
 async function open(target: Target, userData?: string) {
-  const opened = await openSession(target, userData);
-  onTestFinished(() => opened.session.close());
+  const opened = await openLive(target, userData);
   const { store, ask } = opened;
   const at = () => ({ generation: store.state.generation });
   const stack = async () =>
@@ -25,8 +24,7 @@ async function open(target: Target, userData?: string) {
     return (await ask.evaluate({ ...at(), frame, expression, allowCalls: false })).value;
   };
   const stopped = () => opened.until(({ phase }) => phase === 'stopped');
-  const messages = () => store.state.notices.map(({ message }) => message);
-  return { ...opened, stack, valueOf, stopped, messages };
+  return { ...opened, stack, valueOf, stopped };
 }
 
 const onQemu = (project: BootProject, rest?: Partial<ProbeTarget>): ProbeTarget => ({
@@ -46,7 +44,7 @@ test('a bootloader and its application are debugged, rebuilt and saved as one', 
   symlinkSync(dirname(source), link);
   project.build('bootloader', link);
   const opened = await open(onQemu(project, { otherPrograms: [boot] }));
-  const { ask, session, store, stack, valueOf, stopAfter, messages } = opened;
+  const { ask, session, store, stack, valueOf, stopAfter, notices } = opened;
   const { selection } = await opened.stopped();
   expect(selection?.frame).toMatchObject({ file: source, line: lineOf(source, 'sum +=') });
   expect(await stack()).toEqual(STACK);
@@ -69,7 +67,7 @@ test('a bootloader and its application are debugged, rebuilt and saved as one', 
   const again = await stopAfter(() => ask.flashTarget(undefined));
   expect(again.selection?.frame).toMatchObject({ line: lineOf(source, 'service = checksum') });
   expect(await valueOf('state')).toBe('12');
-  expect(messages().at(-1)).toContain('bootloader.elf was rebuilt');
+  expect(notices().at(-1)).toContain('bootloader.elf was rebuilt');
 
   await session.open({ kind: 'core', core: snapshot });
   expect(await stack()).toEqual(STACK);
@@ -79,9 +77,9 @@ test('add-symbol-file at the console names the frames of another ELF file', asyn
   const project = new BootProject();
   const flashFiles = [project.convert('bootloader', 'hex'), project.convert('application', 'bin')];
   flashFiles.push(`${flashFiles[1]}@0xf0000000`);
-  const { session, until, stack, stopped, messages } = await open(onQemu(project, { flashFiles }));
+  const { session, until, stack, stopped, notices } = await open(onQemu(project, { flashFiles }));
   await stopped();
-  expect(messages()).toEqual([expect.stringContaining('at 0xf0000000 does not read back')]);
+  expect(notices()).toEqual([expect.stringContaining('at 0xf0000000 does not read back')]);
   expect(await stack()).not.toContain('checksum');
   await session.live.engine.commands.run(`add-symbol-file ${project.path('bootloader.elf')}`);
   await until(({ faultReport }) => faultReport?.frames[2]?.function === 'checksum');
@@ -142,7 +140,7 @@ test("OpenOCD takes a project's files, arguments and commands, which its workspa
   await first.stopped();
   expect(await first.stack()).toEqual(STACK);
   expect(first.store.state.probeLog).toContain('from the arguments, hello');
-  expect(first.messages()).toEqual([expect.stringMatching(/^"frobnicate" failed: Undefined/)]);
+  expect(first.notices()).toEqual([expect.stringMatching(/^"frobnicate" failed: Undefined/)]);
   expect(await first.valueOf('$resets')).toBe('2');
   await first.session.close();
 

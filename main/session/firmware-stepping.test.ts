@@ -5,15 +5,14 @@ import type { StepKind } from '../../app/model/execution';
 import type { Target } from '../../app/model/target';
 import { Board, buildFirmware } from '../../e2e/support/firmware';
 import { Probe } from '../../e2e/support/openocd/probe';
-import { openSession } from '../../e2e/support/session';
+import { openLive } from '../../e2e/support/live-session';
 
 let board: Board;
 beforeAll(async () => void (board = await Board.start()));
 afterAll(() => board.stop());
 
 async function open(target: Target) {
-  const opened = await openSession(target);
-  onTestFinished(() => opened.session.close());
+  const opened = await openLive(target);
   const { ask, session, until } = opened;
   await until(({ phase }) => phase === 'stopped');
   const step = async (kind: StepKind, level?: number) => {

@@ -1,6 +1,6 @@
 import { copyFileSync, statSync, utimesSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import type { ProbeTarget, Target } from '../../app/model/target';
 import { compile, lineOf, projectRoot, scratchFolder } from '../../e2e/support/compile';
 import {
@@ -12,7 +12,7 @@ import {
   pidOf,
 } from '../../e2e/support/firmware';
 import { stateOf } from '../../e2e/support/live';
-import { openSession } from '../../e2e/support/session';
+import { openLive } from '../../e2e/support/live-session';
 import { NOT_LET_GO } from '../cortex-m/leaving';
 
 const SOURCE = firmwareSource('faults.c');
@@ -21,8 +21,7 @@ beforeAll(async () => void (board = await Board.start()));
 afterAll(() => board.stop());
 
 async function open(target: Target) {
-  const opened = await openSession(target);
-  onTestFinished(() => opened.session.close());
+  const opened = await openLive(target);
   const { store, ask } = opened;
   const at = () => ({ generation: store.state.generation });
   const stackOf = async (threadId: number) =>

@@ -10,6 +10,7 @@ import { projectRoot, scratchFolder } from '../../e2e/support/compile';
 import { startAdapter } from '../../e2e/support/dap-test';
 import { Board, buildFirmware } from '../../e2e/support/firmware';
 import { Probe } from '../../e2e/support/openocd/probe';
+import { openLive } from '../../e2e/support/live-session';
 import { openSession } from '../../e2e/support/session';
 import { NOT_SEEN_RUNNING, PARTLY_FLASHED } from '../cortex-m/leaving';
 
@@ -33,8 +34,7 @@ async function faultedProbe() {
 }
 
 async function open(target: Target) {
-  const opened = await openSession(target);
-  onTestFinished(() => opened.session.close());
+  const opened = await openLive(target);
   const { store, ask, until } = opened;
   await until(({ phase }) => phase === 'stopped');
   const at = () => ({ generation: store.state.generation });
@@ -42,13 +42,12 @@ async function open(target: Target) {
     const frame = { threadId: store.state.selection!.threadId, level };
     return ask.evaluate({ ...at(), frame, expression, allowCalls: false });
   };
-  const notices = () => store.state.notices.map(({ message }) => message);
   const end = async (how: 'detach' | 'kill') => {
     await ask.end(how);
     const { stop, lostReason } = await until(({ phase }) => ['exited', 'lost'].includes(phase));
     return stop ? describeReason(stop.reason) : lostReason;
   };
-  return { ...opened, at, valueOf, notices, end };
+  return { ...opened, at, valueOf, end };
 }
 
 async function fault(elf: string, address: string, ...more: string[]) {

@@ -5,7 +5,7 @@ import type { Target } from '../../app/model/target';
 import { scratchFolder } from '../../e2e/support/compile';
 import { Board } from '../../e2e/support/firmware';
 import { Probe } from '../../e2e/support/openocd/probe';
-import { openSession } from '../../e2e/support/session';
+import { openLive } from '../../e2e/support/live-session';
 import { bits, device, enumeration, peripheral, register } from '../../e2e/support/svd';
 
 let board: Board;
@@ -44,8 +44,7 @@ const UART = block(
 async function open(target: Target, ...peripherals: string[]) {
   const svd = join(scratchFolder(), 'board.svd');
   writeFileSync(svd, device(...peripherals));
-  const opened = await openSession(target);
-  onTestFinished(() => opened.session.close());
+  const opened = await openLive(target);
   const { ask, store, until } = opened;
   await until(({ phase }) => phase === 'stopped');
   const { version, peripherals: outline } = await ask.deviceOutline(svd);
