@@ -120,7 +120,7 @@ test("OpenOCD takes a project's files, arguments and commands, which its workspa
   const probe = await Probe.plugInto(board);
   onTestFinished(() => probe.stop().then(() => board.stop()));
   const userData = scratchFolder();
-  const [adapter, chip] = probe.scripts('bindto 192.0.2.1');
+  const [adapter, chip] = probe.scripts('bindto 127.0.0.2');
   const target = {
     ...probe.target(),
     device: `openocd -f ${adapter} -f ${chip}`,
