@@ -122,7 +122,7 @@ test("OpenOCD takes a project's files, arguments and commands, which its workspa
   const userData = scratchFolder();
   const [adapter, chip] = probe.scripts('bindto 127.0.0.2');
   const target = {
-    ...probe.target(),
+    ...probe.target([]),
     device: `openocd -f ${adapter} -f ${chip}`,
     program: project.path('application.elf'),
   };
